@@ -112,3 +112,18 @@ def _is_acyclic(case):
     except CycleError:
         return False
     return True
+
+
+def sides(case):
+    """The leaves below each of the root's two children, unless one of those is a reticulation."""
+    tops = [child for parent, child in case.arcs if parent == case.root]
+    if len(tops) != 2 or sum(child in tops for _, child in case.arcs) > 2:
+        return []
+    return [descendants(case, top) & case.leaves for top in tops]
+
+
+def descendants(case, vertex):
+    found = {vertex}
+    while more := {child for parent, child in case.arcs if parent in found} - found:
+        found |= more
+    return found

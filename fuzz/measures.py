@@ -1,6 +1,7 @@
 """Every measure beyond eta, against its definition."""
 
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
@@ -162,3 +163,31 @@ def rooting(case, draw, _tally):
             stem |= above
         arcs = [("root" if parent == top else parent, child) for parent, child in rooted.arcs if child not in stem]
         assert Counter(arcs) == Counter(wanted[0].arcs)
+
+
+def rerooted_numbers(case, draw, _tally):
+    """Each reticulation keeps its arcs' probabilities, and no stem is left."""
+    network, _ = _with_probabilities(case, draw)
+
+    def at_reticulations(rooted):
+        parents = Counter(child for _, child in rooted.arcs)
+        pairs = zip(rooted.arcs, rooted.probabilities, strict=True)
+        return Counter((child, share) for (_, child), share in pairs if parents[child] > 1)
+
+    for leaf in sorted(case.leaves) if len(case.leaves) > 1 else ():
+        with suppress(maxcst.ArgumentError):
+            rooted = maxcst.reroot(network, leaf)
+            assert at_reticulations(rooted) == at_reticulations(network)
+            assert sum(parent == rooted.root for parent, _ in rooted.arcs) == 2
+
+
+def clades(case, draw, _tally):
+    """Several outgroups are taken exactly if some rooting has just them below one side, and no reticulation there."""
+    if len(case.leaves) < 3:
+        return
+    chosen = draw(st.sets(st.sampled_from(sorted(case.leaves)), min_size=2, max_size=len(case.leaves) - 1))
+    if any(chosen in measure_oracle.sides(each) for each in measure_oracle.rootings(case)):
+        assert chosen in measure_oracle.sides(Case(maxcst.reroot(network_of(case), *chosen).arcs))
+    else:
+        with pytest.raises(maxcst.ArgumentError, match="no clade"):
+            maxcst.reroot(network_of(case), *chosen)

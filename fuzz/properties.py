@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
 
-from . import invariants, measures, oracle, strategies
+from . import invariants, measures, oracle, spelling, strategies
 
 LEAST_SHARES = {"eta > 0": 0.5, "eta > p": 0.1, "three or more phases": 0.1}
 
@@ -85,6 +85,9 @@ PROPERTIES = {
     "likeliest": Property(measures.likeliest, strategies.networks(), 60),
     "support": Property(measures.support, strategies.degrees_up_to_two() | strategies.binary(6), 100),
     "rooting": Property(measures.rooting, _ROOTABLE | strategies.with_outgroup(_ROOTABLE), 80),
+    "rerooted numbers": Property(measures.rerooted_numbers, strategies.with_outgroup(_ROOTABLE), 150),
+    "clades": Property(measures.clades, strategies.degrees_up_to_two(2) | strategies.with_outgroup(_ROOTABLE), 300),
+    "tags": Property(spelling.tags, strategies.networks(), 100),
 }
 
 

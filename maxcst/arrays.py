@@ -50,3 +50,16 @@ def grouped(ends: Ints, size: int) -> tuple[Ints, Ints]:
     first = np.zeros(size + 1, np.int64)
     np.bincount(ends, minlength=size).cumsum(out=first[1:])
     return first, ends.argsort(kind="stable")
+
+
+def reachable(starts: Ints, tails: Ints, heads: Ints, size: int) -> Mask:
+    """The starts, and whatever the arcs lead to from them."""
+    first, arcs = grouped(tails, size)
+    bounds, following, found = first.tolist(), heads[arcs].tolist(), occurs(starts, size)
+    queue, is_found = starts.tolist(), found.data
+    for vertex in queue:
+        for other in following[bounds[vertex] : bounds[vertex + 1]]:
+            if not is_found[other]:
+                is_found[other] = True
+                queue.append(other)
+    return found

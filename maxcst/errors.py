@@ -58,6 +58,10 @@ class LimitError(ParseError):
     """Input is past one of the `Limits`."""
 
 
+class NoNetworkError(ParseError):
+    """A file is something other than a network, so a folder that holds it is none the worse."""
+
+
 class MaxcstWarning(UserWarning):
     """Input was read, in a way that its owner should know about."""
 

@@ -7,7 +7,13 @@ from typing import Any
 
 from .errors import MissingExtraError
 
-_EXTRA_OF = {"pygraphviz": "graphviz", "tskit": "tskit", "networkx": "networkx", "distributed": "dask"}
+_EXTRA_OF = {
+    "pygraphviz": "graphviz",
+    "tskit": "tskit",
+    "tszip": "tskit",
+    "networkx": "networkx",
+    "distributed": "dask",
+}
 
 
 def require(package: str, purpose: str) -> Any:

@@ -1,29 +1,64 @@
-"""The files that a folder stands for."""
+"""The files that a folder stands for: one for each run."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from .errors import FileError
+from .errors import FileError, MaxcstError
+from .formats.limits import DEFAULT_LIMITS
+from .formats.source import opened
 from .formats.treemix import companion
 
 _NOT_A_NETWORK = re.compile(
-    r"(?:readme|licen[cs]e|copying)(?:\..*)?|thumbs\.db|desktop\.ini|.*\.(?:md|pdf|png|jpe?g|svg)", re.IGNORECASE
+    r"(?:readme|licen[cs]e|copying)(?:\..*)?|thumbs\.db|desktop\.ini"
+    r"|.*\.(?:md|pdf|png|jpe?g|svg|py|jl|r|rmd|sh|ipynb)",
+    re.IGNORECASE,
 )
+_BESIDE_MAIN_OUTPUT = re.compile(r"(.+)\.(?:log|err|networks)(?:\.gz)?", re.IGNORECASE)
+_BEAST_STATE = re.compile(r"(.+?)(?:\.xml)?\.state(?:\.new)?", re.IGNORECASE)
+_BPP_OUTPUT = re.compile(r"(jobname|outfile)\s*=\s*(\S+)", re.IGNORECASE)
 
 
 def files_below(folder: str, on_error: Callable[[FileError], object]) -> tuple[list[str], list[str]]:
-    """The visible files at any depth, in natural order; and apart, those that plainly hold no network."""
+    """The visible files at any depth, in natural order; and apart, those that are plainly no run's result."""
     taken: list[str] = []
     skipped: list[str] = []
     for path in sorted(_walk(folder, on_error), key=_natural):
-        # TreeMix's other files are read through its .edges file, or not at all.
-        is_aside = _NOT_A_NETWORK.fullmatch(path.name) or (".edges" not in path.name and companion(path, "edges"))
-        (skipped if is_aside else taken).append(str(path))
+        (skipped if _NOT_A_NETWORK.fullmatch(path.name) or _has_main_file(path) else taken).append(str(path))
     return taken, skipped
+
+
+def _has_main_file(path: Path) -> bool:
+    """Whether another file of the same run holds its result."""
+    if run := _BESIDE_MAIN_OUTPUT.fullmatch(path.name):  # SNaQ and PhyNEST; their .out is empty until they finish.
+        heads = (_head(path.with_name(run[1] + ending)) for ending in (".out", ".out.gz", ".OUT"))
+        if any(head and head[0].startswith("(") for head in heads):
+            return True
+    if run := _BEAST_STATE.fullmatch(path.name):
+        return any(
+            path.with_name(run[1] + ending).is_file() for ending in (".trees", ".network.trees", ".species.trees")
+        )
+    if path.suffix.lower() == ".ctl":
+        settings = filter(None, map(_BPP_OUTPUT.match, _head(path)))
+        outputs = (path.parent / (found[2] + ".txt" * (found[1].lower() == "jobname")) for found in settings)
+        return any(output.parent == path.parent and _has_bpp_network(output) for output in outputs)
+    return ".edges" not in path.name and companion(path, "edges") is not None  # TreeMix.
+
+
+def _has_bpp_network(path: Path) -> bool:
+    return any(line.lower().startswith("species tree contains hybridization") for line in _head(path))
+
+
+def _head(path: Path) -> list[str]:
+    with suppress(MaxcstError):
+        if os.path.isfile(path):
+            with opened(path, DEFAULT_LIMITS, None) as source:
+                return source.head
+    return []
 
 
 def _walk(folder: str, on_error: Callable[[FileError], object]) -> Iterator[Path]:

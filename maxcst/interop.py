@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Any, Protocol, TypeAlias
 
-import numpy as np
 import rustworkx as rx
 
-from .arrays import IntegerArray, Ints, occurs, renumbered
+from .arrays import IntegerArray
 from .errors import MaxcstWarning, NetworkError
 from .extras import require
-from .network import UNDIRECTED, ArcData, Network, V, arc_data, assemble
+from .genealogy import Genealogy, untidy_note
+from .network import UNDIRECTED, Network, V, arc_data, assemble
+from .suppression import suppressed
 
 
 class ForeignNetwork(Protocol):
@@ -26,20 +27,27 @@ class ForeignNetwork(Protocol):
 NetworkLike: TypeAlias = "Network[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | IntegerArray | ForeignNetwork"
 
 
-def as_network(source: NetworkLike[V], *, join_roots: bool = False) -> Network[V]:
+def as_network(source: NetworkLike[V], *, join_roots: bool = False, tidy: bool = False) -> Network[V]:
     """The conversion behind every function that takes a network.
 
     Vertices keep the source's own keys, except that labelled ones in PhyloX and PhyloZoo go by their
     labels. A tree sequence's roots are joined without being asked, with a warning.
     """
+    if genealogy := genealogy_of(source):
+        if not tidy and (flaws := genealogy.flaws()):
+            warnings.warn(untidy_note(flaws), MaxcstWarning, stacklevel=2)
+        return from_genealogy(genealogy, tidy)
+    network = _as_written(source, join_roots)
+    return suppressed(network) if tidy else network
+
+
+def _as_written(source: NetworkLike[V], join_roots: bool) -> Network[V]:
     if isinstance(source, Network):
         return source
     given: Any = source
     if isinstance(source, rx.PyDiGraph | rx.PyGraph):
         return Network(given, join_roots=join_roots)
-    classes = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
-    if ("tskit", "TreeSequence") in classes:
-        return _from_tree_sequence(given)
+    classes = _classes(source)
     if ("phylozoo", "DirectedPhyNetwork") in classes:
         labels = {node: given.get_label(node) for node in given.nodes}
         return _from_graph(labels, given.edges(data=True), join_roots)
@@ -66,22 +74,29 @@ def to_networkx(network: NetworkLike[V]) -> Any:
     return graph
 
 
-def genealogy(tree_sequence: Any) -> tuple[list[int], Ints, list[float], str | None]:
-    """Node ids, distinct arcs over their positions, the arcs' spans of time, and a note if roots must be joined."""
-    pairs = np.unique(np.column_stack([tree_sequence.edges_parent, tree_sequence.edges_child]), axis=0)
-    samples = tree_sequence.samples()
-    nodes, arcs = renumbered(np.concatenate([pairs, np.column_stack([samples, samples])]))
-    arcs, times = arcs[: len(pairs)], tree_sequence.nodes_time
-    roots = int(np.count_nonzero(~occurs(arcs[:, 1], len(nodes))))
-    note = f"the tree sequence has {roots:,} roots; they are joined under one new root" if roots > 1 else None
-    return nodes.tolist(), arcs, (times[pairs[:, 0]] - times[pairs[:, 1]]).tolist(), note
+def suppress(network: NetworkLike[V]) -> Network[V]:
+    """Replace each chain of vertices of one parent and one child with one arc. The root stays.
+
+    Lengths are summed, and unknown if any part is. Known probabilities are multiplied.
+    """
+    return suppressed(as_network(network))
 
 
-def _from_tree_sequence(tree_sequence: Any) -> Network[Any]:
-    nodes, arcs, lengths, note = genealogy(tree_sequence)
+def genealogy_of(source: object) -> Genealogy | None:
+    """The nodes and edges of a tree sequence; None for anything else."""
+    return Genealogy.of(source) if ("tskit", "TreeSequence") in _classes(source) else None
+
+
+def from_genealogy(genealogy: Genealogy, tidy: bool) -> Network[Any]:
+    """The network, with a warning if its roots had to be joined."""
+    network, note = genealogy.network(tidy, as_text=False)
     if note:
-        warnings.warn(note, MaxcstWarning, stacklevel=3)
-    return assemble(nodes, arcs[:, 0], arcs[:, 1], list(map(ArcData, lengths)), join_roots=True)
+        warnings.warn(note, MaxcstWarning, stacklevel=4)
+    return network
+
+
+def _classes(source: object) -> set[tuple[str, str]]:
+    return {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
 
 
 def _from_graph(

@@ -17,6 +17,7 @@ import numpy as np
 import rustworkx as rx
 
 from .arrays import IntegerArray, Ints, Mask, checked_arcs, occurs, renumbered
+from .attributes import attribute_places
 from .errors import ArgumentError, InputTypeError, NetworkError, listed, shown
 from .names import new_names
 
@@ -29,6 +30,7 @@ else:
 Name = TypeVar("Name", bound=Hashable)
 
 UNDIRECTED = "maxcst needs a direction on every arc, as the problem is NP-hard on undirected networks"
+JOINING = "; --join-roots (join_roots=True) puts one new root above them"
 
 
 class ArcData(NamedTuple):
@@ -61,6 +63,7 @@ class Network(Generic[V]):
     _heads: Ints
     _data: tuple[ArcData, ...]
     _root: int
+    _tags: dict[int, str]
     name: str | None
 
     def __init__(self, graph: rx.PyDiGraph[V, Any], *, join_roots: bool = False) -> None:
@@ -131,16 +134,13 @@ class Network(Generic[V]):
             raise _cycle_error(self._graph) from None
         if len(roots) > 1:
             tops = [names[root] for root in roots.tolist()]
-            raise NetworkError(
-                f"the network has {len(tops):,} roots: {listed(tops)}; "
-                "--join-roots (join_roots=True) puts one new root above them",
-                tops,
-            )
+            raise NetworkError(f"the network has {len(tops):,} roots: {listed(tops)}{JOINING}", tops)
 
     def _store(
         self, names: Sequence[Any], tails: Ints, heads: Ints, data: Sequence[ArcData], root: int, name: str | None
     ) -> None:
         vars(self).update(_names=tuple(names), _tails=tails, _heads=heads, _data=tuple(data), _root=root, name=name)
+        vars(self)["_tags"] = {}
 
     @cached_property
     def _graph(self) -> rx.PyDiGraph[V, ArcData]:
@@ -212,17 +212,17 @@ class Network(Generic[V]):
         name = self._names.__getitem__
         return tuple(zip(map(name, self._tails[arcs].tolist()), map(name, self._heads[arcs].tolist()), strict=True))
 
-    def _restricted(self, arcs: Ints) -> Network[V]:
+    def _restricted(self, arcs: Ints, root: int | None = None) -> Network[V]:
         """The network of the root and these arcs, all of which it must reach."""
         kept = occurs(self._heads[arcs], len(self._names))
-        kept[self._root] = True
+        kept[root := self._root if root is None else root] = True
         position = kept.cumsum() - 1
         tails, heads, data = (
             position[self._tails[arcs]],
             position[self._heads[arcs]],
             map(self._data.__getitem__, arcs.data),
         )
-        return _known_valid(self._named(kept), tails, heads, tuple(data), int(position[self._root]), self.name)
+        return _known_valid(self._named(kept), tails, heads, tuple(data), int(position[root]), self.name)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Network cannot be changed")
@@ -257,11 +257,19 @@ def assemble(
     name: str | None = None,
     *,
     join_roots: bool = False,
+    tags: dict[int, str] | None = None,
 ) -> Network[Name]:
     """A validated network from distinct names, and arcs given as positions among them."""
     network: Network[Name] = object.__new__(Network)
     network._fill(names, np.array(tails, np.int64), np.array(heads, np.int64), data, name, join_roots)
+    vars(network)["_tags"] = tags or {}
     return network
+
+
+def kept_tags(network: Network[V], kept: Mask) -> dict[int, str]:
+    """The hybrid tags, once the other vertices are gone."""
+    position = kept.cumsum() - 1
+    return {int(position[vertex]): tag for vertex, tag in network._tags.items() if kept[vertex]}
 
 
 def _known_valid(*fields: Any) -> Network[Any]:
@@ -276,7 +284,8 @@ def arc_data(payload: object) -> ArcData:
         return payload
     if not isinstance(payload, dict):
         return NO_DATA
-    values = payload.get("length", payload.get("branch_length")), payload.get("probability", payload.get("gamma"))
+    given, places = list(payload.values()), attribute_places(tuple(payload))
+    values = (given[places[attribute]] if attribute in places else None for attribute in ArcData._fields)
     return ArcData(*(float(value) if isinstance(value, Real) and math.isfinite(value) else None for value in values))
 
 

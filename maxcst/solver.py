@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,10 +10,12 @@ import rustworkx as rx
 from numpy.typing import NDArray
 
 from .arrays import checked_arcs
+from .errors import MaxcstWarning
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, flow_solver, is_compiled
 from .flow.problem import Costs, Flow
-from .interop import NetworkLike, as_network
+from .genealogy import Genealogy, described
+from .interop import NetworkLike, as_network, from_genealogy, genealogy_of
 from .network import Network, V
 from .subtree import CoveringSubtree, build_tree, covered_by, extended_upwards
 from .weights import Objective, objective
@@ -41,6 +44,10 @@ def solve(
     while they sum to at most 2**50, or for costs 2**50 / vertices. Other numbers are rounded by at
     most 2**-50 of their sum, or for costs that times the number of vertices.
     """
+    if genealogy := genealogy_of(network):
+        best = solve(from_genealogy(genealogy, False), engine, vertex_weights=vertex_weights, arc_costs=arc_costs)
+        _warn_if_untidy(genealogy, eta(best.network, engine) if vertex_weights else best.eta, engine)
+        return best
     network = as_network(network)
     return best_subtree(network, engine, objective(network, vertex_weights, arc_costs))
 
@@ -73,6 +80,9 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
             if (found := eta_of_arcs(arcs)) is not None:
                 return found
             # Not a network: building one raises the error that names the vertices.
+    if genealogy := genealogy_of(network):
+        _warn_if_untidy(genealogy, found := eta(from_genealogy(genealogy, False), engine), engine)
+        return found
     network = as_network(network)
     return int(np.count_nonzero(~covered_by(network, minimum_cost_flow(network, engine).successor)))
 
@@ -80,3 +90,14 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
 def minimum_cost_flow(network: Network[V], engine: Engine, costs: Costs | None = None) -> Flow:
     """The first two steps, on either engine."""
     return flow_solver(engine, len(network._tails))(len(network.vertices), network._tails, network._heads, costs)
+
+
+def tidying_advice(cause: str, written: int, tidied: int) -> str:
+    """Both numbers, and how to get the other."""
+    return f"{cause}: eta is {written:,} as written, and {tidied:,} with --tidy (tidy=True)"
+
+
+def _warn_if_untidy(genealogy: Genealogy, written: int, engine: Engine) -> None:
+    if flaws := genealogy.flaws():
+        tidied = eta(genealogy.network(tidy=True, as_text=False)[0], engine)
+        warnings.warn(tidying_advice(described(flaws), written, tidied), MaxcstWarning, stacklevel=3)

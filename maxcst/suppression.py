@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
+from itertools import count
+from typing import Any
 
 import numpy as np
 
-from .interop import NetworkLike, as_network
-from .network import ArcData, Network, V, assemble
+from .network import ArcData, Network, V, assemble, kept_tags
 
 
-def suppress(network: NetworkLike[V]) -> Network[V]:
+def suppressed(network: Network[V]) -> Network[V]:
     """Replace each chain of such vertices with one arc. The root stays, so distances from it do too.
 
     Lengths are summed, and unknown if any part is. Known probabilities are multiplied.
     """
-    network = as_network(network)
     size, tails, heads = len(network.vertices), network._tails, network._heads
     kept = (np.bincount(tails, minlength=size) != 1) | (network._parent_counts != 1)
     only_arc = dict(zip(tails[~kept[tails]].tolist(), np.flatnonzero(~kept[tails]).tolist(), strict=True))
@@ -33,4 +33,38 @@ def suppress(network: NetworkLike[V]) -> Network[V]:
             ArcData(sum(lengths) if len(lengths) == len(chain) else None, math.prod(shares) if shares else None)
         )
     position = kept.cumsum() - 1
-    return assemble(network._named(kept), position[tails[first_arcs]], position[ends], data, network.name)
+    return assemble(
+        network._named(kept),
+        position[tails[first_arcs]],
+        position[ends],
+        data,
+        network.name,
+        tags=kept_tags(network, kept),
+    )
+
+
+def has_passing_vertices(network: Network[V]) -> bool:
+    """Whether there is anything to suppress."""
+    children = np.bincount(network._tails, minlength=len(network.vertices))
+    return bool(((children == 1) & (network._parent_counts == 1)).any())
+
+
+def with_pendant_leaves(network: Network[V]) -> Network[V]:
+    """Each leaf that has several parents, moved below a new reticulation on an arc of length 0."""
+    size = len(network.vertices)
+    leaves = np.flatnonzero(~network._is_inner & (network._parent_counts > 1))
+    above, moved = size + np.arange(len(leaves)), np.arange(size)
+    moved[leaves] = above
+    tags = {int(moved[vertex]): tag for vertex, tag in network._tags.items()}
+    used = {*network.vertices, *tags.values()}
+    unused = (name for number in count(1) if (name := f"H{number}") not in used)
+    wishes = [
+        tags[vertex] if tags.get(vertex, "") not in (*network.vertices, "") else next(unused)
+        for vertex in above.tolist()
+    ]
+    length = 0.0 if any(each is not None for each in network.lengths) else None
+    data = [*network._data, *[ArcData(length)] * len(leaves)]
+    names: list[Any] = [*network.vertices, *wishes]
+    return assemble(
+        names, np.append(network._tails, above), np.append(moved[network._heads], leaves), data, network.name, tags=tags
+    )

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from maxcst import generate, to_text
-from maxcst.cli.main import cli
+from maxcst import generate, suppress, to_text
+from maxcst.cli.group import cli
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "docs" / "example.nwk"
@@ -47,7 +47,7 @@ def python(code, **options):
 
 def sample(count):
     """Newick for this many networks, one a line, of twenty kinds."""
-    kinds = [to_text(generate.reticulate(40, seed)) for seed in range(20)]
+    kinds = [to_text(suppress(generate.reticulate(40, seed))) for seed in range(20)]
     return "".join(kinds[place % 20] for place in range(count))
 
 

@@ -45,7 +45,7 @@ def test_summary(burnin):
     text = "\n".join([ETA_2, ETA_2, SEVEN_NEWICK, ETA_2, ETA_1, SEVEN_NEWICK])
     assert json_rows(run("solve", "--summary", "--burnin", burnin, "--format=jsonl", "-", stdin=text)) == [
         {"networks": 4, "tree_based_share": 0.5, "eta_min": 0, "eta_median": 0.5, "eta_mean": 0.75, "eta_max": 2}
-        | {"eta_counts": {"0": 2, "1": 1, "2": 1}}
+        | {"eta_counts": {"0": 2, "1": 1, "2": 1}, "failures": 0}
     ]
 
 

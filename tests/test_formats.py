@@ -222,6 +222,8 @@ def test_a_title_does_not_change_the_separator(title, separator):
 
 def test_a_header_alone_is_no_arc():
     with pytest.raises(maxcst.ParseError, match="no rows"):
+        maxcst.parse("parent,child\n")
+    with pytest.raises(maxcst.ParseError, match="no network"):
         maxcst.parse("id,score,newick\n")
 
 

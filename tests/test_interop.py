@@ -45,7 +45,7 @@ def test_undirected_objects_are_refused():
 def test_a_tree_sequence_is_joined_aloud(tmp_path):
     history = msprime.sim_ancestry(5, sequence_length=10, recombination_rate=0.3, end_time=0.5, random_seed=3)
     history.dump(tmp_path / "x.trees")
-    with pytest.warns(maxcst.MaxcstWarning, match="roots; they are joined"):
+    with pytest.warns(maxcst.MaxcstWarning, match="One vertex is added above them"):
         direct, from_file = maxcst.as_network(history), maxcst.read(tmp_path / "x.trees")
     assert set(direct.leaves) == set(history.samples())
     assert {(edge.parent, edge.child) for edge in history.edges()} == {a for a in direct.arcs if a[0] != direct.root}

@@ -115,7 +115,7 @@ def test_counts_are_empty_where_they_do_not_apply():
     assert [row[key] for key in ("p", *COUNTS)] == [0, None, None, None, None]
 
 
-@pytest.mark.parametrize("format", ["table", "tsv", "csv", "jsonl"])
+@pytest.mark.parametrize("format", ["tsv", "csv", "jsonl"])
 def test_counts_of_thousands_of_digits_print(format):
     arcs = doubled_arcs(15_000)
     result = run("measures", "--format", format, "-", stdin="".join(f"v{u} v{v}\n" for u, v in arcs))
@@ -123,6 +123,15 @@ def test_counts_of_thousands_of_digits_print(format):
     if format == "jsonl":
         assert json.loads(result.stdout, parse_int=Decimal)["support_trees"] == 2**15_000
         assert str(Decimal(2**15_000)) in repr(maxcst.support_counts(arcs))
+
+
+def test_the_table_shortens_counts_and_logarithms_replace_them():
+    text = "".join(f"v{u} v{v}\n" for u, v in doubled_arcs(2000))
+    assert " 1.14813e+602 " in run("measures", "-", stdin=text).stdout
+    (row,) = json_rows(run("measures", "--log10", "--format=jsonl", "-", stdin=text))
+    assert row["log10_support_trees"] == pytest.approx(2000 * math.log10(2))
+    assert not row.keys() & set(COUNTS)
+    assert json_rows(run("measures", "--log10", "--format=jsonl", EXAMPLE))[0]["log10_support_trees"] is None
 
 
 def test_coverage_columns():

@@ -1,5 +1,6 @@
 """Real files from real tools, against their known answers."""
 
+import json
 from collections import defaultdict
 
 import pytest
@@ -61,3 +62,23 @@ def test_names_and_numbers():
     assert dict(zip(treemix.arcs, treemix.probabilities, strict=True))["8", "MixeDG"] == 0.23994
     assert set(maxcst.read(SHARED / "tools/beast2/bacter_ARG.nexus").leaves) == {f"t{n}" for n in range(1, 21)}
     assert set(maxcst.read(SHARED / "tools/kwarg/example_arg.dot").leaves) == {str(n) for n in range(1, 12)}
+
+
+@pytest.mark.parametrize(
+    "case",
+    [case for case in shared_table("faults.tsv") if case["file"] not in ("minor_arc.nwk", "supports.nwk")],
+    ids=lambda case: case["file"],
+)
+def test_files_that_once_misled(case):
+    path = SHARED / "faults" / case["file"]
+    result = run(*(path if word == "{}" else word for word in case["command"].split()))
+    is_refused = case["rows"] == "[]" or case["rows"].startswith("either:")
+    assert (result.exit_code, len(result.stderr.splitlines()) <= 5) == (is_refused, True)
+    assert case["message"].lower() in result.stderr.replace(str(path), "").lower()
+    if case["rows"]:
+        found = [[row[key] for key in ("vertices", "arcs", "leaves", "eta")] for row in json_rows(result)]
+        assert found == ([] if is_refused else json.loads(case["rows"]))
+    elif case["output"].startswith("not:"):
+        assert not any(text in result.stdout for text in case["output"][4:].split("|"))
+    else:
+        assert case["output"] in result.stdout

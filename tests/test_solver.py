@@ -72,7 +72,7 @@ def test_the_hash_seed_does_not_change_the_tree(engine):
 
 
 def test_small_work_loads_nothing_slow():
-    code = f"import sys, maxcst.cli.main; maxcst.solve(maxcst.read({str(EXAMPLE)!r})); print(*sys.modules)"
+    code = f"import sys, maxcst.cli.group; maxcst.solve(maxcst.read({str(EXAMPLE)!r})); print(*sys.modules)"
     slow = {"numba", "tqdm", "networkx", "tskit", "pygraphviz", "distributed", "scipy", "multiprocessing"}
     assert not slow & set(python(code).split())
 

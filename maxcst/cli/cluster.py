@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from ..errors import MaxcstError
 from ..extras import require
-from .console import tell
 from .detached import Detached
+from .streams import tell
 
 Result = TypeVar("Result")
 CONNECT_SECONDS = 5

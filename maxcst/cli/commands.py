@@ -58,6 +58,11 @@ def solve(
       maxcst solve posterior.trees --summary --burnin 10% --jobs 4
       echo '((a,(b)#H1),(#H1,c));' | maxcst solve --format jsonl -
     """
+    options.warn_if_idle(not tree, "--suppress", "without --tree; to solve without such vertices, use --tidy")
+    options.warn_if_idle(summary and not tree, "--likeliest", "on a summary, as every maximum subtree has the same eta")
+    options.warn_if_idle(
+        tree == STANDARD_OUTPUT, "--format --summary --coverage", "with --tree -, as no row is printed"
+    )
     writer = writer_for(tree, None) if tree else None
     work = partial(
         rows.solved, engine=engine, likeliest=likeliest, with_coverage=coverage, writer=writer, suppressed=suppress
@@ -67,7 +72,7 @@ def solve(
         networks_to(tree, writer, run.files) if tree and writer else nullcontext() as add_tree,
     ):
         found = _rows_beside_trees(run.results, add_tree, tree != STANDARD_OUTPUT)
-        print_rows(summarised(found) if summary else found, format)
+        print_rows(summarised(found, run.failures) if summary and tree != STANDARD_OUTPUT else found, format)
 
 
 def _rows_beside_trees(
@@ -84,11 +89,15 @@ def _rows_beside_trees(
 @options.files_argument
 @options.format_option
 @click.option("--rootings", is_flag=True, help="Add the least and greatest eta over all admissible rootings.")
+@click.option(
+    "--log10", is_flag=True, help="Give the counts' logarithms in their place, for programs that need floats."
+)
 @options.row_options
 def measures(
     files: tuple[str, ...],
     format: str,
     rootings: bool,
+    log10: bool,
     coverage: bool,
     summary: bool,
     engine: Engine,
@@ -104,10 +113,12 @@ def measures(
       maxcst measures network.nwk
       maxcst measures snaq.out --rootings
     """
-    work = partial(rows.measured, engine=engine, with_rootings=rootings, with_coverage=coverage)
+    work = partial(
+        rows.measured, engine=engine, with_rootings=rootings, with_coverage=coverage, as_logs=log10 and not summary
+    )
     with running(files, reading, workers, work) as run:
         found: Iterator[Row] = ({"file": file, "index": place, **row} for file, place, row in run.results)
-        print_rows(summarised(found) if summary else found, format)
+        print_rows(summarised(found, run.failures) if summary else found, format)
 
 
 @click.command()
@@ -147,6 +158,8 @@ def draw(
         format = drawing.picture_format(output)
     except ArgumentError as error:
         raise click.UsageError(str(error)) from None
+    options.warn_if_idle(coverage, "--likeliest", "with --coverage, which shows all maximum subtrees at once")
+    options.warn_if_idle(index is not None, "--burnin", "with --index, which counts from the file's first network")
     view: View = "coverage" if coverage else "flow" if flow else "subtree"
     work = partial(rows.drawn, view=view, likeliest=likeliest, max_vertices=max_drawn)
     with running([file], replace(reading, only=index), Workers(), work) as run:
@@ -177,10 +190,17 @@ def _stopped_outright() -> Iterator[None]:
 @click.option("-o", "--output", metavar="OUT", default=STANDARD_OUTPUT, help="By default, standard output.")
 @click.option("--to", type=click.Choice(list(WRITERS)), help="By default OUT's extension decides, or else Newick.")
 @options.suppress_option
+@options.pendant_option
 @options.worker_options
 @options.reading_options
 def convert(
-    files: tuple[str, ...], output: str, to: str | None, suppress: bool, workers: Workers, reading: Reading
+    files: tuple[str, ...],
+    output: str,
+    to: str | None,
+    suppress: bool,
+    pendant_leaves: bool,
+    workers: Workers,
+    reading: Reading,
 ) -> None:
     """Write networks in another format, with their lengths and probabilities.
 
@@ -190,7 +210,7 @@ def convert(
       maxcst convert admixture.graph --to newick
     """
     writer = writer_for(output, to)
-    work = partial(rows.written, writer=writer, suppressed=suppress)
+    work = partial(rows.converted, writer=writer, suppressed=suppress, pendant_leaves=pendant_leaves)
     with running(files, reading, workers, work) as run, networks_to(output, writer, run.files) as add:
         for _, _, text in run.results:
             add(text)

@@ -9,12 +9,14 @@ from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ..flow.engines import ENGINES
 from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.registry import READERS
 from ..survey import Reading
 from .report import REPORTS
+from .streams import tell
 from .workers import Workers
 
 Command = Callable[..., None]
@@ -29,6 +31,11 @@ _engine_option = click.option(
 suppress_option = click.option(
     "--suppress", is_flag=True, help="Write without vertices of one parent and one child, summing their lengths."
 )
+pendant_option = click.option(
+    "--pendant-leaves",
+    is_flag=True,
+    help="Hang each leaf that has several parents from a new reticulation, as ape, PhyloZoo and toytree need.",
+)
 likeliest_option = click.option(
     "--likeliest", is_flag=True, help="Of the maximum subtrees, take the likeliest by inheritance probabilities."
 )
@@ -36,7 +43,7 @@ _coverage_option = click.option(
     "--coverage", is_flag=True, help="List the vertices that maximum subtrees never, sometimes and always cover."
 )
 _summary_option = click.option(
-    "--summary", is_flag=True, help="Print one row for all: the share that is tree-based, and eta's distribution."
+    "--summary", is_flag=True, help="Print one row that pools all networks, and counts the failures."
 )
 
 
@@ -75,7 +82,18 @@ def reading_options(command: Command) -> Command:
 
     @click.option("--input-format", type=click.Choice(list(READERS)), help="By default, the content decides.")
     @click.option("--join-roots", is_flag=True, help="Put one new root above several, which adds nothing to eta.")
-    @click.option("--outgroup", metavar="LEAF", help="Reroot each network on the arc to this leaf.")
+    @click.option(
+        "--tidy",
+        is_flag=True,
+        help="Remove what only the file's notation adds: vertices of one parent and one child, and in a tree sequence "
+        "paired recombination nodes and dead ends. Each sample becomes a leaf.",
+    )
+    @click.option(
+        "--outgroup",
+        metavar="LEAF",
+        multiple=True,
+        help="Reroot each network on the arc to this leaf. For a clade, repeat the option or write A,B.",
+    )
     @click.option(
         "--burnin",
         default="0",
@@ -84,14 +102,23 @@ def reading_options(command: Command) -> Command:
         help="Skip each file's first N networks, or a share: 0.1 or 10%.",
     )
     @_limit_option("max_bytes", "Largest file, after decompression.")
-    @_limit_option("max_vertices", "Largest network.")
+    @_limit_option("max_vertices", "Most vertices in one network.")
+    @_limit_option("max_arcs", "Most arcs in one network.")
     @_limit_option("max_entity_size", "Longest expansion of an XML entity.")
+    @click.option("-v", "--verbose", is_flag=True, help="Show every message, and not only the first few of a file.")
     @wraps(command)
     def with_reading(
-        input_format: str | None, join_roots: bool, outgroup: str | None, burnin: int | Fraction, **rest: Any
+        input_format: str | None,
+        join_roots: bool,
+        tidy: bool,
+        outgroup: tuple[str, ...],
+        burnin: int | Fraction,
+        verbose: bool,
+        **rest: Any,
     ) -> None:
+        click.get_current_context().meta["verbose"] = verbose
         limits = Limits(**{limit: rest.pop(limit) for limit in vars(DEFAULT_LIMITS)})
-        command(reading=Reading(input_format, join_roots, limits, outgroup, burnin), **rest)
+        command(reading=Reading(input_format, join_roots, limits, tidy, outgroup, burnin), **rest)
 
     return with_reading
 
@@ -99,3 +126,11 @@ def reading_options(command: Command) -> Command:
 def row_options(command: Command) -> Command:
     """The options of every command that solves networks and prints a row for each."""
     return _coverage_option(_summary_option(_engine_option(worker_options(reading_options(command)))))
+
+
+def warn_if_idle(is_idle: bool, flags: str, reason: str) -> None:
+    """Say that options which were given can have no effect. `flags` holds their names, with blanks between."""
+    context = click.get_current_context()
+    for flag in flags.split() if is_idle else ():
+        if context.get_parameter_source(flag[2:].replace("-", "_")) is ParameterSource.COMMANDLINE:
+            tell("warning", f"{flag} has no effect {reason}")

@@ -5,30 +5,43 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 
 import click
 
 from ..formats.atomic import replacing
 from ..formats.registry import Writer
-from ..formats.writing import document
+from ..formats.writing import document, extension_note
+from ..survey import STANDARD_INPUT
+from .streams import show, tell
 
 STANDARD_OUTPUT = "-"
 
 
 def refuse_overwriting(path: str, files: Iterable[str]) -> None:
     """An input would lose whatever the output does not hold."""
-    if os.path.isfile(path) and any(os.path.isfile(file) and os.path.samefile(file, path) for file in files):
+    if path != STANDARD_OUTPUT and os.path.isfile(path) and any(_is_same(file, path) for file in files):
         raise click.UsageError(f"{path} is also an input; write to another file")
+
+
+def _is_same(file: str, path: str) -> bool:
+    with suppress(OSError, ValueError, AttributeError):  # Standard input may be closed, or no file.
+        return os.path.samestat(os.stat(sys.stdin.fileno() if file == STANDARD_INPUT else file), os.stat(path))
+    return False
 
 
 @contextmanager
 def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Callable[[str], None]]:
     """A function that adds one network's text."""
 
-    def show(content: bytes) -> None:
-        sys.stdout.write(content.decode())
+    def to_screen(content: bytes) -> None:
+        show(content.decode())
 
     refuse_overwriting(path, inputs)
-    with nullcontext(show) if path == STANDARD_OUTPUT else replacing(path) as emit, document(writer, emit, path) as add:
+    if note := extension_note(path, writer):
+        tell("warning", note)
+    with (
+        nullcontext(to_screen) if path == STANDARD_OUTPUT else replacing(path) as emit,
+        document(writer, emit, path) as add,
+    ):
         yield add

@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import suppress
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 
 from ..errors import MaxcstError
 from .detached import Detached
+from .streams import show_warning
 
 Result = TypeVar("Result")
 
@@ -49,6 +51,7 @@ class Processes(Executor):
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent answers it.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    warnings.showwarning = show_warning
     threading.Thread(target=_follow_parent, daemon=True).start()
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
@@ -12,11 +11,12 @@ from functools import partial
 from itertools import chain
 
 from ..names import printable
+from .streams import flush, show
 
 Cell = str | int | float | bool | tuple[str, ...] | dict[int, int] | None
 Row = dict[str, Cell]
 
-NAMES_IN_TABLE = 12
+NAMES_IN_TABLE, DIGITS_IN_TABLE = 12, 15
 # The table's widths come from its first rows, so that the rest can stream.
 ROWS_MEASURED, SECONDS_MEASURING = 1000, 2.0
 _NEEDS_QUOTES = re.compile(r"[\s,']").search
@@ -25,8 +25,8 @@ _NEEDS_QUOTES = re.compile(r"[\s,']").search
 def print_rows(rows: Iterable[Row], format: str) -> None:
     """Print as the rows arrive, in bounded memory."""
     for line in REPORTS[format](iter(rows)):
-        sys.stdout.write(line + "\n")
-    sys.stdout.flush()  # A failure must show before any output file is put in place.
+        show(line + "\n")
+    flush()
 
 
 def _text(cell: Cell) -> str:
@@ -76,6 +76,8 @@ def _table_cell(cell: Cell) -> str:
         return "yes" if cell else "no"
     if isinstance(cell, float):
         return f"{cell:.6g}"
+    if isinstance(cell, int) and cell >= 10**DIGITS_IN_TABLE:
+        return f"{Decimal(cell):.5e}"
     if isinstance(cell, tuple) and len(cell) > NAMES_IN_TABLE:
         return f"{printable(_text(cell[:NAMES_IN_TABLE]))} and {len(cell) - NAMES_IN_TABLE} more"
     return printable(_text(cell)) or "-"

@@ -10,10 +10,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import click
 
-from ..errors import listed
 from ..folders import files_below
-from ..network import Network
-from ..survey import STANDARD_INPUT, Reading, survey
+from ..survey import STANDARD_INPUT, Input, Reading, Work, survey
 from .console import Console
 from .workers import Workers, started
 
@@ -25,34 +23,33 @@ class Run(NamedTuple, Generic[Result]):
 
     files: list[str]
     results: Iterator[tuple[str, int, Result]]
+    failures: Callable[[], int]  # How many files and networks have failed so far.
 
 
 @contextmanager
-def running(
-    arguments: Iterable[str], reading: Reading, workers: Workers, work: Callable[[Network[str]], Result]
-) -> Iterator[Run[Result]]:
+def running(arguments: Iterable[str], reading: Reading, workers: Workers, work: Work[Result]) -> Iterator[Run[Result]]:
     """Leaving the block ends the command."""
-    with closing(Console()) as console:
-        files = [file for argument in arguments for file in _files(argument, console)]
-        with started(workers) as (executor, busy), closing(survey(files, reading, work, executor, busy)) as outcomes:
-            yield Run(files, console.results(outcomes))
-    raise click.exceptions.Exit(console.status)
+    with closing(Console(click.get_current_context().meta.get("verbose", False))) as console:
+        inputs = [found for argument in arguments for found in _inputs(argument, console)]
+        with started(workers) as (executor, busy), closing(survey(inputs, reading, work, executor, busy)) as outcomes:
+            yield Run([each.file for each in inputs], console.results(outcomes), lambda: console.failures)
+    raise click.exceptions.Exit(int(console.failures > 0))
 
 
-def _files(argument: str, console: Console) -> list[str]:
+def _inputs(argument: str, console: Console) -> list[Input]:
     if argument == STANDARD_INPUT or not os.path.isdir(argument):
-        return [argument]
+        return [Input(argument)]
     taken, skipped = files_below(argument, lambda error: console.tell("error", str(error)))
-    if skipped:
-        console.tell("warning", f"{argument}: skipped, as not networks: {listed(list(map(os.path.basename, skipped)))}")
-    files = [file for file in taken if not _is_own_output(file)]
-    if not files:
+    console.skipped += skipped
+    inputs = [Input(file, is_named=False) for file in taken if not _is_own_output(file)]
+    if not inputs:
         console.tell("error", f"{argument}: the folder holds no network file")
-    return files
+    return inputs
 
 
 def _is_own_output(file: str) -> bool:
     """As after `maxcst solve . > results.tsv`."""
     with suppress(OSError):
-        return any(os.path.samestat(os.stat(file), os.fstat(stream.fileno())) for stream in (sys.stdout, sys.stderr))
+        streams = filter(None, (sys.stdout, sys.stderr))
+        return any(os.path.samestat(os.stat(file), os.fstat(stream.fileno())) for stream in streams)
     return False

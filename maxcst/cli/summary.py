@@ -1,29 +1,59 @@
-"""Many rows as one."""
+"""Many rows as one, in memory that does not grow with the sample."""
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
-from typing import cast
+from typing import Any
 
+from ..measures.support_counts import SupportCounts
 from .report import Row
 
+_SPREAD = ("eta", "p", "eta_least", "eta_greatest")
+_LISTS = ("never", "sometimes", "always")
 
-def summarised(rows: Iterable[Row]) -> Iterator[Row]:
-    """The share that is tree-based and the distribution of eta, in memory that does not grow with the sample."""
-    counts = dict(sorted(Counter(cast("int", row["eta"]) for row in rows).items()))
-    if not counts:
-        return
-    etas, up_to = list(counts), list(accumulate(counts.values()))
-    total = up_to[-1]
-    yield {
-        "networks": total,
-        "tree_based_share": counts.get(0, 0) / total,
-        "eta_min": etas[0],
-        "eta_median": sum(etas[bisect_right(up_to, rank)] for rank in ((total - 1) // 2, total // 2)) / 2,
-        "eta_mean": sum(eta * count for eta, count in counts.items()) / total,
-        "eta_max": etas[-1],
-        "eta_counts": counts,
+
+def summarised(rows: Iterable[Row], failures: Callable[[], int]) -> Iterator[Row]:
+    """Eta's distribution, the failures, and then whatever else the rows hold: spreads, shares and means."""
+    tallies: dict[str, Counter[Any]] = defaultdict(Counter)
+    for row in rows:
+        for key, cell in row.items():
+            if key in _SPREAD or isinstance(cell, bool):
+                tallies[key][cell] += 1
+            elif key in _LISTS and isinstance(cell, tuple):
+                tallies[key][len(cell)] += 1
+            elif key in SupportCounts._fields:
+                # Counts differ by orders of magnitude, and their logarithms rounded so take few values.
+                tallies[key][round(math.log10(cell), 3) if isinstance(cell, int) and cell else None] += 1
+    etas, is_tree_based = tallies.pop("eta", Counter()), tallies.pop("tree_based", Counter())
+    summary: Row = {"networks": etas.total(), "tree_based_share": _mean(is_tree_based), **_spread("eta", etas)}
+    summary["failures"] = failures()
+    for key, tally in tallies.items():
+        if key in _SPREAD:
+            summary |= _spread(key, tally)
+        elif key in SupportCounts._fields:
+            del tally[None]
+            summary[f"log10_{key}_mean"] = _mean(tally)
+        else:
+            summary[f"{key}_mean" if key in _LISTS else f"{key}_share"] = _mean(tally)
+    yield summary
+
+
+def _mean(tally: Counter[Any]) -> float | None:
+    return sum(value * count for value, count in tally.items()) / tally.total() if tally else None
+
+
+def _spread(key: str, tally: Counter[int]) -> Row:
+    counts = dict(sorted(tally.items()))
+    values, up_to = list(counts), list(accumulate(counts.values()))
+    middles = ((tally.total() - 1) // 2, tally.total() // 2)
+    return {
+        f"{key}_min": min(values, default=None),
+        f"{key}_median": sum(values[bisect_right(up_to, rank)] for rank in middles) / 2 if values else None,
+        f"{key}_mean": _mean(tally),
+        f"{key}_max": max(values, default=None),
+        f"{key}_counts": counts,
     }

@@ -10,8 +10,9 @@ from typing import Any
 
 from ..errors import ParseError
 from ..graphviz import graphviz, quoted_label
-from ..network import UNDIRECTED, ArcData, Network, V
-from .draft import Draft, Entry, number
+from ..network import UNDIRECTED, Network, V
+from .dot_size import check_dot_size
+from .draft import Draft, Entry, arc_values
 from .limits import Limits
 from .source import Source
 from .spelling import EXACT_KEY, exact_name, spellings
@@ -23,6 +24,7 @@ _TOKEN = re.compile(
     re.IGNORECASE | re.DOTALL | re.MULTILINE,
 )
 _UNSAFE = re.compile(r"[\\&]|^%")
+_PERCENT = re.compile(r"\s*(\d{1,3}(?:\.\d*)?)\s*%\s*").fullmatch  # How qpGraph marks admixture.
 _DEEPEST = 100
 
 
@@ -59,17 +61,23 @@ def read(source: Source) -> Iterator[Entry | ParseError]:
 
 
 def _parse(text: str, first_line: int, limits: Limits) -> Draft:
+    check_dot_size(text, first_line, limits)
     with graphviz("reading DOT") as (graph, messages):
         try:
             graph.from_string(text)
-            draft = _draft(graph, limits)
-        except ParseError as error:
-            error.line = first_line
-            raise
         except (ValueError, LookupError):
             raise _syntax_error("".join(messages), text, first_line) from None
-    if "badly delimited" in (said := "".join(messages)):  # Graphviz would split the name 1a into two vertices.
-        raise _syntax_error(said + "; put the name in quotes", text, first_line)
+        said = "".join(messages)
+        if "badly delimited" in said:  # Graphviz would split the name 1a into two vertices.
+            raise _syntax_error(said + "; put the name in quotes", text, first_line)
+        if "Error" in said:  # It gives the part that it read, as if that were all.
+            advice = "; split the longest statement into shorter ones" if "exhausted" in said else ""
+            raise _syntax_error(said + advice, text, first_line)
+        try:
+            draft = _draft(graph, limits)
+        except (ValueError, LookupError) as error:
+            cause = error.cause if isinstance(error, ParseError) else f"Graphviz cannot hand it over: {error}"
+            raise (type(error) if isinstance(error, ParseError) else ParseError)(cause, first_line) from None
     draft.place = first_line, None
     return draft
 
@@ -88,13 +96,32 @@ def _draft(graph: Any, limits: Limits) -> Draft:
     if not graph.is_directed():
         raise ParseError(f"this is an undirected graph, not a digraph; {UNDIRECTED}")
     draft = Draft(limits)
+    on_arcs = {end for edge in graph.edges_iter() if _is_visible(edge) for end in map(str, edge[:2])}
     for node in graph.nodes_iter():
-        exact = node.attr.get(EXACT_KEY)
-        draft.relabel(str(node), exact_name(exact) if exact else _label(node.attr.get("label") or "", str(node)))
-    for edge in graph.edges_iter():
-        if "invis" not in (edge.attr.get("style") or ""):  # Invisible edges only steer the layout.
-            draft.arc(str(edge[0]), str(edge[1]), None, _arc_data(edge.attr))
+        if str(node) in on_arcs or _is_visible(node):
+            exact = node.attr.get(EXACT_KEY)
+            draft.relabel(str(node), exact_name(exact) if exact else _label(node.attr.get("label") or "", str(node)))
+    percent_of: dict[int, float] = {}
+    is_reversed = False
+    for edge in filter(_is_visible, graph.edges_iter()):
+        attributes = dict(edge.attr)
+        values = arc_values(attributes)
+        if values.get("probability") is None and (found := _PERCENT(attributes.get("label") or "")):
+            percent_of[len(draft.tails)] = float(found[1])
+        is_reversed |= attributes.get("dir") == "back"
+        draft.arc(str(edge[0]), str(edge[1]), None, **values)
+    weighted = {draft.heads[arc] for arc, percent in percent_of.items() if percent}
+    for arc, percent in percent_of.items():
+        if draft.heads[arc] in weighted:  # ADMIXTOOLS 2 puts 0% on both arcs where it has no weights.
+            draft.set_value(arc, "probability", percent / 100)
+    if is_reversed:
+        draft.notes.append("edges with dir=back are read as they are written, not as their arrows are drawn")
     return draft
+
+
+def _is_visible(item: Any) -> bool:
+    """What is invisible only steers the layout."""
+    return "invis" not in (item.attr.get("style") or "")
 
 
 def _label(label: str, key: str) -> str | None:
@@ -103,15 +130,6 @@ def _label(label: str, key: str) -> str | None:
     escapes = {"N": key, "n": " ", "l": " ", "r": " "}
     text = re.sub(r"\\(.)", lambda escape: escapes.get(escape[1], escape[1]), label)
     return html.unescape(re.sub(r"<[^<>]*>", "", text) if "</" in text else text).strip() or None
-
-
-def _arc_data(attributes: Any) -> ArcData:
-    probability = number(attributes.get("probability") or attributes.get("gamma") or "", "an inheritance probability")
-    if probability is None and (
-        percent := re.fullmatch(r"\s*(\d{1,3}(?:\.\d*)?)\s*%\s*", attributes.get("label") or "")
-    ):
-        probability = float(percent[1]) / 100  # How qpGraph marks admixture.
-    return ArcData(number(attributes.get("length") or "", "a branch length"), probability)
 
 
 def dot_text(network: Network[V]) -> str:

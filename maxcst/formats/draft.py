@@ -4,17 +4,38 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from itertools import chain
+from typing import NamedTuple, Protocol
 
+from ..attributes import MEANINGS, attribute_places
 from ..errors import NetworkError, ParseError, listed, shown
+from ..genealogy import Genealogy
 from ..names import NamePool
-from ..network import NO_DATA, ArcData, Network, assemble
+from ..network import JOINING, NO_DATA, ArcData, Network, assemble
+from ..suppression import suppressed
 from .limits import Limits
-from .source import Source
+from .lookalikes import case_twins, unicode_twins
+from .source import BLOCK, Source
 
 CHARACTERS_AN_ARC = 20  # Sizes a network that has no text, when work is shared out.
+
+
+class Parsed(NamedTuple):
+    """A network, and what its owner should be told."""
+
+    network: Network[str]
+    notes: list[str]
+    line: int | None = None
+    is_semi_directed: bool = False
+    genealogy: Genealogy | None = None  # Of a tree sequence that was taken as written.
+
+
+class Unfinished(Protocol):
+    """What parsing gives."""
+
+    def finished(self, join_roots: bool, tidy: bool, /) -> Parsed: ...
 
 
 class Draft:
@@ -24,6 +45,7 @@ class Draft:
         self.limits, self.name = limits, name
         self.labels: list[str | None] = []
         self.fallbacks: dict[int, str] = {}  # What to call a vertex that has no label.
+        self.tags: dict[int, str] = {}  # Each reticulation's hybrid tag.
         self.tails: list[int] = []
         self.heads: list[int] = []
         self.data: list[ArcData] = []
@@ -31,8 +53,9 @@ class Draft:
         self.place: tuple[int | None, int | None] = (None, None)  # Line and column, for faults of the whole.
         self.keys: dict[str, int] = {}
         self.lines: list[int | None] = []  # Where each keyed vertex was first met.
-        self.is_semi_directed = self.must_join_roots = False
-        self.hint = ""  # Added to the message if the draft is not a network.
+        self.is_semi_directed = self.must_join_roots = self.is_bare_table = False
+        self.unless_joined: ParseError | None = None  # Raised unless the user has said that several roots are meant.
+        self.hint = ""  # Added to the message if the draft has a cycle.
 
     def vertex(self, key: str, line: int | None = None) -> int:
         """The vertex that the file calls `key`, which is also its label until a reader says otherwise."""
@@ -44,29 +67,62 @@ class Draft:
                 self.limits._check("max_vertices", vertex + 1, "vertices", line)
         return vertex
 
-    def arc(self, parent: str, child: str, line: int | None = None, data: ArcData = NO_DATA) -> None:
-        """An arc between keyed vertices."""
+    def arc(self, parent: str, child: str, line: int | None = None, **values: float | None) -> None:
+        """An arc between keyed vertices, with the attributes that are known of it."""
         self.tails.append(self.vertex(parent, line))
         self.heads.append(self.vertex(child, line))
-        self.data.append(data)
+        self.data.append(ArcData(**values) if values else NO_DATA)
+        if len(self.tails) > self.limits.max_arcs:
+            self.limits._check("max_arcs", len(self.tails), "arcs", line)
+
+    def set_value(self, arc: int, attribute: str, value: float | None) -> None:
+        """Correct an attribute of an arc."""
+        self.data[arc] = self.data[arc]._replace(**{attribute: value})
+
+    def first_arc_is_apart(self) -> bool:
+        """Whether the first arc shares no vertex with the others, as a header that passed for an arc would."""
+        return len(self.tails) > 1 and all(min(ends[1:]) > 1 for ends in (self.tails, self.heads))
 
     def relabel(self, key: str, label: str | None) -> None:
         """Give a keyed vertex its real name. With none, it goes by its key if no real name clashes."""
         vertex = self.vertex(key)
         self.labels[vertex], self.fallbacks[vertex] = label, key
 
-    def network(self, join_roots: bool) -> Network[str]:
+    def finished(self, join_roots: bool, tidy: bool) -> Parsed:
         """Name the vertices and validate."""
+        if self.unless_joined and not join_roots:
+            raise self.unless_joined
         names = self._names()
+        twins = unicode_twins(self.keys)
         try:
-            return assemble(
-                names, self.tails, self.heads, self.data, self.name, join_roots=join_roots or self.must_join_roots
+            is_joined = (join_roots and not twins) or self.must_join_roots
+            network = assemble(
+                names, self.tails, self.heads, self.data, self.name, join_roots=is_joined, tags=self.tags
             )
         except NetworkError as error:
             line, column = self.place
             if self.lines and error.vertices:
                 line, column = self.lines[names.index(str(error.vertices[-1]))], None
-            raise ParseError(f"{error}{self.hint}", line, column) from None
+            raise ParseError(self._explained(error, names, twins), line, column) from None
+        notes = [*self.notes, twins] if twins else self.notes
+        return Parsed(suppressed(network) if tidy else network, notes, self.place[0], self.is_semi_directed)
+
+    def _explained(self, error: NetworkError, names: list[str], twins: str | None) -> str:
+        """Several roots have many causes, and joining them mends only one."""
+        fault = str(error).removesuffix(JOINING)
+        if JOINING not in str(error):
+            return fault + self.hint
+        roots, parents = set(map(str, error.vertices)), {names[tail] for tail in set(self.tails)}
+        if twins:
+            return f"{fault}; {twins}"
+        if self.is_bare_table and self.first_arc_is_apart():
+            advice = "name its columns parent and child, or start it with '#'"
+            return f"{fault}; if line {self.lines[0]} is a header, {advice}"
+        if self.is_bare_table and len(roots) > 2 and len(names) == len(parents) + 1:
+            return f"{fault}, and one leaf; if each row gives the child first, head the columns child and parent"
+        if len(roots & parents) == 1:
+            return f"{fault}; no arc has {listed(sorted(roots - parents))}, so link or remove what is no vertex"
+        return f"{fault}{JOINING}{case_twins(roots, names)}"
 
     def _names(self) -> list[str]:
         """A label goes to the first leaf that bears it, or else to the first vertex."""
@@ -95,7 +151,7 @@ class Draft:
 class Entry(NamedTuple):
     """One network, found but not yet parsed. It pickles, so that a worker can do the parsing."""
 
-    parse: Callable[[Limits], Draft]
+    parse: Callable[[Limits], Unfinished]
     size: int  # Roughly its characters, by which work is shared out.
 
 
@@ -103,12 +159,17 @@ class Entry(NamedTuple):
 Reader = Callable[[Source], Iterator[Entry | ParseError]]
 
 
-def whole_file(parse: Callable[[str, Limits], Draft]) -> Reader:
-    """The reader of a format that holds one network a file."""
+def whole_file(parse: Callable[[Iterable[str], Limits], Draft]) -> Reader:
+    """The reader of a format that holds one network a file. A large file is parsed as it is read, within the limits."""
 
     def read(source: Source) -> Iterator[Entry]:
-        text = source.text()
-        yield Entry(partial(parse, text), len(text))
+        lines, first, size = source.lines(), [], 0
+        for line in lines:
+            first.append(line)
+            if (size := size + len(line)) > BLOCK:
+                yield ready(parse(chain(first, lines), source.limits))
+                return
+        yield Entry(partial(parse, first), size)
 
     return read
 
@@ -122,12 +183,19 @@ def _already_parsed(draft: Draft, _limits: Limits) -> Draft:
     return draft
 
 
+def arc_values(attributes: Mapping[str, str]) -> dict[str, float | None]:
+    """The numbers among an arc's attributes, as a graph file spells them."""
+    texts = {name: text for name, text in attributes.items() if text}
+    given = list(texts.values())
+    return {name: number(given[place], MEANINGS[name]) for name, place in attribute_places(tuple(texts)).items()}
+
+
 def number(text: str, what: str, line: int | None = None, column: int | None = None) -> float | None:
     """A length or a probability; None where the file has a blank, NA or no finite value."""
     try:
         value = float(text)
     except ValueError:
-        if text.strip().upper() in {"", "NA", "NONE", "NULL"}:
+        if text.strip().upper() in {"", "NA", "<NA>", "NONE", "NULL"}:
             return None
         raise ParseError(f"{shown(text.strip())} is not a number, as {what} must be", line, column) from None
     return value if math.isfinite(value) else None

@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from ..errors import ParseError, shown
-from ..network import UNDIRECTED, ArcData, Network, V
-from .draft import Draft, Entry, number, ready
+from ..errors import LimitError, ParseError, shown
+from ..network import UNDIRECTED, Network, V
+from .draft import Draft, Entry, arc_values, ready
 from .limits import Limits
-from .source import Source
+from .source import BLOCK, Source
 from .spelling import EXACT_KEY, exact_name, spellings
 
 OPENING = f"""<?xml version="1.0" encoding="UTF-8"?>
@@ -34,7 +34,7 @@ def read(source: Source) -> Iterator[Entry | ParseError]:
     """Each top-level graph."""
     reader = _Reader(source.limits)
     try:
-        for line in source.lines():
+        for line in source.lines(BLOCK):
             if reader.has_started or line.lstrip().startswith("<"):
                 reader.feed(line)
                 yield from reader.finished
@@ -56,7 +56,9 @@ class _Reader:
         self.limits, self.finished = limits, list[Entry | ParseError]()
         self.has_started, self.skipped = False, 0
         self.entity_sizes = dict(_BUILT_IN_ENTITIES)
+        self.key: dict[str, str] = {}  # The latest key's attributes.
         self.key_names: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.draft, self.depth, self.fault = Draft(limits), 0, list[ParseError]()
         self.declared: set[str] = set()
         self.is_directed = True
@@ -93,9 +95,11 @@ class _Reader:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2].lower()
         attributes = {name.lower(): value for name, value in attributes.items()}
-        self.text.clear()
+        if self.field is None or tag == "nodelabel":  # A label's text goes on around the elements inside it.
+            self.text.clear()
         if tag == "key":
-            self.key_names[attributes.get("id", "")] = attributes.get("attr.name", "").lower()
+            self.key = attributes
+            self.key_names[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", "")).lower()
         elif tag == "graph" and not self.depth:
             self.draft, self.depth, self.fault, self.declared = Draft(self.limits, attributes.get("id")), 1, [], set()
             self.is_directed = attributes.get("edgedefault", "directed").lower() == "directed"
@@ -111,14 +115,22 @@ class _Reader:
 
     def _end(self, tag: str) -> None:
         tag = tag.rpartition(":")[2].lower()
-        if tag in ("data", "nodelabel") and self.field:
-            self.values.setdefault(self.field, "".join(self.text).strip())
+        if tag in ("data", "nodelabel"):
+            if self.field and not self.values.get(self.field):
+                self.values[self.field] = "".join(self.text).strip()
             self.field = None
+        elif tag == "default" and (name := self.key.get("attr.name", self.key.get("id"))):
+            for kind, defaults in self.defaults.items():
+                if self.key.get("for", "all").lower() in (kind, "all"):
+                    defaults[name.lower()] = "".join(self.text).strip()
         elif tag in ("node", "edge") and self.depth and not self.fault:
+            self.values = self.defaults[tag] | self.values
             try:
                 self._add_node() if tag == "node" else self._add_edge()
             except ParseError as error:
                 error.line, error.column = self._line, self._column
+                if isinstance(error, LimitError):
+                    raise
                 self.fault.append(error)
         elif tag == "graph":
             self.depth -= 1
@@ -144,9 +156,7 @@ class _Reader:
             raise ParseError("an edge needs a source and a target")
         if self.item.get("directed", str(self.is_directed)).lower() not in ("true", "1"):
             raise ParseError(f"this edge is undirected; {UNDIRECTED}")
-        length = number(self.values.get("length") or self.values.get("branch_length", ""), "a branch length")
-        share = number(self.values.get("probability") or self.values.get("gamma", ""), "an inheritance probability")
-        self.draft.arc(self.item["source"], self.item["target"], self._line, ArcData(length, share))
+        self.draft.arc(self.item["source"], self.item["target"], self._line, **arc_values(self.values))
 
 
 def graphml_text(network: Network[V]) -> str:

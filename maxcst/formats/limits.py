@@ -14,6 +14,7 @@ class Limits:
     max_bytes: int = 2**31  # Of one file, after decompression.
     max_vertices: int = 20_000_000  # Of one network.
     max_entity_size: int = 10_000  # Characters that one XML entity expands to.
+    max_arcs: int = 30_000_000  # Of one network.
 
     def __post_init__(self) -> None:
         for limit, value in vars(self).items():

@@ -21,6 +21,7 @@ _BEGIN = re.compile(rf"(?<!\w)begin{PADDING}(\w++){PADDING}\Z", re.IGNORECASE)
 _STARTS_COMMAND = re.compile(r"\s*+(?:(?:u?tree|network)\s[^=(]*+=|end(?:block)?\s*+;)", re.IGNORECASE)
 _ASSIGNMENT = re.compile(rf"{PADDING}\*?{PADDING}({QUOTED}|[^=\[(]*+){PADDING}=")
 _TRANSLATE_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|,|[^\s,\[]++)")
+_LINK = re.compile(rf"\btaxa\s*=\s*({QUOTED}|\S+)", re.IGNORECASE)
 _UNREAD_BLOCKS = {
     "network": "a NETWORK block (SplitsTree, PhyloSketch) is not read; export the network as extended Newick",
     "reticulate": "a RETICULATE block (SplitsTree4) is not read; export the network as extended Newick",
@@ -37,15 +38,23 @@ def read(source: Source) -> Iterator[Entry | ParseError]:
     """A log that is cut off gives the networks that are whole."""
     wanted = "networks" if _has_networks_block(source) else "trees"
     taxa: dict[str, str] = {}
+    numbered: dict[str, dict[str, str]] = {}  # Each TAXA block's labels by number, under its title and under "".
+    title = ""
     unread: ParseError | None = None
     has_network = False
     for block, keyword, command in _commands(source):
         if keyword == "begin":
-            taxa = {}
+            taxa, title = numbered.get("", {}), ""
             if block in _UNREAD_BLOCKS:
                 unread = command.error(_UNREAD_BLOCKS[block])
+        elif block == "taxa" and keyword == "title":
+            title = _words(command)[-1].lower() if _words(command) else ""
+        elif block == "taxa" and keyword == "taxlabels":
+            numbered[""] = numbered[title] = _by_number(_words(command))
+        elif block == wanted and keyword == "link" and (link := _LINK.search(command.text)):
+            taxa = numbered.get(unquoted(link[1]).lower(), taxa)
         elif block == wanted and keyword == "translate":
-            taxa = _translation(command)
+            taxa = taxa | _translation(command)
         elif block == wanted and (keyword in ("tree", "utree", "network") or "((" in command.text):
             if command.end == "end of file" and is_cut_off(command, source):
                 break
@@ -91,6 +100,17 @@ def _has_networks_block(source: Source) -> bool:
         if any("networks" in line.lower() for line in source.lines()):
             return any(block == "networks" for block, _, _ in _commands(source))
     return False
+
+
+def _words(command: Statement) -> list[str]:
+    return [unquoted(token) for token in _TRANSLATE_TOKEN.findall(command.text) if token not in ("", ",")]
+
+
+def _by_number(labels: list[str]) -> dict[str, str]:
+    """A tree may call a taxon by its place in TAXLABELS, unless numbers are the taxa's own names."""
+    if any(map(str.isdigit, labels)):
+        return {}
+    return {str(place): label for place, label in enumerate(labels, 1)}
 
 
 def _translation(command: Statement) -> dict[str, str]:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from ..errors import ParseError, listed, shown
-from ..network import ArcData
 from .draft import Draft, number
 from .limits import Limits
 from .source import Source
 
 _EDGES = ("edge", "ledge", "redge")
-_LEAST_WORDS = {"root": 1, "vertex": 1, "label": 2, "admix": 3, "lock": 1} | dict.fromkeys(_EDGES, 3)
+_LEAST_WORDS = {"root": 1, "vertex": 1, "label": 1, "admix": 2, "lock": 1, "edgelock": 2} | dict.fromkeys(_EDGES, 3)
+_IS_WEIGHT = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?%?|-?nan", re.IGNORECASE).fullmatch
 
 
 def recognises(source: Source) -> bool:
@@ -25,26 +26,35 @@ def recognises(source: Source) -> bool:
     )
 
 
-def parse(text: str, limits: Limits) -> Draft:
+def parse(lines: Iterable[str], limits: Limits) -> Draft:
     """Vertices go by their populations' labels, where they have them."""
     draft = Draft(limits)
     labels: list[tuple[int, str, str]] = []
+    arc_named: dict[str, int] = {}
     root, is_written_form = None, False
-    for line, content in enumerate(text.split("\n"), 1):
+    for line, content in enumerate(lines, 1):
         first, *words = re.split(r"(?:^|\s)#", content)[0].split() or [""]
         keyword = first.lower()
         if keyword not in _LEAST_WORDS:
             if keyword and (draft.labels or labels or root):
-                raise ParseError(f"{shown(first)} is none of qpGraph's keywords: {listed(list(_LEAST_WORDS))}", line, 1)
+                raise ParseError(
+                    f"{shown(first)} is none of qpGraph's keywords: {listed(list(_LEAST_WORDS), 9)}", line, 1
+                )
         elif len(words) < _LEAST_WORDS[keyword]:
-            raise ParseError(f"{shown(first)} needs {_LEAST_WORDS[keyword]} names after it", line, len(content) + 1)
+            cause = f"{shown(first)} needs {_LEAST_WORDS[keyword]} words after it"
+            raise ParseError(cause, line, len(content.rstrip()) + 1)
         elif keyword in _EDGES:
-            length = number(words[3], "a drift length", line, content.rfind(words[3]) + 1) if words[3:] else None
-            draft.arc(words[1], words[2], line, ArcData(length))
+            arc_named[words[0]] = len(draft.tails)
+            draft.arc(words[1], words[2], line, length=_drift(words[3], line, content) if words[3:] else None)
+        elif keyword == "edgelock":
+            if words[0] not in arc_named:
+                raise ParseError(f"no edge above is called {shown(words[0])}", line, content.find(words[0], 8) + 1)
+            draft.set_value(arc_named[words[0]], "length", _drift(words[1], line, content))
         elif keyword == "admix":
             _admix(draft, words, line)
         elif keyword == "label":
-            labels.append((line, words[0], words[1]))
+            labels.append((line, words[0], words[1] if words[1:] else words[0]))
+            limits._check("max_vertices", len(labels), "labelled vertices", line)
         elif keyword == "root":
             root = words[0]
             draft.vertex(root, line)
@@ -60,15 +70,28 @@ def parse(text: str, limits: Limits) -> Draft:
     return draft
 
 
+def _drift(word: str, line: int, content: str) -> float | None:
+    """A length, perhaps with `:theta` after it, or one of qpGraph's words in its place."""
+    if word[0].isalpha():
+        return 0.0 if word.lower() == "zero" else None
+    return number(word.partition(":")[0], "a drift length", line, content.rfind(word) + 1)
+
+
 def _admix(draft: Draft, words: list[str], line: int) -> None:
-    """`child parent parent`, then weights on any scale."""
-    child, *rest = words
-    count = len(rest) // 2 if len(rest) > 3 else 2
-    weights = [number(word, "an admixture weight", line, 1) or 0.0 for word in rest[count:]]
+    """The child, then any number of parents, with weights on any scale or none, and perhaps `lock`."""
+    child, *rest = words[:-1] if words[-1].lower() == "lock" else words
+    parents = [word for word in rest if not _IS_WEIGHT(word)]
+    given = [word for word in rest if _IS_WEIGHT(word)]
+    if len(given) > len(parents):  # Some vertices are numbered, so only their places tell them from weights.
+        count = len(rest) // 2 if len(rest) > 3 else 2
+        parents, given = rest[:count], rest[count:]
+    elif len(rest) == 2:
+        parents, given = rest, []
+    weights = [number(word.removesuffix("%"), "an admixture weight", line, 1) or 0.0 for word in given]
     total = sum(weights)
-    has_shares = len(weights) == count and min(weights) >= 0 and 0 < total < float("inf")
-    for place, parent in enumerate(rest[:count]):
-        draft.arc(parent, child, line, ArcData(None, weights[place] / total if has_shares else None))
+    has_shares = len(weights) == len(parents) > 0 and min(weights) >= 0 and 0 < total < float("inf")
+    for place, parent in enumerate(parents):
+        draft.arc(parent, child, line, probability=weights[place] / total if has_shares else None)
 
 
 def _check_root(draft: Draft, root: str | None) -> None:

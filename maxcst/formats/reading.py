@@ -6,22 +6,15 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
-from ..errors import InputTypeError, MaxcstError, MaxcstWarning, ParseError, shown
+from ..errors import InputTypeError, MaxcstError, MaxcstWarning, NoNetworkError, ParseError, shown
+from ..genealogy import untidy_note
 from ..network import Network
-from .draft import Entry
+from .draft import Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
+from .notes import FewNotes
 from .registry import reader_for
 from .source import Readable, Source, opened, source_name
-
-
-class Parsed(NamedTuple):
-    """A network, and what its owner should be told."""
-
-    network: Network[str]
-    notes: list[str]
-    is_semi_directed: bool
 
 
 def read_all(
@@ -29,6 +22,7 @@ def read_all(
     *,
     format: str | None = None,
     join_roots: bool = False,
+    tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     on_error: Callable[[MaxcstError], object] | None = None,
 ) -> Iterator[Network[str]]:
@@ -36,18 +30,18 @@ def read_all(
 
     A broken network raises its error; with `on_error`, that is called instead, and the rest are read.
     """
-    name = source_name(file)
+    name, notes = source_name(file), FewNotes()
     try:
         with opened(file, limits, name) as source:
             for found in scan(source, format, name):
                 try:
-                    parsed = None if isinstance(found, str) else parse_entry(found, name, limits, join_roots)
+                    parsed = None if isinstance(found, str) else parse_entry(found, name, limits, join_roots, tidy)
                 except MaxcstError as error:
                     if on_error is None:
                         raise
                     on_error(error)
                     continue
-                for note in parsed.notes if parsed else [str(found)]:
+                for note in filter(notes.admits, parsed.notes + flaw_notes(parsed, name) if parsed else [str(found)]):
                     warnings.warn(note, MaxcstWarning, stacklevel=2)
                 if parsed:
                     yield parsed.network
@@ -55,26 +49,38 @@ def read_all(
         if on_error is None:
             raise
         on_error(error)
+    if notes.withheld:
+        warnings.warn(_placed(f"{notes.withheld:,} more warnings are not shown", name), MaxcstWarning, stacklevel=2)
 
 
 def read(
-    file: Readable, *, format: str | None = None, join_roots: bool = False, limits: Limits = DEFAULT_LIMITS
+    file: Readable,
+    *,
+    format: str | None = None,
+    join_roots: bool = False,
+    tidy: bool = False,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Network[str]:
     """The one network in a path or an open file. For a file of many, see `read_all`."""
-    first, *more = islice(read_all(file, format=format, join_roots=join_roots, limits=limits), 2)
+    first, *more = islice(read_all(file, format=format, join_roots=join_roots, tidy=tidy, limits=limits), 2)
     if more:
         raise ParseError("there is more than one network; read them with maxcst.read_all", file=source_name(file))
     return first
 
 
 def parse(
-    text: str | bytes, *, format: str | None = None, join_roots: bool = False, limits: Limits = DEFAULT_LIMITS
+    text: str | bytes,
+    *,
+    format: str | None = None,
+    join_roots: bool = False,
+    tidy: bool = False,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Network[str]:
     """The one network in a text."""
     if not isinstance(text, str | bytes):
         raise InputTypeError(f"parse takes text, not {shown(text)}; maxcst.read takes a path")
     content = io.BytesIO(text.encode(errors="surrogatepass") if isinstance(text, str) else text)
-    return read(content, format=format, join_roots=join_roots, limits=limits)
+    return read(content, format=format, join_roots=join_roots, tidy=tidy, limits=limits)
 
 
 def scan(source: Source, format: str | None, name: str | None) -> Iterator[Entry | ParseError | str]:
@@ -86,23 +92,31 @@ def scan(source: Source, format: str | None, name: str | None) -> Iterator[Entry
         yield found
     yield from _new_notes(source, name)
     if is_empty:
-        raise ParseError("the file holds no network")
+        raise NoNetworkError("the file holds no network")
 
 
-def parse_entry(entry: Entry | ParseError, name: str | None, limits: Limits, join_roots: bool) -> Parsed:
+def parse_entry(entry: Entry | ParseError, name: str | None, limits: Limits, join_roots: bool, tidy: bool) -> Parsed:
     """The network that `scan` found, or its error raised with the file's name."""
     try:
         if isinstance(entry, ParseError):
             raise entry
-        draft = entry.parse(limits)
-        network = draft.network(join_roots)
+        parsed = entry.parse(limits).finished(join_roots, tidy)
     except ParseError as error:
         error.file = error.file or name
         raise
-    notes = [str(ParseError(note, draft.place[0], file=name)) for note in draft.notes]
-    return Parsed(network, notes, draft.is_semi_directed)
+    return parsed._replace(notes=[_placed(note, name, parsed.line) for note in parsed.notes])
+
+
+def flaw_notes(parsed: Parsed, name: str | None) -> list[str]:
+    """What to say of a tree sequence that tidying would change, where eta is not known."""
+    flaws = parsed.genealogy and parsed.genealogy.flaws()
+    return [_placed(untidy_note(flaws), name)] if flaws else []
 
 
 def _new_notes(source: Source, name: str | None) -> list[str]:
     notes, source.notes = source.notes, []
-    return [f"{name}: {note}" if name else note for note in notes]
+    return [_placed(note, name) for note in notes]
+
+
+def _placed(note: str, name: str | None, line: int | None = None) -> str:
+    return str(ParseError(note, line, file=name))

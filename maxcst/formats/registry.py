@@ -8,16 +8,16 @@ from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ..errors import ArgumentError, ParseError, listed, shown
+from ..errors import ArgumentError, NoNetworkError, listed, shown
 from ..network import Network
 from . import argweaver, dot, graphml, nexus, qpgraph, tree_sequence, treemix
 from .draft import Reader, whole_file
-from .newick import beast_state
-from .newick import files as newick_files
+from .newick import beast_state, bpp, reports
 from .newick.writer import newick_text
-from .refused import refuse_binary, refuse_text
+from .refused import refuse_binary, refuse_disguised, refuse_text
 from .source import Source
 from .tables import arcs, newick_column
+from .tables.writer import table_text
 
 
 class Writer(NamedTuple):
@@ -40,6 +40,7 @@ class Format(NamedTuple):
     writers: tuple[Writer, ...] = ()
     signature: str | None = None  # A first line that settles the matter, whatever words the names below hold.
     is_general: bool = False  # So loose that the refused formats must be ruled out first.
+    read_unasked: Reader | None = None  # Takes the place of `read` unless the user named the format.
 
 
 # The first to recognise a file reads it, so the particular come before the general.
@@ -57,13 +58,13 @@ FORMATS = (
     Format("argweaver", argweaver.recognises, whole_file(argweaver.parse)),
     Format("treemix", treemix.recognises, treemix.read),
     Format("qpgraph", qpgraph.recognises, whole_file(qpgraph.parse)),
-    Format("bpp", newick_files.recognises_bpp, newick_files.read_bpp),
+    Format("bpp", bpp.recognises, bpp.read),
     Format("newick-table", newick_column.recognises, newick_column.read, is_general=True),
     Format(
         "newick",
-        newick_files.recognises,
-        newick_files.read,
-        (Writer("newick", (), newick_text),),
+        reports.recognises,
+        reports.read,
+        (Writer("newick", (".nwk", ".newick", ".enewick", ".tre", ".tree", ".net"), newick_text),),
         signature=r"'(?:[^']|'')*+'(?:\[&[^]]*+\])?;$",
         is_general=True,
     ),
@@ -72,11 +73,12 @@ FORMATS = (
         arcs.recognises,
         whole_file(arcs.parse),
         (
-            Writer("csv", (".csv",), partial(arcs.table_text, separator=","), holds_many=False),
-            Writer("tsv", (".tsv", ".tab", ".el"), partial(arcs.table_text, separator="\t"), holds_many=False),
+            Writer("csv", (".csv",), partial(table_text, separator=","), holds_many=False),
+            Writer("tsv", (".tsv", ".tab", ".el"), partial(table_text, separator="\t"), holds_many=False),
         ),
         signature=r"parent[,\t]child(?:[,\t](?:length|probability|maxcst_\w+))*$",
         is_general=True,
+        read_unasked=whole_file(partial(arcs.parse, needs_evidence=True)),
     ),
 )
 READERS = {each.name: each.read for each in FORMATS}
@@ -89,14 +91,17 @@ def reader_for(source: Source, format: str | None) -> Reader:
         if not isinstance(format, str) or format not in READERS:
             raise ArgumentError(f"there is no input format {shown(format)}; choose from {listed(list(READERS), 20)}")
         return READERS[format]
+    if tree_sequence.recognises(source):  # A tszip file is a zip archive, and others are refused.
+        return tree_sequence.read
     refuse_binary(source)
     if not source.head:
-        raise ParseError("the file is empty")
+        raise NoNetworkError("the file is empty")
+    refuse_disguised(source)
     signed = (each for each in FORMATS if each.signature and re.match(each.signature, source.head[0], re.IGNORECASE))
     particular = (each for each in FORMATS if not each.is_general and each.recognises(source))
     if found := next(chain(signed, particular), None):
         return found.read
     refuse_text(source)
     if found := next((each for each in FORMATS if each.is_general and each.recognises(source)), None):
-        return found.read
-    raise ParseError(f"no network is recognised in text that starts {shown(source.head[0])}", 1)
+        return found.read_unasked or found.read
+    raise NoNetworkError(f"no network is recognised in text that starts {shown(source.head[0])}", 1)

@@ -12,7 +12,7 @@ import stat
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
@@ -26,6 +26,7 @@ HEAD_LINES = 200
 # For matching at the start of any line of a head. A search for ^ would try every character.
 ANY_LINE, ANY_CASE_BY_LINE = r"(?:.*+\n)*?", int(re.IGNORECASE | re.MULTILINE)
 GZIP_BEST_RATIO = 1032
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", re.IGNORECASE)
 MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,9 +43,9 @@ class Source:
         self.notes: list[str] = []
         self._reopen, self._has_noted_encoding = reopen, False
         with reopen() as raw:
-            self._is_gzipped = raw.read(2) == b"\x1f\x8b"
+            self.is_gzipped = raw.read(2) == b"\x1f\x8b"
         limits._check("max_bytes", size, "bytes")
-        if self._is_gzipped and size * GZIP_BEST_RATIO > limits.max_bytes:
+        if self.is_gzipped and size * GZIP_BEST_RATIO > limits.max_bytes:
             self._check_decompressed_size()
 
     def afresh(self) -> Source:
@@ -58,7 +59,7 @@ class Source:
         """The content, decompressed."""
         try:
             with self._reopen() as raw:
-                yield cast("IO[bytes]", gzip.GzipFile(fileobj=raw)) if self._is_gzipped else raw
+                yield cast("IO[bytes]", gzip.GzipFile(fileobj=raw)) if self.is_gzipped else raw
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise ParseError(f"the gzip data is damaged or cut short ({error})") from None
 
@@ -85,16 +86,16 @@ class Source:
                 raise
         return head
 
-    def lines(self) -> Iterator[str]:
-        """Each line, ending in "\\n" whatever the file has."""
+    def lines(self, longest: int = -1) -> Iterator[str]:
+        """Each line, ending in "\\n" whatever the file has. One past `longest` characters comes in pieces."""
         encoding = _encoding(self.start)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         with self.binary() as content, io.TextIOWrapper(content, encoding, errors) as text:
             try:
-                for line in text:
+                for line in iter(partial(text.readline, longest), ""):
                     yield line if line.isascii() else self._repaired(line)
             except UnicodeError as error:
-                raise ParseError(f"the file starts as {encoding.upper()} text, but is not ({error})") from None
+                raise ParseError(f"the file is marked as {encoding.upper()} text, but is not ({error})") from None
 
     def text(self) -> str:
         """All the lines."""
@@ -125,11 +126,22 @@ def _encoding(start: bytes) -> str:
     for mark, encoding in MARKED_ENCODINGS:
         if start.startswith(mark):
             return encoding
+    if declared := _DECLARED_ENCODING.match(start):
+        return _declared(declared[1].decode())
     # Without a mark, mostly-ASCII text in UTF-16 has a zero in every other byte.
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) // 4 and min(even, odd) == 0:
         return "utf-16-be" if even else "utf-16-le"
     return "utf-8"
+
+
+def _declared(name: str) -> str:
+    """An XML declaration that could be read as ASCII is in no wide encoding, whatever it says."""
+    try:
+        is_narrow = b"<?xml".decode(name, "replace") == "<?xml"
+    except (LookupError, UnicodeError):
+        raise ParseError(f"the XML declaration names an unknown encoding, {shown(name)}; save it as UTF-8", 1) from None
+    return codecs.lookup(name).name if is_narrow and "ascii" not in name.lower() else "utf-8"
 
 
 def source_name(readable: Readable) -> str | None:

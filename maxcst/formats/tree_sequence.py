@@ -1,40 +1,104 @@
-"""tskit's binary .trees, through tskit."""
+"""Tree sequences in tskit's binary format, one or several in a row, or compressed by tszip."""
 
 from __future__ import annotations
 
 import shutil
+import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from ..errors import ParseError
+from ..errors import MaxcstError, NetworkError, ParseError
 from ..extras import require
-from ..interop import genealogy
-from ..network import ArcData
-from .draft import Draft, Entry, ready
+from ..genealogy import Genealogy
+from .draft import CHARACTERS_AN_ARC, Entry, Parsed
+from .limits import Limits
 from .source import Source
+
+_KASTORE, _ZIP = b"\x89KAS\r\n\x1a\n", b"PK\x03\x04"
+_ZARR_MARKS = (b".zgroup", b".zattrs", b"zarr.json")
 
 
 def recognises(source: Source) -> bool:
-    """By kastore's magic number."""
-    return source.start.startswith(b"\x89KAS\r\n\x1a\n")
+    """By kastore's magic number, or as a zip archive that starts as zarr's do."""
+    return source.start.startswith(_KASTORE) or _is_tszip(source)
 
 
 def read(source: Source) -> Iterator[Entry]:
     """All local trees together, as one network whose vertices go by node id."""
-    from tempfile import TemporaryFile
+    for tree_sequence in tree_sequences(source):
+        genealogy = Genealogy.of(tree_sequence)
+        yield Entry(partial(_Found, genealogy), CHARACTERS_AN_ARC * len(genealogy.parents))
 
+
+def tree_sequences(source: Source) -> Iterator[Any]:
+    """Each one in the file, as tskit's own object."""
     if not recognises(source):
         raise ParseError("this is not a tskit file")
     tskit = require("tskit", "reading a tree sequence")
-    with source.binary() as content, TemporaryFile() as plain:  # tskit reads from a file descriptor.
-        shutil.copyfileobj(content, plain)
-        plain.seek(0)
+    with _plain_file(source) as path:
+        if _is_tszip(source):
+            yield _unzipped(path, source.limits)
+            return
+        with path.open("rb", buffering=0) as stream:
+            while (start := stream.tell()) < path.stat().st_size:
+                with _reported("tskit cannot load it" + (f" from byte {start:,} on" if start else "")):
+                    tree_sequence = tskit.load(stream)
+                yield tree_sequence
+
+
+class _Found:
+    """Stands in for a draft, as there is nothing left to parse."""
+
+    def __init__(self, genealogy: Genealogy, limits: Limits) -> None:
+        limits._check("max_arcs", len(genealogy.parents), "arcs")
+        self._genealogy, self._limits = genealogy, limits
+
+    def finished(self, _join_roots: bool, tidy: bool) -> Parsed:
         try:
-            nodes, arcs, lengths, note = genealogy(tskit.load(plain))
-        except Exception as error:  # tskit's errors share no base but this.
-            raise ParseError(f"tskit cannot load it: {error}") from None
-    source.limits._check("max_vertices", len(nodes), "vertices")
-    draft = Draft(source.limits)
-    draft.labels, draft.data = list(map(str, nodes)), list(map(ArcData, lengths))
-    draft.tails, draft.heads = arcs.T.tolist()
-    draft.must_join_roots, draft.notes = True, [note] if note else []
-    yield ready(draft)
+            network, note = self._genealogy.network(tidy, as_text=True)
+        except NetworkError as error:
+            raise ParseError(str(error)) from None
+        self._limits._check("max_vertices", len(network.vertices), "vertices")
+        return Parsed(network, [note] if note else [], genealogy=None if tidy else self._genealogy)
+
+
+def _is_tszip(source: Source) -> bool:
+    return source.start.startswith(_ZIP) and source.start[30:].startswith(_ZARR_MARKS)
+
+
+@contextmanager
+def _plain_file(source: Source) -> Iterator[Path]:
+    """tskit reads from a file descriptor, and tszip from a path."""
+    if source.path is not None and not source.is_gzipped:
+        yield source.path
+        return
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(prefix="maxcst-") as folder:
+        with source.binary() as content, Path(folder, "input").open("wb") as plain:
+            shutil.copyfileobj(content, plain)
+        yield Path(folder, "input")
+
+
+def _unzipped(path: Path, limits: Limits) -> Any:
+    tszip = require("tszip", "reading a tszip file")
+    with _reported("tszip cannot load it"), warnings.catch_warnings(action="ignore"):
+        with tszip.compression.load_zarr(path) as root:
+            columns = [array for group in (root, *dict(root.groups()).values()) for _, array in group.arrays()]
+            # Positions are stored as small integers, and unpack to eight bytes.
+            size = sum(array.size * 8 if array.basename in ("left", "right") else array.nbytes for array in columns)
+        limits._check("max_bytes", size, "bytes after decompression")
+        return tszip.decompress(path)
+
+
+@contextmanager
+def _reported(failure: str) -> Iterator[None]:
+    try:
+        yield
+    except (MaxcstError, MemoryError):
+        raise
+    except Exception as error:  # Their errors share no base but this.
+        raise ParseError(f"{failure}: {error}") from None

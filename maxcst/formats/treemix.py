@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
 from ..errors import ParseError, shown
-from ..network import ArcData
-from .draft import Draft, Entry, number
+from .draft import Draft, Entry, number, whole_file
 from .limits import Limits
 from .source import Source, opened
 
@@ -29,7 +28,7 @@ def companion(path: Path, part: str) -> Path | None:
     return next((each for each in candidates if stem != path.name and each != path and each.is_file()), None)
 
 
-def read(source: Source) -> Iterator[Entry]:
+def read(source: Source) -> Iterator[Entry | ParseError]:
     """Without its .vertices, the network is the same but its leaves go by number."""
     names = {}
     if path := source.path and companion(source.path, "vertices"):
@@ -38,22 +37,21 @@ def read(source: Source) -> Iterator[Entry]:
             names = {row[1]: row[2] for row in rows if row and row[2] != "NA"}
     if not names:
         source.notes.append("no TreeMix .vertices file lies beside it, so populations go by their numbers")
-    text = source.text()
-    yield Entry(partial(_parse, text, names), len(text))
+    return whole_file(partial(_parse, names))(source)
 
 
-def _parse(text: str, names: dict[str, str], limits: Limits) -> Draft:
+def _parse(names: dict[str, str], lines: Iterable[str], limits: Limits) -> Draft:
     draft = Draft(limits)
-    for line, content in enumerate(text.split("\n"), 1):
+    for line, content in enumerate(lines, 1):
         if _EDGE.match(content):
             parent, child, length, weight, kind = content.split()[:5]
             share = number(weight, "a weight", line, content.find(weight) + 1)
             is_plain = share == 1 and kind.upper() != "MIG"
-            data = ArcData(number(length, "a length", line, content.find(length) + 1), None if is_plain else share)
-            draft.arc(parent, child, line, data)
+            drift = number(length, "a length", line, content.find(length) + 1)
+            draft.arc(parent, child, line, length=drift, probability=None if is_plain else share)
         elif content.strip() and draft.labels:
             raise ParseError(
-                f"expected parent, child, length, weight and MIG or NOT_MIG, not {shown(content)}", line, 1
+                f"expected parent, child, length, weight and MIG or NOT_MIG, not {shown(content.strip())}", line, 1
             )
     for key in draft.keys:
         draft.relabel(key, names.get(key))

@@ -4,41 +4,80 @@ from __future__ import annotations
 
 import gzip
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import ArgumentError, listed, shown
+from ..errors import ArgumentError, MaxcstWarning, listed, shown
 from ..interop import NetworkLike, as_network
-from ..network import V
+from ..network import Network, V
+from ..suppression import with_pendant_leaves
 from .atomic import replacing
 from .registry import WRITERS, Writer
 
+# Extensions that would lead a person or a program to expect a format that is not written.
+_UNWRITTEN = {".nex": "NEXUS", ".nexus": "NEXUS", ".nxs": "NEXUS", ".trees": "NEXUS or tskit's format", ".tsz": "tszip"}
+_UNWRITTEN |= {".ts": "tskit's format", ".graph": "qpGraph's format", ".arg": "ARGweaver's format", ".yml": "YAML"}
+_UNWRITTEN |= {f".{name.lower()}": name for name in ("JSON", "JSONL", "GML", "GEXF", "NeXML", "phyloXML", "YAML")}
+_UNWRITTEN |= dict.fromkeys((".svg", ".png", ".pdf", ".jpg"), "a picture")
+_UNWRITTEN |= dict.fromkeys((".xls", ".xlsx"), "a workbook") | dict.fromkeys(
+    (".zip", ".bz2", ".xz", ".zst"), "an archive"
+)
 
-def write(network: NetworkLike[V], path: str | os.PathLike[str], *, format: str | None = None) -> None:
+
+def write(
+    network: NetworkLike[V], path: str | os.PathLike[str], *, format: str | None = None, pendant_leaves: bool = False
+) -> None:
     """Write a network, with its lengths and probabilities; an existing file is replaced only by a whole one.
 
     `format` is "newick", "csv", "tsv", "dot" or "graphml". By default the extension decides, and any
-    other extension means Newick. A name that ends in .gz is compressed.
+    other extension means Newick. A name that ends in .gz is compressed. With `pendant_leaves`, a leaf
+    that has several parents hangs from a new reticulation instead, as some readers of Newick require.
     """
-    network = as_network(network)
+    network = with_pendant_leaves(as_network(network)) if pendant_leaves else as_network(network)
     with replacing(path) as emit:
         writer = writer_for(path, format)
+        for note in filter(None, (extension_note(path, writer), reticulate_leaf_note(network, writer))):
+            warnings.warn(note, MaxcstWarning, stacklevel=2)
         with document(writer, emit, path) as add:
             add(writer.text(network))
 
 
-def to_text(network: NetworkLike[V], format: str = "newick") -> str:
+def to_text(network: NetworkLike[V], format: str = "newick", *, pendant_leaves: bool = False) -> str:
     """What `write` would write."""
     writer = writer_for("", format)
-    return writer.opening + writer.text(as_network(network)) + writer.closing
+    network = with_pendant_leaves(as_network(network)) if pendant_leaves else as_network(network)
+    return writer.opening + writer.text(network) + writer.closing
+
+
+def extension_note(path: str | os.PathLike[str], writer: Writer) -> str | None:
+    """What to say if the name promises another format than the file will have."""
+    extension = _extension(path)
+    promised = next((each.name for each in WRITERS.values() if extension in each.extensions), _UNWRITTEN.get(extension))
+    if promised in (None, writer.name):
+        return None
+    return f"{os.fspath(path)}: the extension {extension} stands for {promised}, but {writer.name} is written"
+
+
+def reticulate_leaf_note(network: Network[V], writer: Writer) -> str | None:
+    """What to say if other programs will not take the text."""
+    if writer.name != "newick" or not (leaves := network._named(~network._is_inner & (network._parent_counts > 1))):
+        return None
+    return (
+        f"ape, PhyloZoo and toytree reject or lose a leaf that has several parents, such as {shown(leaves[0])}; "
+        "--pendant-leaves (pendant_leaves=True) hangs it from a new reticulation, which does not change eta"
+    )
+
+
+def _extension(path: str | os.PathLike[str]) -> str:
+    return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
 
 
 def writer_for(path: str | os.PathLike[str], format: str | None) -> Writer:
     """The writer that is asked for by name, or else by the path's extension."""
     if format is None:
-        extension = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
-        return next((writer for writer in WRITERS.values() if extension in writer.extensions), WRITERS["newick"])
+        return next((writer for writer in WRITERS.values() if _extension(path) in writer.extensions), WRITERS["newick"])
     if not isinstance(format, str) or format not in WRITERS:
         raise ArgumentError(f"there is no output format {shown(format)}; choose from {listed(list(WRITERS))}")
     return WRITERS[format]

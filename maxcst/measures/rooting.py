@@ -1,22 +1,25 @@
 """Other rootings of a semi-directed network, in which only the arcs into reticulations have a direction.
 
-The *root component* is the tree of vertices that lie below no reticulation. A root may go on any arc
-that starts in it. A stem above the first branching, and an old root left with one child, are removed.
+A root may go on any arc that starts below no reticulation.
+A stem above the first branching, and an old root left with one child, are removed.
 """
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Mask, grouped, occurs
-from ..errors import ArgumentError, shown
+from ..errors import MaxcstWarning
 from ..flow.engines import Engine
 from ..interop import NetworkLike, as_network
 from ..names import new_names
-from ..network import ArcData, Network, V, assemble
+from ..network import ArcData, Network, V, assemble, kept_tags
 from ..solver import eta
+from .outgroups import arcs_into, outgroup_arc, root_component
+
+QUIET_WORK = 2_000_000  # Solves times arcs: some seconds.
 
 
 class EtaRange(NamedTuple):
@@ -36,71 +39,55 @@ class EtaRange(NamedTuple):
         return self.greatest == 0
 
 
-def reroot(network: NetworkLike[V], outgroup: V) -> Network[V | str]:
-    """The network rooted halfway along the arc to this leaf, which must lie below no reticulation."""
-    network = as_network(network)
-    try:
-        vertex = network._position(outgroup)
-    except ArgumentError:
-        raise ArgumentError(f"the outgroup {shown(outgroup)} is not in the network") from None
-    if network._is_inner[vertex]:
-        raise ArgumentError(f"the outgroup {shown(outgroup)} is not a leaf")
-    arc_into, parents, path = _arc_into(network), network._parent_counts, []
-    while parents[vertex] == 1:
-        path.append(arc_into[vertex])
-        vertex = network._tails[path[-1]]
-    if parents[vertex]:
-        place = f"lies below the reticulation {shown(network.vertices[vertex])}" if path else "is a reticulation"
-        raise ArgumentError(f"the outgroup {shown(outgroup)} {place}, so the root cannot go there")
-    unchanged: Network[Any] = network
-    return _rooted_on(network, path[0]) if path else unchanged
+def reroot(network: NetworkLike[V], outgroup: V, *more: V) -> Network[V | str]:
+    """The network rooted halfway along the arc to this leaf, or to the clade of all these leaves.
+
+    That arc must lie below no reticulation.
+    """
+    rooted: Network[Any] = as_network(network)
+    arc = outgroup_arc(rooted, (outgroup, *more))
+    return rooted if arc is None else _rooted_on(rooted, arc)
 
 
 def eta_range(network: NetworkLike[V], engine: Engine = "auto") -> EtaRange:
-    """Takes two solves if some leaf could be an outgroup, and otherwise one for each admissible arc."""
+    """Takes two solves if some leaf could be an outgroup. Otherwise it takes one for each admissible arc, and warns."""
     network = as_network(network)
-    component = _root_component(network)
+    component = root_component(network)
     if not (outgroups := network._named(component & ~network._is_inner)):
-        etas = [eta(_rooted_on(network, arc), engine) for arc in np.flatnonzero(component[network._tails]).tolist()]
+        arcs = np.flatnonzero(component[network._tails]).tolist()
+        if len(arcs) * len(network._tails) > QUIET_WORK:
+            warnings.warn(
+                f"every leaf lies below a reticulation, so the range of eta takes {len(arcs):,} solves of "
+                f"{len(network._tails):,} arcs, one for each place of the root; this may take very long",
+                MaxcstWarning,
+                stacklevel=2,
+            )
+        etas = [eta(_rooted_on(network, arc), engine) for arc in arcs]
         return EtaRange(min(etas), max(etas))
     # Moving the root from an outgroup to below v covers the path to v for free, as a new leaf under v would.
     # So the outgroup's rooting is the worst, and one new leaf under every v at once picks out the best.
     rooted = reroot(network, outgroups[0])
     if not (greatest := eta(rooted, engine)):
         return EtaRange(0, 0)
-    places = np.flatnonzero(_root_component(rooted) & rooted._is_inner)
+    places = np.flatnonzero(root_component(rooted) & rooted._is_inner)
     tails, heads = np.append(rooted._tails, places), np.append(rooted._heads, [len(rooted.vertices)] * len(places))
     return EtaRange(eta(np.column_stack([tails, heads]), engine), greatest)
 
 
-def _arc_into(network: Network[V]) -> list[int]:
-    arcs = np.zeros(len(network.vertices), np.int64)
-    arcs[network._heads] = np.arange(len(network._heads))
-    found: list[int] = arcs.tolist()
-    return found
-
-
-def _root_component(network: Network[V]) -> Mask:
-    size, heads = len(network.vertices), network._heads
-    is_tree_arc = network._parent_counts[heads] == 1
-    first, arcs = grouped(network._tails[is_tree_arc], size)
-    bounds, children, reached = first.tolist(), heads[is_tree_arc][arcs].tolist(), [network._root]
-    for vertex in reached:
-        reached += children[bounds[vertex] : bounds[vertex + 1]]
-    return occurs(np.array(reached), size)
-
-
 def _rooted_on(network: Network[Any], arc: int) -> Network[Any]:
     size, tails, heads, data = len(network.vertices), network._tails.copy(), network._heads.copy(), list(network._data)
-    arc_into, children, path = _arc_into(network), np.bincount(tails, minlength=size), [arc]
+    arc_into, children, path = arcs_into(network).tolist(), np.bincount(tails, minlength=size), [arc]
     while tails[path[-1]] != network._root:
         path.append(arc_into[tails[path[-1]]])
     is_kept, arc_is_kept = np.ones(size + 1, np.bool_), np.ones(len(tails) + 1, np.bool_)
     while path and children[tails[path[-1]]] == 1:
         stem = path.pop()
         is_kept[tails[stem]] = arc_is_kept[stem] = False
-    if not path or (len(path) == 1 and children[tails[arc]] == 2):
-        return network  # The root is there already.
+    while not path and children[heads[arc]] == 1:
+        (arc,) = np.flatnonzero(tails == heads[arc]).tolist()
+        arc_is_kept[arc] = False
+    if not path or (len(path) == 1 and children[tails[arc]] == 2):  # The root is there already, but for a stem.
+        return network._restricted(np.flatnonzero(arc_is_kept[:-1]), int(tails[arc] if path else heads[arc]))
     top, reversed_arcs = tails[path[-1]], path[1:]
     tails[reversed_arcs], heads[reversed_arcs] = heads[reversed_arcs], tails[reversed_arcs]
     if children[top] == 2:
@@ -114,4 +101,11 @@ def _rooted_on(network: Network[Any], arc: int) -> Network[Any]:
     tails[arc] = size
     names = [*network._named(is_kept[:size]), *new_names(network.vertices, ["root"])]
     position, arcs = is_kept.cumsum() - 1, np.flatnonzero(arc_is_kept)
-    return assemble(names, position[tails[arcs]], position[heads[arcs]], [data[each] for each in arcs], network.name)
+    return assemble(
+        names,
+        position[tails[arcs]],
+        position[heads[arcs]],
+        [data[each] for each in arcs],
+        network.name,
+        tags=kept_tags(network, is_kept[:size]),
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +11,8 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from .cache import ForgivingCache
 
 # Unsigned indices spare numba its test for negative ones.
 Indices = NDArray[np.uint32]
@@ -21,10 +24,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache on disk if there is somewhere to write."""
-    try:
-        return cast("Function", numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:
-        return cast("Function", numba.njit(nogil=True)(function))
+    compiled = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError, OSError, AttributeError, TypeError):  # The last two, if numba's own cache changes.
+        compiled._cache = ForgivingCache(function)
+    return cast("Function", compiled)
 
 
 def zeroed(*lengths: int) -> list[Indices]:

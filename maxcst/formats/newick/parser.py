@@ -34,8 +34,10 @@ def _parse(
     inner = set(tree.parents[1:])
     groups = reticulations(tree, inner, draft.notes)
     _check_leaves_are_named(tree, inner)
+    _segments_to_probabilities(tree, groups)
     _merge(tree, inner, groups, draft)
     limits._check("max_vertices", len(draft.labels), "vertices", statement.line)
+    limits._check("max_arcs", len(draft.tails), "arcs", statement.line)
     if taxa:
         parents = set(draft.tails)  # Inner vertices may be numbered too, with numbers that are not taxa.
         draft.labels = [
@@ -58,10 +60,11 @@ def _parse(
 
 def _check_size(statement: Statement, limits: Limits) -> None:
     """Refuse before parsing, on a low count: each '(' is a vertex, and so is each unmarked leaf."""
-    if len(statement.text) > limits.max_vertices:
+    if len(statement.text) > min(limits.max_vertices, limits.max_arcs):
         bare = re.sub(r"""\[[^\]]*+\]?|'[^']*+'?|"[^"]*+"?""", "", statement.text)
         leaves = bare.count(",") - bare.count("#") - statement.text.count("[")
         limits._check("max_vertices", bare.count("(") + max(0, leaves), "vertices", statement.line)
+        limits._check("max_arcs", bare.count("(") + bare.count(","), "arcs", statement.line)
 
 
 def _check_leaves_are_named(tree: WrittenTree, inner: set[int]) -> None:
@@ -70,6 +73,15 @@ def _check_leaves_are_named(tree: WrittenTree, inner: set[int]) -> None:
             offset = tree.offsets[occurrence]
             is_empty_pair = offset > 0 and tree.statement.text[offset - 1 : offset + 1] == "()"
             raise tree.statement.error("a vertex with neither children nor a name", offset - is_empty_pair)
+
+
+def _segments_to_probabilities(tree: WrittenTree, groups: list[list[int]]) -> None:
+    """At a reassortment, each parent's share of the segments is its inheritance probability."""
+    for group in groups if tree.segments else ():
+        counts = [tree.segments.get(each, -1) for each in group]
+        if min(counts) >= 0 and max(counts) > 0 and all(tree.data[each].probability is None for each in group):
+            for occurrence, count in zip(group, counts, strict=True):
+                tree.data[occurrence] = tree.data[occurrence]._replace(probability=count / sum(counts))
 
 
 def _merge(tree: WrittenTree, inner: set[int], groups: list[list[int]], draft: Draft) -> None:
@@ -85,7 +97,8 @@ def _merge(tree: WrittenTree, inner: set[int], groups: list[list[int]], draft: D
             draft.labels.append(label)
         vertex_of.append(vertex)
     for occurrence, tag in tree.tags.items():
-        draft.fallbacks.setdefault(vertex_of[occurrence], tag if tag[:1].isalpha() else f"H{tag}")
+        draft.tags.setdefault(vertex_of[occurrence], tag if tag[:1].isalpha() else f"H{tag}")
+    draft.fallbacks |= draft.tags
     draft.tails, draft.heads, draft.data = (
         [vertex_of[parent] for parent in tree.parents[1:]],
         vertex_of[1:],

@@ -22,6 +22,8 @@ _TAG_IN_QUOTES = re.compile(r"#((?:H|R|LGT)?\d+)\Z")
 _DECIMAL = re.compile(r"(?:\d*+\.\d++|\d++\.|\d++(?=[eE]))(?:[eE][-+]?\d++)?")
 _GAMMA = re.compile(r"(?<![\w.])(?:gamma|gamma_mean|phi)\s*=\s*([-+]?[\d.]+(?:e[-+]?\d+)?)", re.IGNORECASE)
 _BPP_KEY = re.compile(r"(?<![\w.])(?:phi|tau-parent)\s*=", re.IGNORECASE)
+_CARRIED = re.compile(r"(?<![\w.])segsCarried=(\d{1,9})(?:\.0)?(?![\w.])", re.IGNORECASE)
+_SEGMENTS = re.compile(r"(?<![\w.])segments=\{([^{}]*)\}", re.IGNORECASE)
 _EXACT = re.compile(rf"{EXACT_KEY}=([^\],]*)")
 
 
@@ -37,6 +39,7 @@ class WrittenTree:
     tags: dict[int, str] = field(default_factory=dict)  # What follows '#', unless that is a decimal.
     decimals: dict[int, float] = field(default_factory=dict)  # hybrid-Lambda's gamma, or BPP's theta.
     quoted_tags: dict[int, str] = field(default_factory=dict)  # What may be a tag, inside a quoted label.
+    segments: dict[int, int] = field(default_factory=dict)  # How many a tagged occurrence carries (CoalRe, TreeKnit).
     is_bpp: bool = False
 
     def error(self, cause: str, occurrence: int) -> ParseError:
@@ -121,6 +124,10 @@ def _annotated(tree: WrittenTree, occurrence: int, body: str) -> tuple[str | Non
         tree.is_bpp |= bool(_BPP_KEY.search(comments))
         if data.probability is None and (gamma := _GAMMA.search(comments)):
             data = ArcData(data.length, number(gamma[1], "an inheritance probability"))
+        if occurrence in tree.tags and (carried := _CARRIED.search(comments) or _SEGMENTS.search(comments)):
+            tree.segments[occurrence] = (
+                int(carried[1]) if carried.re is _CARRIED else len(carried[1].replace(",", " ").split())
+            )
         if exact := _EXACT.search(comments):
             label = exact_name(exact[1])
     return label, data

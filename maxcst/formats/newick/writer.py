@@ -7,6 +7,7 @@ import re
 from ...arrays import grouped
 from ...network import NO_DATA, ArcData, Network, V
 from ..spelling import EXACT_KEY, Spelling, spellings
+from .tags import hybrid_tags
 
 _TAG_LIKE = re.compile(r"#(?=[A-Z]*\d+\Z)")
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]|^//""")
@@ -21,7 +22,8 @@ def newick_text(network: Network[V]) -> str:
     first_arc, arcs = (part.tolist() for part in grouped(network._tails, size))
     heads: list[int] = network._heads.tolist()
     is_reticulation: list[bool] = (network._parent_counts > 1).tolist()
-    tags: dict[int, str] = {}
+    reticulations = {vertex: name for vertex, name in enumerate(network.vertices) if is_reticulation[vertex]}
+    tags, seen = hybrid_tags(reticulations, network._tags), set[int]()
     written = []
     stack: list[str | tuple[int, ArcData]] = [(network._root, NO_DATA)]
     while stack:
@@ -30,8 +32,9 @@ def newick_text(network: Network[V]) -> str:
             written.append(item)
             continue
         vertex, data = item
-        below = [] if vertex in tags else arcs[first_arc[vertex] : first_arc[vertex + 1]]
-        tag = tags.setdefault(vertex, f"#H{len(tags) + 1}") if is_reticulation[vertex] else ""
+        below = [] if vertex in seen else arcs[first_arc[vertex] : first_arc[vertex + 1]]
+        seen.add(vertex)
+        tag = f"#{tags[vertex]}" if is_reticulation[vertex] else ""
         stack.append(_occurrence(spelt[vertex], tag, data))
         if below:
             written.append("(")
@@ -42,6 +45,8 @@ def newick_text(network: Network[V]) -> str:
 
 def _occurrence(name: Spelling, tag: str, data: ArcData, always_quote: bool = False) -> str:
     label = "'" + name.text.replace("'", "''") + "'" if always_quote or _NEEDS_QUOTES.search(name.text) else name.text
+    if tag and label == tag[1:]:
+        label = ""  # Reading names it after its tag again.
     fields = "" if data.length is None else f":{data.length!r}"
     remarks = [f"{EXACT_KEY}={name.exact}"] if name.exact else []
     if data.probability is not None:

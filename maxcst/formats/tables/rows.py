@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from ..statements import unquoted
 WHITESPACE = " "
 _IN_QUOTES = r'"(?:[^"]++|"")*+"'
 # '#H1' and '#3' are how other tools name reticulations, so a line that starts so is data.
-_IS_COMMENT = re.compile(r"""\s*"?(?:#(?![A-Za-z]{0,3}-?\d+(?:[\s,;"]|$))|//|%\s)""").match
+_IS_COMMENT = re.compile(r"""\s*"?(?:#(?![A-Za-z]{0,3}-?\d+(?:[\s,;"]|$))|//|%\s|\[\d+ rows x )""").match
 
 
 class Row(NamedTuple):
@@ -24,6 +24,10 @@ class Row(NamedTuple):
     text: str
     separator: str
     cells: list[str]
+
+    def cell(self, place: int | None) -> str:
+        """Empty where the row or the table has no such cell."""
+        return self.cells[place] if place is not None and place < len(self.cells) else ""
 
     def column(self, cell: int) -> int:
         """Where a cell starts on the line."""
@@ -40,14 +44,28 @@ def guess_separator(lines: Iterable[str]) -> str:
     """The separator that the most lines have; a tab beats a semicolon, which beats a comma, and blanks come last."""
     votes: Counter[str] = Counter()
     for line in lines:
-        bare = re.sub(rf"{_IN_QUOTES}|\s\{{[^{{}}]*+\}}\s*$|\s#\s.*", "x", line.strip("\n")).strip(" ")
+        bare = re.sub(rf"{_IN_QUOTES}|\s\{{[^{{}}]*+\}}\s*$|\s#\s.*|\[\d*,\d*\]", "x", line.strip("\n")).strip(" ")
         if bare.strip("\t;,"):
             votes.update(mark for mark in "\t;," if mark in bare)
             votes[WHITESPACE] += len(bare.split()) > 1
     return max(("\t", ";", ",", WHITESPACE), key=votes.__getitem__) if votes.total() else WHITESPACE
 
 
-def with_open_cell_closed(line: int, text: str, separator: str, following: Iterable[str]) -> str:
+def rows_of(numbered: Iterator[tuple[int, str]], separator: str) -> Iterator[Row]:
+    """The rows of numbered lines, without remarks and empty rows."""
+    for line, text in numbered:
+        if is_comment(text):
+            continue
+        if '"' in text:
+            if separator != WHITESPACE:
+                text = _with_open_cell_closed(line, text, separator, (following for _, following in numbered))
+        elif "#" in text:
+            text = re.sub(r"\s#(?:\s.*)?$", "", text.rstrip("\n"))
+        if (row := split_row(line, text, separator)).cells:
+            yield row
+
+
+def _with_open_cell_closed(line: int, text: str, separator: str, following: Iterable[str]) -> str:
     """A spreadsheet's cell may hold line ends, inside its quotes."""
     if text.count('"') % 2 == 0 or not re.search(rf'(?:^|{separator}) *+"(?:[^"]++|"")*+$', text):
         return text
@@ -55,7 +73,7 @@ def with_open_cell_closed(line: int, text: str, separator: str, following: Itera
     for part in following:
         parts.append(part)
         if part.count('"') % 2:
-            cells = _cell_pattern(separator).findall(joined := "\n".join(parts))
+            cells = _cell_pattern(separator).findall(joined := "".join(parts).rstrip("\n"))
             if all(re.fullmatch(_IN_QUOTES, cell.strip()) for cell in cells if "\n" in cell):
                 return joined
             break

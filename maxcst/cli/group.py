@@ -1,0 +1,64 @@
+"""The `maxcst` command, and how it ends."""
+
+from __future__ import annotations
+
+import signal
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import MaxcstError
+from .commands import convert, draw, measures, solve
+from .main import BY_SIGNAL
+from .streams import flush, tell
+
+BAD_INPUT, CLOSED_PIPE = 1, BY_SIGNAL + 13
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Every foreseeable failure ends in one line and a status."""
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                flush()
+        except BrokenPipeError:
+            ctx.exit(CLOSED_PIPE)
+        except (KeyboardInterrupt, Exception) as error:
+            if _is_interruption(error):
+                tell("error", "interrupted")
+                ctx.exit(BY_SIGNAL + signal.SIGINT)
+            if not isinstance(error, MaxcstError | OSError | MemoryError):
+                raise
+            tell("error", str(error) or "there is not enough memory")
+            ctx.exit(BAD_INPUT)
+
+
+def _is_interruption(error: BaseException | None) -> bool:
+    """Ctrl-C during a late import, such as numba's, can come out as the cause of another error."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+@click.group(
+    cls=_Commands, commands=[solve, measures, draw, convert], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, prog_name="maxcst", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Tell how far rooted phylogenetic networks are from trees.
+
+    Eta is the fewest vertices that a subtree with the network's root and leaves must leave out.
+    It is 0 exactly when the network is tree-based.
+
+    \b
+    Examples:
+      maxcst solve network.nwk
+      maxcst measures networks/
+      maxcst draw network.nwk -o subtree.svg
+      maxcst solve --help
+
+    Exit status: 0 all solved, 1 some input was bad (the rest is still solved), 2 wrong usage.
+    """

@@ -1,0 +1,49 @@
+"""Standard output, whose failures are told apart from all others, and standard error, which may be closed."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ..errors import FileError
+from ..names import printable
+
+
+def show(text: str) -> None:
+    """Write results."""
+    if sys.stdout is None:
+        raise FileError("the results cannot be written: standard output is closed")
+    with _failure_named():
+        sys.stdout.write(text)
+
+
+def flush() -> None:
+    """A failure must show before any output file is put in place."""
+    if sys.stdout is not None:
+        with _failure_named():
+            sys.stdout.flush()
+
+
+def tell(kind: str, message: str) -> None:
+    """One line for the user."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            sys.stderr.write(f"maxcst: {kind}: {printable(message)}\n")
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """In place of `warnings.showwarning`."""
+    tell("warning", str(message))
+
+
+@contextmanager
+def _failure_named() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit.
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise FileError(f"the results cannot be written: {error.strerror or error}") from None
