@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import ctypes
+import subprocess
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +19,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from treespace_metrics.max_cst import maximum_covering_subtree
 
 Arcs = NDArray[np.int64]
+UNTUNED = "pylmcf"
 
 
 def assignment(arcs: Arcs) -> tuple[int, Arcs, Arcs, Arcs, Arcs]:
@@ -24,20 +31,59 @@ def assignment(arcs: Arcs) -> tuple[int, Arcs, Arcs, Arcs, Arcs]:
     return n, inner, rows, columns, (rows == columns).astype(np.int64)
 
 
-def lemon(arcs: Arcs) -> int:
-    """LEMON's network simplex on the assignment form: the fastest peer found, except at times on `band`."""
+def _unit_flow(arcs: Arcs) -> tuple[Arcs, Arcs, Arcs, Arcs]:
+    """The assignment as a flow: tails (ascending), heads, costs and supplies."""
     n, inner, rows, columns, costs = assignment(arcs)
     tails = np.concatenate([rows, n + np.arange(n)])
     heads = np.concatenate([n + columns, np.full(n, 2 * n)])
     order = np.argsort(tails * (2 * n + 1) + heads)
     supply = np.zeros(2 * n + 1, np.int64)
     supply[inner], supply[-1] = 1, -len(inner)
-    graph = Graph(2 * n + 1, tails[order].astype(np.int32), heads[order].astype(np.int32))
+    return tails[order], heads[order], np.concatenate([costs, np.zeros(n, np.int64)])[order], supply
+
+
+def _default_simplex(arcs: Arcs) -> int:
+    tails, heads, costs, supply = _unit_flow(arcs)
+    graph = Graph(len(supply), tails.astype(np.int32), heads.astype(np.int32))
     graph.set_node_supply(supply)
     graph.set_edge_capacities(np.ones(len(tails), np.int64))
-    graph.set_edge_costs(np.concatenate([costs, np.zeros(n, np.int64)])[order])
+    graph.set_edge_costs(costs)
     graph.solve()
     return int(graph.total_cost())
+
+
+def _c_ints(*arrays: Arcs) -> list:
+    return [np.ctypeslib.as_ctypes(array.astype(np.int32)) for array in arrays]
+
+
+def _simplex(library: ctypes.CDLL, rule: int, arcs: Arcs) -> int:
+    tails, heads, costs, supply = _unit_flow(arcs)
+    return library.simplex(rule, len(supply), len(tails), *_c_ints(tails, heads, costs, supply))
+
+
+def _matching(library: ctypes.CDLL, arcs: Arcs) -> int:
+    """Each pair weighs so much that every inner vertex is matched, less 1 where it takes itself."""
+    n, inner, rows, columns, costs = assignment(arcs)
+    return (n + 1) * len(inner) - library.matching(2 * n, len(rows), *_c_ints(rows, n + columns, n + 1 - costs))
+
+
+@cache
+def lemon_settings() -> dict:
+    """LEMON's fastest settings, which need g++ and liblemon-dev; or else pylmcf, which has only the default one."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(__file__).with_name("lemon_settings.cpp"), Path(folder, "lemon.so")
+        command = ["g++", "-O3", "-DNDEBUG", "-w", "-shared", "-fPIC", source, "-o", built, "-llemon"]
+        try:
+            subprocess.run(command, check=True, capture_output=True)
+        except (OSError, subprocess.CalledProcessError):
+            return {UNTUNED: _default_simplex}
+        library = ctypes.CDLL(str(built))
+    library.simplex.restype = library.matching.restype = ctypes.c_long
+    return {
+        "first eligible": partial(_simplex, library, 0),
+        "candidate list": partial(_simplex, library, 3),
+        "matching": partial(_matching, library),
+    }
 
 
 def ortools(arcs: Arcs) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import maxcst
-from maxcst.flow.engines import COMPILED_FROM_ARCS
+from maxcst.jit import COMPILED_FROM_ARCS
 
 from . import peers
 from .families import FAMILIES, HOSTILE, STANDARD, arcs_of

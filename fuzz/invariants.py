@@ -8,9 +8,9 @@ import pytest
 
 import maxcst
 from maxcst.flow.compiled import auction
-from maxcst.flow.compiled.layout import topological_layout
-from maxcst.flow.engines import flow_solver
+from maxcst.flow.engines import minimum_cost_flow
 from maxcst.flow.shortest_paths import ResidualNetwork
+from maxcst.network import columns_of
 from maxcst.subtree import build_tree
 
 from . import oracle
@@ -26,7 +26,7 @@ def check_solutions(case, trees):
     """Check all four ways to solve. Returns one answer, and the most phases that an engine needs by default."""
     network, phases = network_of(case), 0
     for engine, presolve in product(ENGINES, (False, True)):
-        flow = flow_solver(engine, 0)(len(network.vertices), network._tails, network._heads, None, presolve)
+        flow = minimum_cost_flow(columns_of(network).topology, engine, None, presolve)
         best = build_tree(network, flow)
         lemma_1_disjoint_paths_end_at_the_leaves(case, best)
         lemma_2_each_start_hangs_from_another_path(case, best)
@@ -35,6 +35,7 @@ def check_solutions(case, trees):
         assert best.eta == len(case.vertices) - 1 - max(map(len, trees)), "Theorem: the tree is maximum"
         assert bound(case, best.certificate) == best.eta, "the certificate is tight"
         maxcst.verify(network, best.arcs, best.certificate)
+        best.verify()
         phases = max(phases, flow.phases * presolve)
     if case.arcs:
         assert maxcst.eta(np.array(case.arcs), "compiled") == best.eta, "the array path agrees"
@@ -90,9 +91,8 @@ def bound(case, levels):
 
 def reduced_costs_stay_non_negative(case, bids_between_repricings):
     """After every step of either engine. Small networks would never make the auction reprice, so it is forced."""
-    network = network_of(case)
-    size, tails, heads = len(network.vertices), network._tails, network._heads
-    residual, is_waiting = ResidualNetwork(size, tails, heads, None), True
+    topology = columns_of(network_of(case)).topology
+    residual, is_waiting = ResidualNetwork(topology.size, topology.tails, topology.heads, None), True
     for _ in case.leaves:  # A phase serves a leaf at least.
         assert residual.reduced_costs()[residual.open].min() >= 0
         is_waiting = residual.augment()
@@ -102,7 +102,7 @@ def reduced_costs_stay_non_negative(case, bids_between_repricings):
         residual.update_potentials()
     assert not is_waiting
 
-    sale = auction.Auction(topological_layout(size, tails, heads)[0], None)
+    sale = auction.Auction(topology.layout, None)
     while before := len(sale.waiting):
         sale.bid(bids_between_repricings)
         _owners_hold_a_cheapest_lot(sale)

@@ -10,6 +10,8 @@ import rustworkx as rx
 from hypothesis import strategies as st
 
 import maxcst
+from maxcst.network import columns_of
+from maxcst.network.probabilities import has_probabilities
 
 from . import measure_oracle, oracle
 from .invariants import ENGINES, network_of
@@ -119,6 +121,11 @@ def likeliest(case, draw, _tally):
         best = maxcst.likeliest_subtree(network, engine)
         assert (len(best.arcs), sum(map(logs.get, _positions(best.tree)))) == (size, pytest.approx(log, abs=1e-6))
         maxcst.verify(network, best.arcs, best.certificate, arc_costs=maxcst.inheritance_costs(network))
+        best.verify()
+        plain = maxcst.solve(network, engine)
+        maxcst.verify(network, plain.arcs, plain.certificate)
+        if has_probabilities(columns_of(network)):
+            assert sum(map(logs.get, _positions(plain.tree))) == pytest.approx(log, abs=1e-6)
 
 
 def support(case, draw, _tally):

@@ -7,15 +7,16 @@ __version__ = "0.1.0"
 # Each public name is imported when first used, so that the command can answer Ctrl-C before numpy loads.
 # Type checkers read __init__.pyi in place of this file.
 _NAMES_IN = {
-    "batch": "solve_many",
+    "batch.networks": "solve_many",
     "certificate": "verify",
-    "drawing": "Picture draw",
     "errors": "ArgumentError FileError InputTypeError LimitError MaxcstError "
     "MaxcstWarning MissingExtraError NetworkError NotBinaryError ParseError VerificationError",
+    "flow.engines": "Engine",
     "formats.limits": "Limits",
+    "formats.objects": "NetworkLike as_network suppress to_networkx",
     "formats.reading": "parse read read_all",
+    "formats.registry": "InputFormat OutputFormat",
     "formats.writing": "to_text write",
-    "interop": "as_network suppress to_networkx",
     "measures.coverage": "Coverage coverage",
     "measures.likelihood": "inheritance_costs likeliest_subtree",
     "measures.rooting": "EtaRange eta_range reroot",
@@ -24,6 +25,8 @@ _NAMES_IN = {
     "measures.trails": "Trail zigzag_trails",
     "measures.tree_based": "Deviation TreeBased deviation is_tree_based",
     "network": "Network",
+    "pictures.drawing": "Picture draw",
+    "pictures.rendering": "View",
     "solver": "encode eta solve",
     "subtree": "CoveringSubtree",
 }

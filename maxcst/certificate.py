@@ -1,14 +1,21 @@
-"""A check of any claimed answer. It shares no logic with the engines, and uses Python's exact integers."""
+"""A check of any claimed answer. It shares no logic with the engines, and its sums are exact."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import filterfalse
 from numbers import Real
+from typing import Any
 
-from .errors import VerificationError, listed, shown
-from .interop import NetworkLike, as_network
-from .network import Network, V
-from .weights import Objective, objective
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ArgumentError, VerificationError, listed, shown
+from .flow.weights import Objective, costed, costed_in_version_1, costs_by_arc, weighted, whole_costs
+from .formats.objects import NetworkLike, as_columns
+from .network import Columns, Topology, V
+from .network.arrays import Ints, occurs
 
 
 def verify(
@@ -27,87 +34,119 @@ def verify(
 
     vertices, so a tree that meets this bound is maximum. Raises VerificationError, saying what is wrong.
     An answer that was found with weights or costs is checked with the same ones.
+
+    >>> diamond = [("r", "x"), ("r", "y"), ("x", "h"), ("y", "h")]
+    >>> verify(diamond, [("r", "x"), ("x", "h")], {"r": 0, "x": 0, "y": 0, "h": 1})
     """
-    network = as_network(network)
-    parent_of, level = _tree_parents(network, arcs), _levels(network, certificate)
-    if goal := objective(network, vertex_weights, arc_costs):
-        _verify_weighted(network, parent_of, level, goal)
-        return
-    cheapest: dict[V, int] = {}
-    for parent, child in network.arcs:
-        cheapest[parent] = min(cheapest.get(parent, level[parent] + 1), level[child])
-    bound = sum(cheapest.values()) - sum(level.values())
-    left_out = len(network.vertices) - 1 - len(parent_of)
+    if vertex_weights is not None and arc_costs is not None:
+        raise ArgumentError("give vertex_weights or arc_costs, not both")
+    columns = as_columns(network)
+    tree = arc_numbers(columns, arcs)
+    _check_tree(columns, tree)
+    levels, topology = _levels(columns, certificate), columns.topology
+    goal = None if vertex_weights is None else weighted(columns, vertex_weights)
+    if arc_costs is not None:
+        costs = costs_by_arc(columns, arc_costs)
+        with suppress(VerificationError):
+            return _check_bound(topology, tree, levels, costed_in_version_1(topology, costs))
+        goal = costed(topology, whole_costs(topology, costs))
+    return _check_bound(topology, tree, levels, goal)
+
+
+def check(columns: Columns[V], tree: Ints, levels: NDArray[Any], goal: Objective | None = None) -> None:
+    """The same for the numbers of a tree's arcs, and one whole-number level for each vertex."""
+    _check_tree(columns, tree)
+    if levels.min() < 0:
+        vertex = int(levels.argmin())
+        raise _level_error(columns.names[vertex], int(levels[vertex]))
+    _check_bound(columns.topology, tree, levels, goal)
+
+
+def arc_numbers(columns: Columns[V], arcs: Iterable[tuple[V, V]]) -> Ints:
+    """Which of the network's arcs a claim names."""
+    if not isinstance(arcs, Iterable):
+        raise VerificationError(f"the tree must be given as (parent, child) pairs, not {shown(arcs)}")
+    pairs = list(arcs)
+    found = columns.arc_positions(pairs)
+    if len(absent := np.flatnonzero(found < 0)):
+        raise VerificationError(f"{shown(pairs[absent[0]])} is not an arc of the network")
+    return found
+
+
+def _check_tree(columns: Columns[V], tree: Ints) -> None:
+    """The network has no cycle, so one parent in the tree for each vertex but the root makes a tree."""
+    topology = columns.topology
+    tails, heads = topology.tails[tree], topology.heads[tree]
+    is_covered, is_parent = occurs(heads, topology.size), occurs(tails, topology.size)
+    if np.count_nonzero(is_covered) < len(tree):
+        child = int(np.bincount(heads).argmax())
+        parents = columns.names.at(tails[heads == child][:2])
+        raise VerificationError(f"the tree has two arcs into {shown(columns.names[child])}: from {listed(parents)}")
+    is_covered[topology.root] = True
+    for faulty, message in (
+        (is_parent & ~is_covered, "the tree does not reach {} from the root"),
+        (~topology.is_inner & ~is_covered, "the tree misses leaves of the network: {}"),
+        (is_covered & topology.is_inner & ~is_parent, "the tree has leaves that are not leaves of the network: {}"),
+    ):
+        if faulty.any():
+            raise VerificationError(message.format(listed(columns.named(faulty))))
+
+
+def _check_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Objective | None) -> None:
+    if goal is not None:
+        return _check_weighted_bound(topology, tree, levels.astype(object), goal)
+    if (int(levels.max()) + 1) * topology.size >= 2**62:
+        levels = levels.astype(object)  # Python's own integers cannot overflow.
+    cheapest = levels + 1
+    np.minimum.at(cheapest, topology.tails, levels[topology.heads])
+    bound, left_out = int(cheapest @ topology.is_inner) - int(levels.sum()), topology.size - 1 - len(tree)
     if bound != left_out:
         raise VerificationError(
             f"the tree leaves out {left_out} vertices, but the certificate only proves eta >= {bound}: "
             "the tree is not maximum, or the levels are wrong"
         )
+    return None
 
 
-def _verify_weighted(network: Network[V], parent_of: dict[V, V], level: dict[V, int], goal: Objective) -> None:
+def _check_weighted_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Objective) -> None:
     """The same bound, once each vertex has been charged for its cheapest incoming arc."""
-    left_out = dict(zip(network.vertices, goal.left_out.tolist(), strict=True))
-    cost = dict(zip(network.arcs, goal.arc.tolist(), strict=True))
-    low = {network.root: 0}
-    for (_, child), price in cost.items():
-        low[child] = min(low.get(child, price), price)
-    cheapest: dict[V, int] = {}
-    for (parent, child), price in cost.items():
-        alone = level[parent] + left_out[parent] - low[parent]
-        cheapest[parent] = min(cheapest.get(parent, alone), level[child] + price - low[child])
-    bound = sum(low.values()) + sum(cheapest.values()) - sum(level.values())
-    del left_out[network.root]
-    paid = sum(cost[parent_of[vertex], vertex] if vertex in parent_of else left_out[vertex] for vertex in left_out)
-    if bound != paid:
+    tails, heads, left_out = topology.tails, topology.heads, goal.left_out.astype(object)
+    low = np.zeros(topology.size, np.int64)
+    low[heads] = goal.arc
+    np.minimum.at(low, heads, goal.arc)
+    cheapest = levels + left_out - low
+    np.minimum.at(cheapest, tails, levels[heads] + (goal.arc - low[heads]))
+    bound = low.sum(dtype=object) + cheapest[topology.is_inner].sum() - levels.sum()
+    is_left_out = ~occurs(np.append(heads[tree], topology.root), topology.size)
+    if bound != goal.arc[tree].sum(dtype=object) + left_out[is_left_out].sum():
         raise VerificationError(
             "the certificate does not prove the tree best under these weights or costs: "
             "the tree is not, or the levels are wrong"
         )
 
 
-def _tree_parents(network: Network[V], arcs: Iterable[tuple[V, V]]) -> dict[V, V]:
-    """The network has no cycle, so one parent in the tree for each vertex but the root makes a tree."""
-    known = set(network.arcs)
-    parent_of: dict[V, V] = {}
-    if not isinstance(arcs, Iterable):
-        raise VerificationError(f"the tree must be given as (parent, child) pairs, not {shown(arcs)}")
-    for arc in arcs:
-        try:
-            parent, child = arc
-            is_known = (parent, child) in known
-        except (TypeError, ValueError):
-            is_known = False
-        if not is_known:
-            raise VerificationError(f"{shown(arc)} is not an arc of the network")
-        if child in parent_of:
-            raise VerificationError(
-                f"the tree has two arcs into {shown(child)}: from {listed([parent_of[child], parent])}"
-            )
-        parent_of[child] = parent
-    covered = {network.root, *parent_of}
-    parents = dict.fromkeys(parent_of.values())
-    if cut_off := [vertex for vertex in parents if vertex not in covered]:
-        raise VerificationError(f"the tree does not reach {listed(cut_off)} from the root")
-    if missing := [leaf for leaf in network.leaves if leaf not in covered]:
-        raise VerificationError(f"the tree misses leaves of the network: {listed(missing)}")
-    leaves = set(network.leaves)
-    if dead_ends := [vertex for vertex in parent_of if vertex not in parents and vertex not in leaves]:
-        raise VerificationError(f"the tree has leaves that are not leaves of the network: {listed(dead_ends)}")
-    return parent_of
-
-
-def _levels(network: Network[V], certificate: Mapping[V, int]) -> dict[V, int]:
+def _levels(columns: Columns[V], certificate: Mapping[V, int]) -> NDArray[Any]:
     if not isinstance(certificate, Mapping):
         raise VerificationError(f"the certificate must map vertices to levels, not be {shown(certificate)}")
-    levels: dict[V, int] = {}
-    for vertex in network.vertices:
-        if vertex not in certificate:
-            raise VerificationError(f"the certificate has no level for {shown(vertex)}")
-        level = certificate[vertex]
-        if not (isinstance(level, int | Real) and level >= 0 and level % 1 == 0):
-            raise VerificationError(f"the level of {shown(vertex)} is {shown(level)}, not a whole number from 0 up")
-        levels[vertex] = int(level)
-    if strangers := [vertex for vertex in certificate if vertex not in levels]:
+    vertices = columns.names.every
+    if missing := list(filterfalse(certificate.__contains__, vertices)):
+        raise VerificationError(f"the certificate has no level for {shown(missing[0])}")
+    levels = whole_levels(columns, list(map(certificate.__getitem__, vertices)))
+    if len(certificate) > len(vertices):
+        strangers = list(filterfalse(set(vertices).__contains__, certificate))
         raise VerificationError(f"the certificate has levels for vertices not in the network: {listed(strangers)}")
     return levels
+
+
+def whole_levels(columns: Columns[V], levels: list[Any]) -> NDArray[Any]:
+    """A claim's level for each vertex, once all are known to be whole numbers from 0 up."""
+    if set(map(type, levels)) != {int} or min(levels) < 0:
+        for vertex, level in enumerate(levels):
+            if not (isinstance(level, Real) and not level < 0 and level % 1 == 0):
+                raise _level_error(columns.names[vertex], level)
+        levels = list(map(int, levels))
+    return np.array(levels, np.int64 if max(levels) < 2**62 else object)
+
+
+def _level_error(vertex: object, level: object) -> VerificationError:
+    return VerificationError(f"the level of {shown(vertex)} is {shown(level)}, not a whole number from 0 up")

@@ -83,3 +83,10 @@ def listed(values: Sequence[object], most: int = 8) -> str:
     """The first few of a user's values, for a message."""
     rest = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(shown, values[:most])) + rest
+
+
+def printable(text: str) -> str:
+    """Text that cannot move the cursor, recolour a terminal or break a picture's XML."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)

@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Ints, renumbered
 from .errors import ArgumentError, shown, whole_number
+from .network.arrays import Ints, renumbered
 
 __all__ = ["band", "caterpillar", "dense", "reticulate", "rivals", "shuffled"]
 

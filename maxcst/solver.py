@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
+from typing import Any, overload
 
 import numpy as np
 import rustworkx as rx
-from numpy.typing import NDArray
 
-from .arrays import checked_arcs
-from .errors import MaxcstWarning
+from .errors import ArgumentError, MaxcstWarning
+from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
-from .flow.engines import Engine, flow_solver, is_compiled
-from .flow.problem import Costs, Flow
-from .genealogy import Genealogy, described
-from .interop import NetworkLike, as_network, from_genealogy, genealogy_of
-from .network import Network, V
-from .subtree import CoveringSubtree, build_tree, covered_by, extended_upwards
-from .weights import Objective, objective
+from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
+from .flow.problem import Costs
+from .flow.weights import Objective, costed, costs_by_arc, warn_of_lost, weighted, whole_costs
+from .formats.objects import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
+from .jit import COMPILED_FROM_ARCS
+from .network import Network, V, columns_of
+from .network.arrays import Floats, IntegerArray, checked_arcs
+from .network.genealogy import Genealogy, described
+from .network.probabilities import has_probabilities, surprisals
+from .subtree import CoveringSubtree, build_tree, extended_upwards
 
 
 def encode(network: NetworkLike[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
@@ -26,55 +29,71 @@ def encode(network: NetworkLike[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
 
     Each vertex is split into an in-half and an out-half, joined by an arc of cost -1. A source feeds
     every in-half and every leaf's out-half feeds a sink. All capacities are 1.
+
+    >>> encode([("r", "a")]).num_nodes()
+    6
     """
-    return flow_network(as_network(network))
+    return flow_network(as_columns(network))
 
 
+@overload
+def solve(
+    network: IntegerArray,
+    engine: Engine = ...,
+    *,
+    vertex_weights: Mapping[int, float] | None = ...,
+    arc_costs: Mapping[tuple[int, int], float] | None = ...,
+) -> CoveringSubtree[int]: ...
+@overload
 def solve(
     network: NetworkLike[V],
+    engine: Engine = ...,
+    *,
+    vertex_weights: Mapping[V, float] | None = ...,
+    arc_costs: Mapping[tuple[V, V], float] | None = ...,
+) -> CoveringSubtree[V]: ...
+def solve(
+    network: NetworkLike[Any],
     engine: Engine = "auto",
     *,
-    vertex_weights: Mapping[V, float] | None = None,
-    arc_costs: Mapping[tuple[V, V], float] | None = None,
-) -> CoveringSubtree[V]:
+    vertex_weights: Mapping[Any, float] | None = None,
+    arc_costs: Mapping[Any, float] | None = None,
+) -> CoveringSubtree[Any]:
     """A maximum covering subtree, with a certificate, by minimum-cost flow (Davidov et al., arXiv 2009.12413).
 
-    With `vertex_weights`, the subtree that covers the most weight; a missing vertex weighs 1. With
-    `arc_costs`, the cheapest of the maximum subtrees; a missing arc costs 0. Whole numbers are exact
-    while they sum to at most 2**50, or for costs 2**50 / vertices. Other numbers are rounded by at
-    most 2**-50 of their sum, or for costs that times the number of vertices.
+    Where the network has inheritance probabilities, it is the likeliest of the maximum subtrees.
+    With `vertex_weights`, it is the subtree that covers the most weight; a missing vertex weighs 1. With
+    `arc_costs`, it is the cheapest of the maximum subtrees; a missing arc costs 0. docs/measures.md
+    gives the precision of both.
+
+    >>> solve(maxcst.parse("(((a)#H1:::0.8)x,(#H1:::0.2)y)r;"))
+    <CoveringSubtree: eta 1, covers 4 of 5 vertices, uncovered 'y'>
     """
-    if genealogy := genealogy_of(network):
-        best = solve(from_genealogy(genealogy, False), engine, vertex_weights=vertex_weights, arc_costs=arc_costs)
-        _warn_if_untidy(genealogy, eta(best.network, engine) if vertex_weights else best.eta, engine)
-        return best
-    network = as_network(network)
-    return best_subtree(network, engine, objective(network, vertex_weights, arc_costs))
-
-
-def best_subtree(
-    network: Network[V], engine: Engine, goal: Objective | None, prices: NDArray[np.float64] | None = None
-) -> CoveringSubtree[V]:
-    """`prices` order the arcs as the goal does, and may tell parallel arcs apart too."""
-    if goal is None:
-        return build_tree(network, minimum_cost_flow(network, engine))
-    # A path's start hangs from its cheapest parent, so each vertex pays that much for a start in any case.
-    low = np.full(len(network.vertices), goal.arc.max(initial=0))
-    np.minimum.at(low, network._heads, goal.arc)
-    low[network._root] = 0
-    flow = minimum_cost_flow(network, engine, Costs(goal.left_out - low, goal.arc - low[network._heads]))
-    flow = flow._replace(successor=extended_upwards(network, flow.successor))
-    return build_tree(network, flow, goal.arc if prices is None else prices)
+    if vertex_weights is not None and arc_costs is not None:
+        raise ArgumentError("give vertex_weights or arc_costs, not both")
+    genealogy = genealogy_of(network)
+    network = from_genealogy(genealogy, False) if genealogy else as_network(network)
+    columns = columns_of(network)
+    if vertex_weights is not None:
+        best = _heaviest(network, weighted(columns, vertex_weights), engine)
+    elif arc_costs is not None:
+        best = cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
+    else:
+        best = _maximum(network, engine)
+    if genealogy:
+        _warn_if_untidy(genealogy, eta(network, engine) if vertex_weights else best.eta, engine)
+    return best
 
 
 def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     """The fewest vertices that a covering subtree leaves out; 0 exactly when the network is tree-based.
 
-    On the compiled engine, an (m, 2) integer array is validated and solved with no object per vertex.
+    >>> eta([("r", "x"), ("r", "y"), ("x", "leaf"), ("y", "leaf")])
+    1
     """
-    if isinstance(network, np.ndarray):
+    if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
-        if is_compiled(engine, len(arcs)):
+        if is_compiled(engine, len(arcs) >= COMPILED_FROM_ARCS):
             from .flow.compiled.engine import eta_of_arcs
 
             if (found := eta_of_arcs(arcs)) is not None:
@@ -83,13 +102,21 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     if genealogy := genealogy_of(network):
         _warn_if_untidy(genealogy, found := eta(from_genealogy(genealogy, False), engine), engine)
         return found
-    network = as_network(network)
-    return int(np.count_nonzero(~covered_by(network, minimum_cost_flow(network, engine).successor)))
+    return eta_of(as_columns(network).topology, engine)
 
 
-def minimum_cost_flow(network: Network[V], engine: Engine, costs: Costs | None = None) -> Flow:
-    """The first two steps, on either engine."""
-    return flow_solver(engine, len(network._tails))(len(network.vertices), network._tails, network._heads, costs)
+def cheapest_subtree(
+    network: Network[V], costs: Floats, engine: Engine, prices: Floats | None = None
+) -> CoveringSubtree[V]:
+    """With a certificate for these costs. `prices` order the arcs as they do, and may tell parallel arcs apart."""
+    topology = columns_of(network).topology
+    flow, goal = minimum_cost_flow(topology, engine), costed(topology, whole_costs(topology, costs))
+    warn_of_lost(costs, goal.arc, "arc_costs")
+    successor, surcharges = cheapest_maximum(topology, flow, goal.arc, engine)
+    levels = flow.levels * goal.left_out + surcharges
+    return build_tree(
+        network, flow._replace(successor=successor, levels=levels), costs if prices is None else prices, goal
+    )
 
 
 def tidying_advice(cause: str, written: int, tidied: int) -> str:
@@ -97,7 +124,24 @@ def tidying_advice(cause: str, written: int, tidied: int) -> str:
     return f"{cause}: eta is {written:,} as written, and {tidied:,} with --tidy (tidy=True)"
 
 
+def _maximum(network: Network[V], engine: Engine) -> CoveringSubtree[V]:
+    """The plain levels prove any maximum subtree, so the likeliest needs no others."""
+    columns = columns_of(network)
+    flow = minimum_cost_flow(columns.topology, engine)
+    if not has_probabilities(columns):
+        return build_tree(network, flow)
+    prices = surprisals(columns, is_lenient=True)
+    likeliest = cheapest_maximum(columns.topology, flow, whole_costs(columns.topology, prices), engine)
+    return build_tree(network, flow._replace(successor=likeliest.successor), prices)
+
+
+def _heaviest(network: Network[V], goal: Objective, engine: Engine) -> CoveringSubtree[V]:
+    topology = columns_of(network).topology
+    flow = minimum_cost_flow(topology, engine, Costs(goal.left_out, goal.arc))
+    return build_tree(network, flow._replace(successor=extended_upwards(topology, flow.successor)), None, goal)
+
+
 def _warn_if_untidy(genealogy: Genealogy, written: int, engine: Engine) -> None:
     if flaws := genealogy.flaws():
-        tidied = eta(genealogy.network(tidy=True, as_text=False)[0], engine)
+        tidied = eta_of(genealogy.columns(tidy=True, as_text=False)[0].topology, engine)
         warnings.warn(tidying_advice(described(flaws), written, tidied), MaxcstWarning, stacklevel=3)

@@ -5,32 +5,41 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints, Mask, grouped, occurs
+from .certificate import check
 from .errors import listed
-from .flow.problem import Flow
-from .network import Network, V
-from .pictures.rendering import notebook_svg
-from .pictures.views import subtree_view
+from .flow.problem import Flow, covered_by
+from .flow.weights import Objective
+from .jit import loop
+from .network import Columns, Network, Topology, V, columns_of, network_of
+from .network.arrays import Floats, Ints, Mask, occurs
+
+_NO_PRICES = np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CoveringSubtree(Generic[V]):
-    """A best covering subtree of `network`, with its proof. Made by `solve`."""
+    """A best covering subtree of `network`, with its proof. Made by `solve`.
+
+    >>> best = maxcst.solve([("r", "x"), ("r", "y"), ("x", "h"), ("y", "h")], vertex_weights={"x": 2})
+    >>> best.eta, best.uncovered, best.paths
+    (1, ('y',), (('r', 'x', 'h'),))
+    """
 
     network: Network[V]
     _successor: Ints
-    _levels: Ints
+    _levels: NDArray[Any]
     _arcs: Ints
+    _goal: Objective | None = None
 
     @property
     def eta(self) -> int:
         """How many vertices the tree leaves out. With vertex weights, that can be more than the network's eta."""
-        return len(self.network.vertices) + self.cost
+        return self._columns.topology.size + self.cost
 
     @property
     def cost(self) -> int:
@@ -40,102 +49,155 @@ class CoveringSubtree(Generic[V]):
     @cached_property
     def uncovered(self) -> tuple[V, ...]:
         """The vertices left out. Another best tree may leave out others: see `coverage`."""
-        return self.network._named(~self._covered)
+        return self._columns.named(~self._covered)
 
     @cached_property
     def paths(self) -> tuple[tuple[V, ...], ...]:
         """The flow: one path down to each leaf, no two sharing a vertex, the root's first (Lemma 1)."""
-        return follow_paths(self.network, self._successor, self._covered)
+        return follow_paths(self._columns, self._successor, self._covered)
 
     @cached_property
     def arcs(self) -> tuple[tuple[V, V], ...]:
         """The tree's (parent, child) pairs."""
-        return self.network._named_arcs(self._arcs)
+        return self._columns.named_arcs(self._arcs)
 
     @cached_property
     def tree(self) -> Network[V]:
         """The tree as a network of its own, with the lengths and probabilities of its arcs."""
-        return self.network._restricted(self._arcs)
+        return network_of(self._columns.restricted(self._arcs))
 
     @cached_property
     def certificate(self) -> Mapping[V, int]:
         """Each vertex's level. With these, `verify` proves in linear time that no tree is better."""
         return dict(zip(self.network.vertices, self._levels.tolist(), strict=True))
 
+    def verify(self) -> None:
+        """Check the tree and its certificate exactly, under the weights or costs that it was found with.
+
+        It is `maxcst.verify` without the names, and shares no logic with the engines. Raises VerificationError.
+
+        >>> maxcst.solve([("r", "a"), ("r", "b")]).verify()
+        """
+        check(self._columns, self._arcs, self._levels, self._goal)
+
+    @property
+    def _columns(self) -> Columns[V]:
+        return columns_of(self.network)
+
     @property
     def _covered(self) -> Mask:
-        return covered_by(self.network, self._successor)
+        return covered_by(self._columns.topology, self._successor)
 
     def _repr_svg_(self) -> str | None:
-        return notebook_svg(self.network, lambda: subtree_view(self.network, self._arcs))
+        return notebook_picture(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CoveringSubtree, (self.network, self._successor, self._levels, self._arcs)
+        return CoveringSubtree, (self.network, self._successor, self._levels, self._arcs, self._goal)
 
     def __repr__(self) -> str:
         left_out = f", uncovered {listed(self.uncovered, 5)}" if self.eta else ""
-        covers = f"covers {-self.cost:,} of {len(self.network.vertices):,} vertices"
+        covers = f"covers {-self.cost:,} of {self._columns.topology.size:,} vertices"
         return f"<CoveringSubtree: eta {self.eta:,}, {covers}{left_out}>"
 
 
-def build_tree(network: Network[V], flow: Flow, prices: NDArray[Any] | None = None) -> CoveringSubtree[V]:
+class Answer(NamedTuple):
+    """A covering subtree with no names."""
+
+    flow: Flow
+    arcs: Ints
+    goal: Objective | None  # None where it is plain eta.
+
+
+def answer_of(best: CoveringSubtree[V]) -> Answer:
+    """What the package's algorithms work on."""
+    return Answer(Flow(best._successor, best._levels), best._arcs, best._goal)
+
+
+def notebook_picture(result: object) -> str | None:
+    """The one way from a result to the pictures. It is taken only when a notebook asks."""
+    from .pictures.drawing import notebook_svg
+
+    return notebook_svg(result)
+
+
+def build_tree(
+    network: Network[V], flow: Flow, prices: Floats | None = None, goal: Objective | None = None
+) -> CoveringSubtree[V]:
     """The covering subtree that a minimum-cost flow induces (Lemma 3); it is maximum by the paper's theorem."""
-    arcs = attach_paths(network, flow.successor, covered_by(network, flow.successor), prices)
-    return CoveringSubtree(network, flow.successor, flow.levels, arcs)
+    topology = columns_of(network).topology
+    arcs = attach_paths(topology, flow.successor, covered_by(topology, flow.successor), prices)
+    return CoveringSubtree(network, flow.successor, flow.levels, arcs, goal)
 
 
-def covered_by(network: Network[V], successor: Ints) -> Mask:
-    """Which vertices lie on the flow's paths."""
-    covered: Mask = (successor != np.arange(len(successor))) | ~network._is_inner
-    return covered
-
-
-def extended_upwards(network: Network[V], successor: Ints) -> Ints:
-    """Paths grown over uncovered parents. Only vertices of weight 0 can be such, and Lemma 2 needs none left."""
-    size, covered = len(successor), covered_by(network, successor)
-    idle = np.flatnonzero(~covered[network._tails])
-    first, arcs = grouped(network._heads[idle], size)
-    bounds, parents, following = first.tolist(), network._tails[idle[arcs]].tolist(), successor.tolist()
-    starts = np.flatnonzero(_starts(successor, covered) & (first[1:] > first[:-1])).tolist()
-    for start in starts:
-        for parent in parents[bounds[start] : bounds[start + 1]]:
-            if following[parent] == parent:
-                following[parent] = start
-                starts.append(parent)
-                break
-    return np.array(following, np.int64)
-
-
-def _starts(successor: Ints, covered: Mask) -> Mask:
-    return covered & ~occurs(successor[successor != np.arange(len(successor))], len(successor))
-
-
-def attach_paths(network: Network[V], successor: Ints, covered: Mask, prices: NDArray[Any] | None = None) -> Ints:
+def attach_paths(topology: Topology, successor: Ints, covered: Mask, prices: Floats | None = None) -> Ints:
     """The arc into each covered vertex but the root: its path's, or for a start, one from another path (Lemma 2).
 
     Where there is a choice, the arc of least price is taken, or else the first.
     """
-    tails, heads = network._tails, network._heads
-    usable = (covered[tails] & covered[heads]).nonzero()[0]
-    if prices is not None:
-        usable = usable[prices[usable].argsort(kind="stable")]
-    on_path = usable[successor[tails[usable]] == heads[usable]]
-    candidates = np.concatenate([on_path, usable])
-    first = np.full(len(successor), len(candidates))
-    np.minimum.at(first, heads[candidates], np.arange(len(candidates)))
-    return occurs(candidates[first[first < len(candidates)]], len(tails)).nonzero()[0]
+    tails, heads = topology.tails, topology.heads
+    is_used, arc_into = covered[heads], np.full(topology.size, -1, np.int32)
+    _choose_arcs(tails, heads, successor, covered, _NO_PRICES if prices is None else prices, arc_into, is_used)
+    return is_used.nonzero()[0]
 
 
-def follow_paths(network: Network[V], successor: Ints, covered: Mask) -> tuple[tuple[V, ...], ...]:
+@loop
+def _choose_arcs(
+    tails: Ints, heads: Ints, successor: Ints, covered: Mask, prices: Floats, arc_into: NDArray[np.int32], is_used: Mask
+) -> None:
+    """Invariant: of the arcs so far, the used ones are the best into each covered vertex, and `arc_into` has them."""
+    for arc in range(len(tails)):
+        tail, head = tails[arc], heads[arc]
+        is_used[arc] &= covered[tail]
+        rival = arc_into[head]
+        if is_used[arc] and rival >= 0:
+            is_on_path, rival_is_on_path = successor[tail] == head, successor[tails[rival]] == head
+            is_cheaper = len(prices) > 0 and prices[arc] < prices[rival]
+            is_better = is_cheaper if is_on_path == rival_is_on_path else is_on_path
+            is_used[rival if is_better else arc] = False
+        if is_used[arc]:
+            arc_into[head] = arc
+
+
+def extended_upwards(topology: Topology, successor: Ints) -> Ints:
+    """Paths grown over uncovered parents. Only vertices of weight 0 can be such, and Lemma 2 needs none left."""
+    successor, (first, arcs) = successor.copy(), topology.arcs_in
+    _grow(_starts(successor, covered_by(topology, successor)).nonzero()[0], first, topology.tails[arcs], successor)
+    return successor
+
+
+@loop
+def _grow(starts: Ints, first: Ints, parents: Ints, successor: Ints) -> None:
+    for start in starts:
+        top, at = start, first[start]
+        while at < first[top + 1]:
+            parent = parents[at]
+            if successor[parent] == parent:
+                successor[parent], top, at = top, parent, first[parent]
+            else:
+                at += 1
+
+
+def follow_paths(columns: Columns[V], successor: Ints, covered: Mask) -> tuple[tuple[V, ...], ...]:
     """The paths through the covered vertices, by name, the root's first."""
-    names, is_start = network.vertices, _starts(successor, covered)
-    is_start[network._root] = False
-    following: list[int] = successor.tolist()
-    paths = []
-    for start in [network._root, *is_start.nonzero()[0].tolist()]:
-        vertex, path = start, [names[start]]
-        while following[vertex] != vertex:
-            vertex = following[vertex]
-            path.append(names[vertex])
-        paths.append(tuple(path))
-    return tuple(paths)
+    root, is_start = columns.topology.root, _starts(successor, covered)
+    is_start[root] = False
+    starts = np.append(root, is_start.nonzero()[0])
+    order, ends = np.empty(np.count_nonzero(covered), np.int64), np.zeros(len(starts) + 1, np.int64)
+    _walk(starts, successor, order, ends)
+    names, bounds = tuple(columns.names.at(order)), ends.tolist()
+    return tuple(map(names.__getitem__, map(slice, bounds, bounds[1:])))
+
+
+@loop
+def _walk(starts: Ints, successor: Ints, order: Ints, ends: Ints) -> None:
+    count = 0
+    for path in range(len(starts)):
+        vertex, last = starts[path], -1
+        while vertex != last:
+            order[count], last, vertex = vertex, vertex, successor[vertex]
+            count += 1
+        ends[path + 1] = count
+
+
+def _starts(successor: Ints, covered: Mask) -> Mask:
+    return covered & ~occurs(successor[successor != np.arange(len(successor))], len(successor))

@@ -11,20 +11,21 @@ from itertools import islice
 
 import click
 
-from .. import __version__, drawing
+from .. import __version__
+from ..batch.survey import Reading
+from ..batch.workers import Workers
 from ..errors import ArgumentError
 from ..flow.engines import Engine
 from ..formats.atomic import replacing
-from ..formats.registry import WRITERS
+from ..formats.registry import WRITERS, OutputFormat
 from ..formats.writing import writer_for
+from ..pictures import drawing
 from ..pictures.rendering import MAX_VERTICES, View, render
-from ..survey import Reading
 from . import options, rows
 from .output import STANDARD_OUTPUT, networks_to, refuse_overwriting
 from .report import Row, print_rows
 from .run import running
 from .summary import summarised
-from .workers import Workers
 
 
 @click.command()
@@ -67,6 +68,8 @@ def solve(
     work = partial(
         rows.solved, engine=engine, likeliest=likeliest, with_coverage=coverage, writer=writer, suppressed=suppress
     )
+    if summary and not (tree or coverage or likeliest):
+        work = partial(rows.counted, engine=engine)
     with (
         running(files, reading, workers, work) as run,
         networks_to(tree, writer, run.files) if tree and writer else nullcontext() as add_tree,
@@ -196,7 +199,7 @@ def _stopped_outright() -> Iterator[None]:
 def convert(
     files: tuple[str, ...],
     output: str,
-    to: str | None,
+    to: OutputFormat | None,
     suppress: bool,
     pendant_leaves: bool,
     workers: Workers,

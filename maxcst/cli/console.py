@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
+from ..batch.survey import Outcome, file_label
 from ..errors import listed
 from ..formats.notes import FewNotes
-from ..survey import Outcome, file_label
 from .streams import tell
 
 Result = TypeVar("Result")

@@ -11,13 +11,13 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from ..batch.survey import Reading
+from ..batch.workers import Workers
 from ..flow.engines import ENGINES
 from ..formats.limits import DEFAULT_LIMITS, Limits
-from ..formats.registry import READERS
-from ..survey import Reading
+from ..formats.registry import READERS, InputFormat
 from .report import REPORTS
 from .streams import tell
-from .workers import Workers
 
 Command = Callable[..., None]
 
@@ -37,7 +37,9 @@ pendant_option = click.option(
     help="Hang each leaf that has several parents from a new reticulation, as ape, PhyloZoo and toytree need.",
 )
 likeliest_option = click.option(
-    "--likeliest", is_flag=True, help="Of the maximum subtrees, take the likeliest by inheritance probabilities."
+    "--likeliest",
+    is_flag=True,
+    help="Take the likeliest maximum subtree, as is done anyway, but refuse probabilities outside 0 to 1.",
 )
 _coverage_option = click.option(
     "--coverage", is_flag=True, help="List the vertices that maximum subtrees never, sometimes and always cover."
@@ -108,7 +110,7 @@ def reading_options(command: Command) -> Command:
     @click.option("-v", "--verbose", is_flag=True, help="Show every message, and not only the first few of a file.")
     @wraps(command)
     def with_reading(
-        input_format: str | None,
+        input_format: InputFormat | None,
         join_roots: bool,
         tidy: bool,
         outgroup: tuple[str, ...],

@@ -9,10 +9,10 @@ from contextlib import contextmanager, nullcontext, suppress
 
 import click
 
+from ..batch.survey import STANDARD_INPUT
 from ..formats.atomic import replacing
 from ..formats.registry import Writer
 from ..formats.writing import document, extension_note
-from ..survey import STANDARD_INPUT
 from .streams import show, tell
 
 STANDARD_OUTPUT = "-"

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import chain
 
-from ..names import printable
+from ..errors import printable
 from .streams import flush, show
 
 Cell = str | int | float | bool | tuple[str, ...] | dict[int, int] | None

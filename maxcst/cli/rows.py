@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import math
 
-from ..drawing import Picture, draw
+from ..batch.survey import Finding
 from ..errors import NotBinaryError
-from ..flow.engines import Engine
+from ..flow.engines import Engine, eta_of, minimum_cost_flow
+from ..flow.problem import covered_by
+from ..formats.objects import suppress
 from ..formats.registry import Writer
 from ..formats.writing import reticulate_leaf_note
-from ..interop import suppress
 from ..measures.coverage import Coverage, coverage, coverage_from
 from ..measures.likelihood import likeliest_subtree
 from ..measures.rooting import eta_range
 from ..measures.support_counts import SupportCounts, support_counts
 from ..measures.tree_based import deviation
-from ..network import Network
+from ..network import Network, columns_of
+from ..network.tidying import with_pendant_leaves
+from ..pictures.drawing import Picture, draw
 from ..pictures.rendering import View, check_size
 from ..solver import solve
-from ..suppression import with_pendant_leaves
-from ..survey import Finding
+from ..subtree import answer_of
 from .report import Row
 
 
@@ -30,17 +32,25 @@ def solved(
     best = (likeliest_subtree if likeliest else solve)(network, engine)
     row = _basics(network, best.eta) | {"uncovered": best.uncovered}
     if with_coverage:
-        row |= _classes(coverage(network, engine) if likeliest else coverage_from(best))
-    text = writer.text(suppress(best.tree) if suppressed else best.tree) if writer else ""
+        row |= _classes(coverage(network, engine) if likeliest else coverage_from(network, answer_of(best).flow))
+    text = writer.text(columns_of(suppress(best.tree) if suppressed else best.tree)) if writer else ""
     return Finding((row, text), best.eta)
+
+
+def counted(network: Network[str], engine: Engine) -> Finding[tuple[Row, str]]:
+    """The same for a summary, which needs no tree."""
+    found = eta_of(columns_of(network).topology, engine)
+    return Finding(({"eta": found, "tree_based": found == 0}, ""), found)
 
 
 def measured(
     network: Network[str], engine: Engine, with_rootings: bool, with_coverage: bool, as_logs: bool
 ) -> Finding[Row]:
     """The row of `maxcst measures`."""
-    best = solve(network, engine)
-    row = _basics(network, best.eta) | {"p": best.eta and deviation(network, engine).p}
+    topology = columns_of(network).topology
+    flow = minimum_cost_flow(topology, engine)
+    eta = topology.size - int(covered_by(topology, flow.successor).sum())
+    row = _basics(network, eta) | {"p": eta and deviation(network, engine).p}
     try:
         counts = support_counts(network)._asdict()
     except NotBinaryError:
@@ -51,7 +61,7 @@ def measured(
     if with_rootings:
         row["eta_least"], row["eta_greatest"] = etas = eta_range(network, engine)
         row |= {"weakly_tree_based": etas.weakly_tree_based, "strongly_tree_based": etas.strongly_tree_based}
-    return Finding(row | _classes(coverage_from(best)) if with_coverage else row, best.eta)
+    return Finding(row | _classes(coverage_from(network, flow)) if with_coverage else row, eta)
 
 
 def drawn(network: Network[str], view: View, likeliest: bool, max_vertices: int | None) -> Finding[Picture]:
@@ -63,17 +73,18 @@ def drawn(network: Network[str], view: View, likeliest: bool, max_vertices: int 
 
 def converted(network: Network[str], writer: Writer, suppressed: bool, pendant_leaves: bool) -> Finding[str]:
     """A network's text in the output of `maxcst convert`."""
-    network = suppress(network) if suppressed else network
-    network = with_pendant_leaves(network) if pendant_leaves else network
-    return Finding(writer.text(network), notes=tuple(filter(None, [reticulate_leaf_note(network, writer)])))
+    columns = columns_of(suppress(network) if suppressed else network)
+    columns = with_pendant_leaves(columns) if pendant_leaves else columns
+    return Finding(writer.text(columns), notes=tuple(filter(None, [reticulate_leaf_note(columns, writer)])))
 
 
 def _basics(network: Network[str], eta: int) -> Row:
+    topology = columns_of(network).topology
     return {
         "name": network.name,
-        "vertices": len(network.vertices),
-        "arcs": len(network._tails),
-        "leaves": len(network.leaves),
+        "vertices": topology.size,
+        "arcs": len(topology.tails),
+        "leaves": topology.size - int(topology.is_inner.sum()),
         "eta": eta,
         "tree_based": eta == 0,
     }

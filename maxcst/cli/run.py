@@ -10,10 +10,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 import click
 
-from ..folders import files_below
-from ..survey import STANDARD_INPUT, Input, Reading, Work, survey
+from ..batch.survey import STANDARD_INPUT, Input, Reading, Work, survey
+from ..batch.workers import Workers, started
+from ..formats.folders import files_below
 from .console import Console
-from .workers import Workers, started
 
 Result = TypeVar("Result")
 

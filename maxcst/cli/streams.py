@@ -7,8 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from ..errors import FileError
-from ..names import printable
+from ..errors import FileError, printable
 
 
 def show(text: str) -> None:

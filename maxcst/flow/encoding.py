@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import rustworkx as rx
 
-from ..arrays import Ints, occurs
-from ..network import Network, V
+from ..network import Columns, V
+from ..network.arrays import Ints, occurs
 from .problem import Costs
 
 
@@ -43,12 +43,12 @@ def encoded_arcs(size: int, tails: Ints, heads: Ints, costs: Costs | None = None
     return flow_tails, flow_heads, flow_costs
 
 
-def flow_network(network: Network[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
+def flow_network(columns: Columns[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
     """The encoding as a graph whose payloads say what each part is."""
     graph: rx.PyDiGraph[FlowVertex, FlowArc] = rx.PyDiGraph()
-    graph.add_nodes_from([FlowVertex("in", name) for name in network.vertices])
-    graph.add_nodes_from([FlowVertex("out", name) for name in network.vertices])
+    graph.add_nodes_from([FlowVertex("in", name) for name in columns.names.every])
+    graph.add_nodes_from([FlowVertex("out", name) for name in columns.names.every])
     graph.add_nodes_from([FlowVertex("source"), FlowVertex("sink")])
-    tails, heads, costs = encoded_arcs(len(network.vertices), network._tails, network._heads)
+    tails, heads, costs = encoded_arcs(columns.topology.size, columns.topology.tails, columns.topology.heads)
     graph.add_edges_from(zip(tails.tolist(), heads.tolist(), map(FlowArc, costs.tolist()), strict=True))
     return graph

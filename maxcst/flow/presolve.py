@@ -10,7 +10,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Ints, grouped
+from ..network import Topology
+from ..network.arrays import Ints
 
 
 class Vector(Protocol):
@@ -62,9 +63,9 @@ def settle(
                     height += 1
 
 
-def presolved(size: int, tails: Ints, heads: Ints) -> Ints:
+def presolved(topology: Topology) -> Ints:
     """The child that presolve gives each vertex, or the vertex itself."""
-    first_child, arcs = grouped(tails, size)
+    size, heads, (first_child, arcs) = topology.size, topology.heads, topology.arcs_out
     successor = [0] * size
     settle(first_child.tolist(), heads[arcs].tolist(), successor, [0] * size, [0] * size, [0] * size)
     return np.array(successor, np.int64)

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..arrays import Ints
+import numpy as np
+
+from ..network import Topology
+from ..network.arrays import Ints, Mask
 
 
 class Costs(NamedTuple):
     """Non-negative prices in place of the usual 1 for each uncovered vertex and 0 for each arc."""
 
     uncovered: Ints
-    arc: Ints  # Parallel arcs must cost the same.
+    arc: Ints
 
 
 class Flow(NamedTuple):
@@ -23,4 +26,17 @@ class Flow(NamedTuple):
 
     successor: Ints  # The next vertex on the path; a leaf or an uncovered vertex is its own.
     levels: Ints
-    phases: int
+    phases: int = 0
+
+
+def covered_by(topology: Topology, successor: Ints) -> Mask:
+    """Which vertices lie on the flow's paths."""
+    covered: Mask = (successor != np.arange(len(successor))) | ~topology.is_inner
+    return covered
+
+
+def tight_choices(topology: Topology, flow: Flow) -> tuple[Ints, Ints]:
+    """The choices that cost their vertex no more than the one it made: arcs, and vertices that may stay out."""
+    paid = flow.levels[flow.successor] + (flow.successor == np.arange(topology.size))
+    arcs = np.flatnonzero(flow.levels[topology.heads] == paid[topology.tails])
+    return arcs, np.flatnonzero(topology.is_inner & (flow.levels + 1 == paid))

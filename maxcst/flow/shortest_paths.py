@@ -6,15 +6,17 @@ import numpy as np
 import rustworkx as rx
 from numpy.typing import NDArray
 
-from ..arrays import Ints, grouped, renumbered
+from ..network import Topology
+from ..network.arrays import Ints, grouped, renumbered
 from .encoding import encoded_arcs
 from .presolve import presolved
 from .problem import Costs, Flow
 
 
-def minimum_cost_flow(size: int, tails: Ints, heads: Ints, costs: Costs | None = None, presolve: bool = True) -> Flow:
+def minimum_cost_flow(topology: Topology, costs: Costs | None = None, presolve: bool = True) -> Flow:
     """Presolve, then route one unit to each leaf of what is left. O(m log n) a phase, at most k phases."""
-    successor = presolved(size, tails, heads) if presolve and costs is None else np.arange(size)
+    size, tails, heads = topology.size, topology.tails, topology.heads
+    successor = presolved(topology) if presolve and costs is None else np.arange(size)
     levels = np.zeros(size, np.int64)
     unsettled = successor[tails] == tails
     if not unsettled.any():

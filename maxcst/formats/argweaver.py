@@ -24,6 +24,7 @@ def parse(lines: Iterable[str], limits: Limits) -> Draft:
     draft = Draft(limits)
     for name, (line, _, _, _) in rows.items():
         draft.vertex(name, line)
+    draft.ages = [age for _, age, _, _ in rows.values()]
     for name, (line, age, parents, children) in rows.items():
         if missing := [other for other in (*parents, *children) if other not in rows]:
             raise ParseError(f"{shown(missing[0])} has no row of its own: is the file cut short?", line, 1)

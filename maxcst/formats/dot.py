@@ -9,10 +9,11 @@ from functools import partial
 from typing import Any
 
 from ..errors import ParseError
-from ..graphviz import graphviz, quoted_label
-from ..network import UNDIRECTED, Network, V
+from ..network import Columns, V
+from ..network.validation import UNDIRECTED
 from .dot_size import check_dot_size
 from .draft import Draft, Entry, arc_values
+from .graphviz import graphviz, quoted_label
 from .limits import Limits
 from .source import Source
 from .spelling import EXACT_KEY, exact_name, spellings
@@ -132,15 +133,18 @@ def _label(label: str, key: str) -> str | None:
     return html.unescape(re.sub(r"<[^<>]*>", "", text) if "</" in text else text).strip() or None
 
 
-def dot_text(network: Network[V]) -> str:
-    """A digraph whose edges have `length` and `probability` attributes."""
-    spelt = spellings(network.vertices, _UNSAFE)
-    keys = [quoted_label(name.text) for name in spelt]
-    lines = ["digraph {"]
-    for key, name, vertex in zip(keys, spelt, network.vertices, strict=True):
-        label = quoted_label(str(vertex)) if str(vertex).isprintable() else key
-        lines.append(f'  {key} [label={label}, {EXACT_KEY}="{name.exact}"];' if name.exact else f"  {key};")
-    for tail, head, data in zip(network._tails.tolist(), network._heads.tolist(), network._data, strict=True):
-        attributes = ", ".join(f'{field}="{value!r}"' for field, value in data.known().items())
+def dot_text(columns: Columns[V]) -> str:
+    """A digraph whose edges have `length`, `probability` and `support` attributes."""
+    texts, exact = spellings(columns.names.every, _UNSAFE)
+    keys = list(map(quoted_label, texts))
+    lines = [f"  {key};" for key in keys]
+    for vertex, spelt in exact.items():
+        name = str(columns.names[vertex])
+        label = quoted_label(name) if name.isprintable() else keys[vertex]
+        lines[vertex] = f'  {keys[vertex]} [label={label}, {EXACT_KEY}="{spelt}"];'
+    for tail, head, known in zip(
+        columns.topology.tails.data, columns.topology.heads.data, columns.arcs.rows(), strict=True
+    ):
+        attributes = ", ".join(f'{field}="{value!r}"' for field, value in known.items())
         lines.append(f"  {keys[tail]} -> {keys[head]}{attributes and f' [{attributes}]'};")
-    return "\n".join(lines) + "\n}\n"
+    return "\n".join(["digraph {", *lines, "}\n"])

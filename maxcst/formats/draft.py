@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple, Protocol
 
-from ..attributes import MEANINGS, attribute_places
+import numpy as np
+
 from ..errors import NetworkError, ParseError, listed, shown
-from ..genealogy import Genealogy
-from ..names import NamePool
-from ..network import JOINING, NO_DATA, ArcData, Network, assemble
-from ..suppression import suppressed
+from ..network import Network, Topology, network_of
+from ..network.arrays import Floats
+from ..network.attributes import Attributes, attribute_places
+from ..network.genealogy import Genealogy
+from ..network.names import Names
+from ..network.tidying import suppressed
+from ..network.validation import JOINING, validated
 from .limits import Limits
-from .lookalikes import case_twins, unicode_twins
+from .naming import case_twins, distinct_names, unicode_twins
+from .newick.supports import as_spelt
 from .source import BLOCK, Source
 
+MEANINGS = {"length": "a branch length", "probability": "an inheritance probability"}
 CHARACTERS_AN_ARC = 20  # Sizes a network that has no text, when work is shared out.
 
 
@@ -46,13 +52,15 @@ class Draft:
         self.labels: list[str | None] = []
         self.fallbacks: dict[int, str] = {}  # What to call a vertex that has no label.
         self.tags: dict[int, str] = {}  # Each reticulation's hybrid tag.
-        self.tails: list[int] = []
-        self.heads: list[int] = []
-        self.data: list[ArcData] = []
+        self.exactly_named: list[int] = []  # Their labels are names, even where they look like supports.
+        self.tails, self.heads = array("q"), array("q")
+        self.values: dict[str, array[float]] = {}  # By attribute. A column ends with the last arc that has a value.
+        self.ages: list[float | None] | None = None
         self.notes: list[str] = []
         self.place: tuple[int | None, int | None] = (None, None)  # Line and column, for faults of the whole.
         self.keys: dict[str, int] = {}
         self.lines: list[int | None] = []  # Where each keyed vertex was first met.
+        self.is_newick = False
         self.is_semi_directed = self.must_join_roots = self.is_bare_table = False
         self.unless_joined: ParseError | None = None  # Raised unless the user has said that several roots are meant.
         self.hint = ""  # Added to the message if the draft has a cycle.
@@ -71,13 +79,20 @@ class Draft:
         """An arc between keyed vertices, with the attributes that are known of it."""
         self.tails.append(self.vertex(parent, line))
         self.heads.append(self.vertex(child, line))
-        self.data.append(ArcData(**values) if values else NO_DATA)
+        for attribute, value in values.items():
+            self.set_value(len(self.tails) - 1, attribute, value)
         if len(self.tails) > self.limits.max_arcs:
             self.limits._check("max_arcs", len(self.tails), "arcs", line)
 
     def set_value(self, arc: int, attribute: str, value: float | None) -> None:
-        """Correct an attribute of an arc."""
-        self.data[arc] = self.data[arc]._replace(**{attribute: value})
+        """Give an arc an attribute, if it is known."""
+        if value is not None:
+            column = self.values.setdefault(attribute, array("d"))
+            if arc < len(column):
+                column[arc] = value
+            else:
+                column.extend(repeat(math.nan, arc - len(column)))
+                column.append(value)
 
     def first_arc_is_apart(self) -> bool:
         """Whether the first arc shares no vertex with the others, as a header that passed for an arc would."""
@@ -92,20 +107,28 @@ class Draft:
         """Name the vertices and validate."""
         if self.unless_joined and not join_roots:
             raise self.unless_joined
-        names = self._names()
+        tails, heads, size = np.array(self.tails, np.int64), np.array(self.heads, np.int64), len(self.labels)
+        names, repeated = distinct_names(self.labels, self.fallbacks, tails)
         twins = unicode_twins(self.keys)
+        arcs = Attributes(len(tails), **{name: _padded(column, len(tails)) for name, column in self.values.items()})
+        vertices = Attributes(size, age=None if self.ages is None else np.array(self.ages, np.float64))
+        if self.is_newick:
+            arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, self._labels_as_spelt, lambda: self.tags)
         try:
             is_joined = (join_roots and not twins) or self.must_join_roots
-            network = assemble(
-                names, self.tails, self.heads, self.data, self.name, join_roots=is_joined, tags=self.tags
-            )
+            columns = validated(Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined)
         except NetworkError as error:
             line, column = self.place
             if self.lines and error.vertices:
                 line, column = self.lines[names.index(str(error.vertices[-1]))], None
             raise ParseError(self._explained(error, names, twins), line, column) from None
-        notes = [*self.notes, twins] if twins else self.notes
-        return Parsed(suppressed(network) if tidy else network, notes, self.place[0], self.is_semi_directed)
+        notes = [*self.notes, *filter(None, (repeated, twins))]
+        return Parsed(network_of(suppressed(columns) if tidy else columns), notes, self.place[0], self.is_semi_directed)
+
+    def _labels_as_spelt(self) -> list[str | None]:
+        for vertex in self.exactly_named:
+            self.labels[vertex] = "a name"
+        return self.labels
 
     def _explained(self, error: NetworkError, names: list[str], twins: str | None) -> str:
         """Several roots have many causes, and joining them mends only one."""
@@ -124,28 +147,11 @@ class Draft:
             return f"{fault}; no arc has {listed(sorted(roots - parents))}, so link or remove what is no vertex"
         return f"{fault}{JOINING}{case_twins(roots, names)}"
 
-    def _names(self) -> list[str]:
-        """A label goes to the first leaf that bears it, or else to the first vertex."""
-        labelled = [label for label in self.labels if label is not None]
-        distinct = set(labelled)
-        if len(distinct) == len(self.labels):
-            return labelled
-        keeper = self._keepers() if len(distinct) < len(labelled) else {}
-        claim = NamePool(distinct).claim
-        return [
-            claim(self.fallbacks.get(vertex) or f"v{vertex + 1}")
-            if label is None
-            else (label if keeper.get(label, vertex) == vertex else claim(label))
-            for vertex, label in enumerate(self.labels)
-        ]
 
-    def _keepers(self) -> dict[str | None, int]:
-        inner = set(self.tails)
-        leaves = [vertex for vertex in range(len(self.labels)) if vertex not in inner]
-        counts = Counter(self.labels[leaf] for leaf in leaves)
-        if repeated := [label for label, count in counts.items() if count > 1 and label is not None]:
-            self.notes.append(f"several leaves are named {listed(repeated)}; they stay apart, numbered _2 and so on")
-        return {self.labels[vertex]: vertex for vertex in reversed([*leaves, *sorted(inner)])}
+def _padded(column: array[float], size: int) -> Floats:
+    padded = np.full(size, np.nan)
+    padded[: len(column)] = column
+    return padded
 
 
 class Entry(NamedTuple):
@@ -187,7 +193,17 @@ def arc_values(attributes: Mapping[str, str]) -> dict[str, float | None]:
     """The numbers among an arc's attributes, as a graph file spells them."""
     texts = {name: text for name, text in attributes.items() if text}
     given = list(texts.values())
-    return {name: number(given[place], MEANINGS[name]) for name, place in attribute_places(tuple(texts)).items()}
+    return {name: arc_value(name, given[place]) for name, place in attribute_places(tuple(texts)).items()}
+
+
+def arc_value(attribute: str, text: str) -> float | None:
+    """Other programs put all kinds of text where a support goes, so that is never an error."""
+    if attribute in MEANINGS:
+        return number(text, MEANINGS[attribute])
+    try:
+        return number(text, attribute)
+    except ParseError:
+        return None
 
 
 def number(text: str, what: str, line: int | None = None, column: int | None = None) -> float | None:
@@ -195,7 +211,7 @@ def number(text: str, what: str, line: int | None = None, column: int | None = N
     try:
         value = float(text)
     except ValueError:
-        if text.strip().upper() in {"", "NA", "<NA>", "NONE", "NULL"}:
+        if text.strip().upper() in {"", "NA", "N/A", "<NA>", "NONE", "NULL"}:
             return None
         raise ParseError(f"{shown(text.strip())} is not a number, as {what} must be", line, column) from None
     return value if math.isfinite(value) else None

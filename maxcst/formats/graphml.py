@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from ..errors import LimitError, ParseError, shown
-from ..network import UNDIRECTED, Network, V
+from ..network import Columns, V
+from ..network.validation import UNDIRECTED
 from .draft import Draft, Entry, arc_values, ready
 from .limits import Limits
 from .source import BLOCK, Source
@@ -18,6 +19,7 @@ OPENING = f"""<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="length" for="edge" attr.name="length" attr.type="double"/>
   <key id="probability" for="edge" attr.name="probability" attr.type="double"/>
+  <key id="support" for="edge" attr.name="support" attr.type="double"/>
   <key id="{EXACT_KEY}" for="node" attr.name="{EXACT_KEY}" attr.type="string"/>
 """
 CLOSING = "</graphml>\n"
@@ -159,15 +161,17 @@ class _Reader:
         self.draft.arc(self.item["source"], self.item["target"], self._line, **arc_values(self.values))
 
 
-def graphml_text(network: Network[V]) -> str:
+def graphml_text(columns: Columns[V]) -> str:
     """One graph element, whose node ids are the names."""
-    spelt = spellings(network.vertices)
-    keys = [html.escape(name.text) for name in spelt]
+    texts, exact = spellings(columns.names.every)
+    keys = list(map(html.escape, texts))
     lines = ['  <graph edgedefault="directed">']
-    for key, name in zip(keys, spelt, strict=True):
-        exact = f'<data key="{EXACT_KEY}">{name.exact}</data>' if name.exact else ""
-        lines.append(f'    <node id="{key}">{exact}</node>')
-    for tail, head, data in zip(network._tails.tolist(), network._heads.tolist(), network._data, strict=True):
-        values = "".join(f'<data key="{field}">{value!r}</data>' for field, value in data.known().items())
+    for vertex, key in enumerate(keys):
+        data = f'<data key="{EXACT_KEY}">{exact[vertex]}</data>' if vertex in exact else ""
+        lines.append(f'    <node id="{key}">{data}</node>')
+    for tail, head, known in zip(
+        columns.topology.tails.data, columns.topology.heads.data, columns.arcs.rows(), strict=True
+    ):
+        values = "".join(f'<data key="{field}">{value!r}</data>' for field, value in known.items())
         lines.append(f'    <edge source="{keys[tail]}" target="{keys[head]}">{values}</edge>')
     return "\n".join(lines) + "\n  </graph>\n"

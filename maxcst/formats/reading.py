@@ -8,19 +8,19 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ..errors import InputTypeError, MaxcstError, MaxcstWarning, NoNetworkError, ParseError, shown
-from ..genealogy import untidy_note
 from ..network import Network
+from ..network.genealogy import untidy_note
 from .draft import Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
 from .notes import FewNotes
-from .registry import reader_for
+from .registry import InputFormat, reader_for
 from .source import Readable, Source, opened, source_name
 
 
 def read_all(
     file: Readable,
     *,
-    format: str | None = None,
+    format: InputFormat | None = None,
     join_roots: bool = False,
     tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
@@ -56,7 +56,7 @@ def read_all(
 def read(
     file: Readable,
     *,
-    format: str | None = None,
+    format: InputFormat | None = None,
     join_roots: bool = False,
     tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
@@ -71,7 +71,7 @@ def read(
 def parse(
     text: str | bytes,
     *,
-    format: str | None = None,
+    format: InputFormat | None = None,
     join_roots: bool = False,
     tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
@@ -83,7 +83,7 @@ def parse(
     return read(content, format=format, join_roots=join_roots, tidy=tidy, limits=limits)
 
 
-def scan(source: Source, format: str | None, name: str | None) -> Iterator[Entry | ParseError | str]:
+def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterator[Entry | ParseError | str]:
     """In the file's order: an entry or an error for each network, and notes for the user. Never empty."""
     is_empty = True
     for found in reader_for(source, format)(source):

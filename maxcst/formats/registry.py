@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..errors import ArgumentError, NoNetworkError, listed, shown
-from ..network import Network
+from ..network import Columns
 from . import argweaver, dot, graphml, nexus, qpgraph, tree_sequence, treemix
 from .draft import Reader, whole_file
 from .newick import beast_state, bpp, reports
@@ -19,13 +19,29 @@ from .source import Source
 from .tables import arcs, newick_column
 from .tables.writer import table_text
 
+InputFormat = Literal[
+    "tskit",
+    "nexus",
+    "beast-state",
+    "graphml",
+    "dot",
+    "argweaver",
+    "treemix",
+    "qpgraph",
+    "bpp",
+    "newick-table",
+    "newick",
+    "table",
+]
+OutputFormat = Literal["graphml", "dot", "newick", "csv", "tsv"]
+
 
 class Writer(NamedTuple):
     """A file is `opening`, then the `text` of each network, then `closing`."""
 
-    name: str
+    name: OutputFormat
     extensions: tuple[str, ...]
-    text: Callable[[Network[Any]], str]
+    text: Callable[[Columns[Any]], str]
     holds_many: bool = True
     opening: str = ""
     closing: str = ""
@@ -34,7 +50,7 @@ class Writer(NamedTuple):
 class Format(NamedTuple):
     """`recognises` judges by content alone, as extensions mislead."""
 
-    name: str
+    name: InputFormat
     recognises: Callable[[Source], bool]
     read: Reader
     writers: tuple[Writer, ...] = ()
@@ -76,7 +92,7 @@ FORMATS = (
             Writer("csv", (".csv",), partial(table_text, separator=","), holds_many=False),
             Writer("tsv", (".tsv", ".tab", ".el"), partial(table_text, separator="\t"), holds_many=False),
         ),
-        signature=r"parent[,\t]child(?:[,\t](?:length|probability|maxcst_\w+))*$",
+        signature=r"parent[,\t]child(?:[,\t](?:length|probability|support|maxcst_\w+))*$",
         is_general=True,
         read_unasked=whole_file(partial(arcs.parse, needs_evidence=True)),
     ),
@@ -85,7 +101,7 @@ READERS = {each.name: each.read for each in FORMATS}
 WRITERS = {writer.name: writer for each in FORMATS for writer in each.writers}
 
 
-def reader_for(source: Source, format: str | None) -> Reader:
+def reader_for(source: Source, format: InputFormat | None) -> Reader:
     """The reader that is asked for by name, or else the one that recognises the content."""
     if format is not None:
         if not isinstance(format, str) or format not in READERS:

@@ -4,37 +4,36 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from ..names import NamePool
+from ..network.names import NamePool
 
 EXACT_KEY = "maxcst_name"
+_IS_PLAIN = re.compile(r"[A-Za-z0-9_.]*").fullmatch  # Safe in every format.
 
 
-class Spelling(NamedTuple):
-    """`text` is what every program sees. `exact`, in plain ASCII, is set where that is not the name."""
+def spellings(names: Sequence[Hashable], unsafe: re.Pattern[str] | None = None) -> tuple[list[str], dict[int, str]]:
+    """The distinct texts that every program sees; and in plain ASCII, the exact names where those differ.
 
-    text: str
-    exact: str | None
-
-
-def spellings(names: Sequence[Hashable], unsafe: re.Pattern[str] | None = None) -> list[Spelling]:
-    """Distinct spellings, in which `_` stands for unprintable characters, outer blanks and `unsafe` matches."""
-    texts = [str(name) for name in names]
-    pool, seen = NamePool(texts), set()
-    spelt = []
-    for text in texts:
-        name = pool.claim(text) if text in seen else text  # As for 1 beside "1".
-        seen.add(text)
-        safe = _stand_in(name, unsafe)
-        exact = None if safe == name else "~" + quote(name, safe="", errors="surrogatepass")
-        spelt.append(Spelling(name if exact is None else pool.claim(safe), exact))
-    return spelt
+    In a text, `_` stands for unprintable characters, outer blanks and `unsafe` matches.
+    """
+    texts = list(map(str, names))
+    if len(set(map(type, names))) > 1 or not isinstance(names[0], str | int):
+        pool, seen = NamePool(texts), set[str]()
+        for at, text in enumerate(texts):
+            texts[at] = pool.claim(text) if text in seen else text  # As for 1 beside "1".
+            seen.add(text)
+    if all(texts) and _IS_PLAIN("".join(texts)):
+        return texts, {}
+    pool, exact = NamePool(texts), {}
+    for at, name in enumerate(texts):
+        if (safe := _stand_in(name, unsafe)) != name:
+            texts[at], exact[at] = pool.claim(safe), "~" + quote(name, safe="", errors="surrogatepass")
+    return texts, exact
 
 
 def exact_name(exact: str) -> str:
-    """The name that `Spelling.exact` stands for."""
+    """The name that an exact spelling stands for."""
     try:
         return unquote(exact[1:], errors="surrogatepass")
     except UnicodeError:

@@ -12,7 +12,8 @@ from typing import Any
 
 from ..errors import MaxcstError, NetworkError, ParseError
 from ..extras import require
-from ..genealogy import Genealogy
+from ..network import network_of
+from ..network.genealogy import Genealogy
 from .draft import CHARACTERS_AN_ARC, Entry, Parsed
 from .limits import Limits
 from .source import Source
@@ -58,11 +59,11 @@ class _Found:
 
     def finished(self, _join_roots: bool, tidy: bool) -> Parsed:
         try:
-            network, note = self._genealogy.network(tidy, as_text=True)
+            columns, note = self._genealogy.columns(tidy, as_text=True)
         except NetworkError as error:
             raise ParseError(str(error)) from None
-        self._limits._check("max_vertices", len(network.vertices), "vertices")
-        return Parsed(network, [note] if note else [], genealogy=None if tidy else self._genealogy)
+        self._limits._check("max_vertices", columns.topology.size, "vertices")
+        return Parsed(network_of(columns), [note] if note else [], genealogy=None if tidy else self._genealogy)
 
 
 def _is_tszip(source: Source) -> bool:

@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import ArgumentError, MaxcstWarning, listed, shown
-from ..interop import NetworkLike, as_network
-from ..network import Network, V
-from ..suppression import with_pendant_leaves
+from ..network import Columns, V
+from ..network.tidying import reticulate_leaves, with_pendant_leaves
 from .atomic import replacing
-from .registry import WRITERS, Writer
+from .objects import NetworkLike, as_columns
+from .registry import WRITERS, OutputFormat, Writer
 
 # Extensions that would lead a person or a program to expect a format that is not written.
 _UNWRITTEN = {".nex": "NEXUS", ".nexus": "NEXUS", ".nxs": "NEXUS", ".trees": "NEXUS or tskit's format", ".tsz": "tszip"}
@@ -27,7 +27,11 @@ _UNWRITTEN |= dict.fromkeys((".xls", ".xlsx"), "a workbook") | dict.fromkeys(
 
 
 def write(
-    network: NetworkLike[V], path: str | os.PathLike[str], *, format: str | None = None, pendant_leaves: bool = False
+    network: NetworkLike[V],
+    path: str | os.PathLike[str],
+    *,
+    format: OutputFormat | None = None,
+    pendant_leaves: bool = False,
 ) -> None:
     """Write a network, with its lengths and probabilities; an existing file is replaced only by a whole one.
 
@@ -35,20 +39,20 @@ def write(
     other extension means Newick. A name that ends in .gz is compressed. With `pendant_leaves`, a leaf
     that has several parents hangs from a new reticulation instead, as some readers of Newick require.
     """
-    network = with_pendant_leaves(as_network(network)) if pendant_leaves else as_network(network)
+    columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
     with replacing(path) as emit:
         writer = writer_for(path, format)
-        for note in filter(None, (extension_note(path, writer), reticulate_leaf_note(network, writer))):
+        for note in filter(None, (extension_note(path, writer), reticulate_leaf_note(columns, writer))):
             warnings.warn(note, MaxcstWarning, stacklevel=2)
         with document(writer, emit, path) as add:
-            add(writer.text(network))
+            add(writer.text(columns))
 
 
-def to_text(network: NetworkLike[V], format: str = "newick", *, pendant_leaves: bool = False) -> str:
+def to_text(network: NetworkLike[V], format: OutputFormat = "newick", *, pendant_leaves: bool = False) -> str:
     """What `write` would write."""
     writer = writer_for("", format)
-    network = with_pendant_leaves(as_network(network)) if pendant_leaves else as_network(network)
-    return writer.opening + writer.text(network) + writer.closing
+    columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
+    return writer.opening + writer.text(columns) + writer.closing
 
 
 def extension_note(path: str | os.PathLike[str], writer: Writer) -> str | None:
@@ -60,12 +64,13 @@ def extension_note(path: str | os.PathLike[str], writer: Writer) -> str | None:
     return f"{os.fspath(path)}: the extension {extension} stands for {promised}, but {writer.name} is written"
 
 
-def reticulate_leaf_note(network: Network[V], writer: Writer) -> str | None:
+def reticulate_leaf_note(columns: Columns[V], writer: Writer) -> str | None:
     """What to say if other programs will not take the text."""
-    if writer.name != "newick" or not (leaves := network._named(~network._is_inner & (network._parent_counts > 1))):
+    if writer.name != "newick" or not len(leaves := reticulate_leaves(columns)):
         return None
     return (
-        f"ape, PhyloZoo and toytree reject or lose a leaf that has several parents, such as {shown(leaves[0])}; "
+        "ape, PhyloZoo and toytree reject or lose a leaf that has several parents, "
+        f"such as {shown(columns.names[leaves[0]])}; "
         "--pendant-leaves (pendant_leaves=True) hangs it from a new reticulation, which does not change eta"
     )
 
@@ -74,7 +79,7 @@ def _extension(path: str | os.PathLike[str]) -> str:
     return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
 
 
-def writer_for(path: str | os.PathLike[str], format: str | None) -> Writer:
+def writer_for(path: str | os.PathLike[str], format: OutputFormat | None) -> Writer:
     """The writer that is asked for by name, or else by the path's extension."""
     if format is None:
         return next((writer for writer in WRITERS.values() if _extension(path) in writer.extensions), WRITERS["newick"])

@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from typing import Generic
 
 import numpy as np
-import rustworkx as rx
 
-from ..arrays import Ints, Mask, occurs
 from ..errors import listed
-from ..flow.engines import Engine
-from ..interop import NetworkLike
-from ..network import Network, V
-from ..pictures.rendering import notebook_svg
-from ..pictures.views import coverage_view
-from ..solver import solve
-from ..subtree import CoveringSubtree
+from ..flow.engines import Engine, minimum_cost_flow
+from ..flow.problem import Flow, covered_by, tight_choices
+from ..formats.objects import NetworkLike, as_network
+from ..network import Network, Topology, V, columns_of
+from ..network.arrays import Mask, occurs
+from ..network.walks import strong_components
+from ..subtree import notebook_picture
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,7 +27,7 @@ class Coverage(Generic[V]):
     never: tuple[V, ...]
 
     def _repr_svg_(self) -> str | None:
-        return notebook_svg(self.network, lambda: coverage_view(self.network, self.sometimes, self.never))
+        return notebook_picture(self)
 
     def __repr__(self) -> str:
         parts = {"sometimes": self.sometimes, "never": self.never}
@@ -38,36 +36,41 @@ class Coverage(Generic[V]):
 
 
 def coverage(network: NetworkLike[V], engine: Engine = "auto") -> Coverage[V]:
-    """Classify every vertex over all maximum covering subtrees. Linear time after one solve."""
-    return coverage_from(solve(network, engine))
+    """Classify every vertex over all maximum covering subtrees. Linear time after one solve.
+
+    >>> coverage(maxcst.parse("(((a)#H1)x,(#H1)y)r;"))
+    <Coverage: 3 always covered; sometimes 'x', 'y'>
+    """
+    network = as_network(network)
+    return coverage_from(network, minimum_cost_flow(columns_of(network).topology, engine))
 
 
-def coverage_from(best: CoveringSubtree[V]) -> Coverage[V]:
-    """The same, from an answer that was found with no weights or costs."""
-    network, covered = best.network, best._covered
-    varies = _varies(network, best._successor, best._levels) if best.eta else ~covered
-    return Coverage(network, *map(network._named, (covered & ~varies, varies, ~covered & ~varies)))
+def coverage_from(network: Network[V], flow: Flow) -> Coverage[V]:
+    """The same, from a flow that was found with no weights or costs."""
+    columns = columns_of(network)
+    sometimes, never = not_always_covered(columns.topology, flow)
+    return Coverage(network, *map(columns.named, (~sometimes & ~never, sometimes, never)))
 
 
-def _varies(network: Network[V], successor: Ints, levels: Ints) -> Mask:
+def not_always_covered(topology: Topology, flow: Flow) -> tuple[Mask, Mask]:
+    """The vertices that some maximum subtrees cover and others do not, and those that none covers."""
+    is_left_out = ~covered_by(topology, flow.successor)
+    varies = _varies(topology, flow) if is_left_out.any() else is_left_out
+    return varies, is_left_out & ~varies
+
+
+def _varies(topology: Topology, flow: Flow) -> Mask:
     """Whose arc to itself lies on a cycle of residual arcs of reduced cost zero.
 
     Each inner vertex is merged with the vertex that it takes, so an arc x -> y here says that x's
     taker could take y instead. The sink lets any free vertex be taken, and one of level 0 be freed.
     """
-    size, tails, heads = len(successor), network._tails, network._heads
-    every, inner = np.arange(size), network._is_inner
-    paid = levels[successor] + (successor == every)
-    could_leave, tight = inner & (levels + 1 == paid), levels[heads] == paid[tails]
-    is_taken = occurs(successor[inner], size)
-    free, cheap = np.flatnonzero(~is_taken), np.flatnonzero(is_taken & (levels == 0))
-    starts = np.concatenate([successor[tails[tight]], successor[could_leave], free, np.full(len(cheap), size)])
-    ends = np.concatenate([heads[tight], every[could_leave], np.full(len(free), size), cheap])
-    graph: rx.PyDiGraph[None, None] = rx.PyDiGraph()
-    moves = starts != ends
-    graph.extend_from_edge_list(zip(starts[moves].data, ends[moves].data, strict=True))
-    cycle = np.zeros(size + 1, np.int64)  # Numbers the components of more than one vertex, from 1.
-    for number, members in enumerate((part for part in rx.strongly_connected_components(graph) if len(part) > 1), 1):
-        cycle[members] = number
-    varies: Mask = could_leave & (cycle[:size] > 0) & (cycle[:size] == cycle[successor])
-    return varies
+    sink, successor = topology.size, flow.successor
+    arcs, idle = tight_choices(topology, flow)
+    is_taken = occurs(successor[topology.is_inner], sink)
+    free, cheap = np.flatnonzero(~is_taken), np.flatnonzero(is_taken & (flow.levels == 0))
+    starts = np.concatenate([successor[topology.tails[arcs]], successor[idle], free, np.full(len(cheap), sink)])
+    ends = np.concatenate([topology.heads[arcs], idle, np.full(len(free), sink), cheap])
+    component = strong_components(starts, ends, sink + 1)
+    is_on_cycle = np.bincount(component)[component[idle]] > 1
+    return occurs(idle[is_on_cycle & (component[idle] == component[successor[idle]])], sink)

@@ -7,17 +7,17 @@ A stem above the first branching, and an old root left with one child, are remov
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import MaxcstWarning
-from ..flow.engines import Engine
-from ..interop import NetworkLike, as_network
-from ..names import new_names
-from ..network import ArcData, Network, V, assemble, kept_tags
-from ..solver import eta
-from .outgroups import arcs_into, outgroup_arc, root_component
+from ..flow.engines import Engine, eta_of
+from ..formats.newick.supports import IS_SUPPORT
+from ..formats.objects import NetworkLike, as_columns
+from ..network import Columns, Network, Topology, V, network_of
+from .outgroups import outgroup_arc, root_component
 
 QUIET_WORK = 2_000_000  # Solves times arcs: some seconds.
 
@@ -42,70 +42,84 @@ class EtaRange(NamedTuple):
 def reroot(network: NetworkLike[V], outgroup: V, *more: V) -> Network[V | str]:
     """The network rooted halfway along the arc to this leaf, or to the clade of all these leaves.
 
-    That arc must lie below no reticulation.
+    That arc must lie below no reticulation. Supports stay on their splits.
+
+    >>> maxcst.to_text(reroot(maxcst.parse("((a,b)p,(c,d)q,e)r;"), "c", "d"))
+    '((c,d)q,((a,b)p,e)r)root;\\n'
     """
-    rooted: Network[Any] = as_network(network)
-    arc = outgroup_arc(rooted, (outgroup, *more))
-    return rooted if arc is None else _rooted_on(rooted, arc)
+    columns: Columns[Any] = as_columns(network)
+    arc = outgroup_arc(columns, (outgroup, *more))
+    return network_of(columns if arc is None else _rooted_on(columns, arc))
 
 
 def eta_range(network: NetworkLike[V], engine: Engine = "auto") -> EtaRange:
-    """Takes two solves if some leaf could be an outgroup. Otherwise it takes one for each admissible arc, and warns."""
-    network = as_network(network)
-    component = root_component(network)
-    if not (outgroups := network._named(component & ~network._is_inner)):
-        arcs = np.flatnonzero(component[network._tails]).tolist()
-        if len(arcs) * len(network._tails) > QUIET_WORK:
+    """The least and the greatest eta over all places of the root.
+
+    It takes two solves if some leaf could be an outgroup. Otherwise it takes one for each admissible
+    arc, and warns first if that is much work.
+
+    >>> eta_range(maxcst.parse("(o,(((a)h#H1)x,(h#H1)y)p)r;"))
+    EtaRange(least=0, greatest=1)
+    """
+    columns = as_columns(network)
+    topology, component = columns.topology, root_component(columns.topology)
+    if not len(outgroups := np.flatnonzero(component & ~topology.is_inner)):
+        arcs = np.flatnonzero(component[topology.tails]).tolist()
+        if len(arcs) * len(topology.tails) > QUIET_WORK:
             warnings.warn(
                 f"every leaf lies below a reticulation, so the range of eta takes {len(arcs):,} solves of "
-                f"{len(network._tails):,} arcs, one for each place of the root; this may take very long",
+                f"{len(topology.tails):,} arcs, one for each place of the root; this may take very long",
                 MaxcstWarning,
                 stacklevel=2,
             )
-        etas = [eta(_rooted_on(network, arc), engine) for arc in arcs]
+        etas = [eta_of(_rooted_on(columns, arc).topology, engine) for arc in arcs]
         return EtaRange(min(etas), max(etas))
     # Moving the root from an outgroup to below v covers the path to v for free, as a new leaf under v would.
     # So the outgroup's rooting is the worst, and one new leaf under every v at once picks out the best.
-    rooted = reroot(network, outgroups[0])
-    if not (greatest := eta(rooted, engine)):
+    rooted = _rooted_on(columns, topology.last_arc_in[outgroups[0]]).topology if topology.size > 1 else topology
+    if not (greatest := eta_of(rooted, engine)):
         return EtaRange(0, 0)
-    places = np.flatnonzero(root_component(rooted) & rooted._is_inner)
-    tails, heads = np.append(rooted._tails, places), np.append(rooted._heads, [len(rooted.vertices)] * len(places))
-    return EtaRange(eta(np.column_stack([tails, heads]), engine), greatest)
+    places = np.flatnonzero(root_component(rooted) & rooted.is_inner)
+    tails, heads = np.append(rooted.tails, places), np.append(rooted.heads, np.full(len(places), rooted.size))
+    return EtaRange(eta_of(Topology(rooted.size + 1, tails, heads, rooted.root, rooted.is_large), engine), greatest)
 
 
-def _rooted_on(network: Network[Any], arc: int) -> Network[Any]:
-    size, tails, heads, data = len(network.vertices), network._tails.copy(), network._heads.copy(), list(network._data)
-    arc_into, children, path = arcs_into(network).tolist(), np.bincount(tails, minlength=size), [arc]
-    while tails[path[-1]] != network._root:
-        path.append(arc_into[tails[path[-1]]])
-    is_kept, arc_is_kept = np.ones(size + 1, np.bool_), np.ones(len(tails) + 1, np.bool_)
-    while path and children[tails[path[-1]]] == 1:
-        stem = path.pop()
-        is_kept[tails[stem]] = arc_is_kept[stem] = False
-    while not path and children[heads[arc]] == 1:
-        (arc,) = np.flatnonzero(tails == heads[arc]).tolist()
-        arc_is_kept[arc] = False
-    if not path or (len(path) == 1 and children[tails[arc]] == 2):  # The root is there already, but for a stem.
-        return network._restricted(np.flatnonzero(arc_is_kept[:-1]), int(tails[arc] if path else heads[arc]))
-    top, reversed_arcs = tails[path[-1]], path[1:]
-    tails[reversed_arcs], heads[reversed_arcs] = heads[reversed_arcs], tails[reversed_arcs]
-    if children[top] == 2:
+def _rooted_on(columns: Columns[Any], arc: int) -> Columns[Any]:
+    topology = columns.topology
+    tails, heads, children = topology.tails.copy(), topology.heads.copy(), topology.child_counts
+    is_kept, top = np.ones(len(tails), np.bool_), topology.root
+    while children[top] == 1:
+        is_kept[topology.last_arc_out[top]], top = False, int(heads[topology.last_arc_out[top]])
+    if not is_kept[arc] or (tails[arc] == top and children[top] == 2):  # The root is there already.
+        return columns if top == topology.root else columns.restricted(np.flatnonzero(is_kept), top)
+    path = [arc]
+    while tails[path[-1]] != top:
+        path.append(topology.last_arc_in[tails[path[-1]]])
+    tails[path[1:]], heads[path[1:]] = heads[path[1:]], tails[path[1:]]
+    lengths, shares = (columns.arcs.floats(name).copy() for name in ("length", "probability"))
+    supported = np.arange(len(tails))  # Whose support each arc bears.
+    if children[top] == 2:  # Its two arcs are one edge, with one split.
         (other,) = np.flatnonzero(tails == top)
-        lengths = data[other].length, data[path[-1]].length
-        length = None if lengths[0] is None or lengths[1] is None else lengths[0] + lengths[1]
-        tails[other], data[other] = tails[path[-1]], data[other]._replace(length=length)
-        is_kept[top] = arc_is_kept[path[-1]] = False
-    data[arc] = data[arc].halved()
-    tails, heads, data = np.append(tails, size), np.append(heads, tails[arc]), [*data, ArcData(data[arc].length)]
-    tails[arc] = size
-    names = [*network._named(is_kept[:size]), *new_names(network.vertices, ["root"])]
-    position, arcs = is_kept.cumsum() - 1, np.flatnonzero(arc_is_kept)
-    return assemble(
-        names,
-        position[tails[arcs]],
-        position[heads[arcs]],
-        [data[each] for each in arcs],
-        network.name,
-        tags=kept_tags(network, is_kept[:size]),
+        tails[other], is_kept[path[-1]] = tails[path[-1]], False
+        lengths[other] += lengths[path[-1]]
+        if np.isnan(columns.arcs.floats("support")[other]) and topology.parent_counts[heads[other]] == 1:
+            supported[other] = path[-1]
+    lengths[arc] /= 2
+    kept, below = np.flatnonzero(is_kept), tails[arc]
+    tails[arc] = topology.size
+    arcs = columns.arcs.at(np.append(supported[kept], arc if topology.parent_counts[heads[arc]] == 1 else -1))
+    arcs = arcs.replaced(length=np.append(lengths[kept], lengths[arc]), probability=np.append(shares[kept], np.nan))
+    moved = _without_root_support(columns, top)
+    return moved.rewired(
+        np.append(tails[kept], topology.size), np.append(heads[kept], below), arcs, topology.size, ["root"]
+    )
+
+
+def _without_root_support(columns: Columns[Any], root: int) -> Columns[Any]:
+    """Among support labels, a number on the old root is no name, and would pass for the support of its new arc."""
+    is_unnamed = columns.vertices.get("is_unnamed")
+    if is_unnamed is None or columns.arcs.get("support_label") is None or not IS_SUPPORT(str(columns.names[root])):
+        return columns
+    return replace(
+        columns, vertices=columns.vertices.replaced(is_unnamed=is_unnamed | (np.arange(len(is_unnamed)) == root))
     )

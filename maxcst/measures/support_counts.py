@@ -7,16 +7,15 @@ and every count is a product over the trails.
 from __future__ import annotations
 
 import math
-from collections import Counter
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..interop import NetworkLike, as_network
+from ..formats.objects import NetworkLike, as_columns
 from ..network import V
-from .trails import Kind, walk_trails
+from .trails import KINDS, Kind, trails_of
 
 # Each row steps a window of consecutive terms forward by one.
 FIBONACCI_STEP = ((0, 1), (1, 1))
@@ -38,20 +37,23 @@ class SupportCounts(NamedTuple):
 
 
 def support_counts(network: NetworkLike[V]) -> SupportCounts:
-    """Count without listing: linear time, plus arithmetic on large numbers. Raises NotBinaryError."""
-    shapes = Counter((kind, len(arcs)) for kind, arcs in walk_trails(as_network(network)))
-    factors = [[count**times for count in _of_trail(*shape)] for shape, times in shapes.items()]
+    """Count without listing: linear time, plus arithmetic on large numbers. Raises NotBinaryError.
+
+    >>> support_counts(maxcst.parse("((a,(b)#H1),(#H1,c));"))
+    SupportCounts(support_trees=2, support_networks=3, minimal=2, minimum=2)
+    """
+    kinds, first, _ = trails_of(as_columns(network))
+    shapes, repeats = np.unique(np.diff(first) * len(KINDS) + kinds, return_counts=True)
+    factors = [
+        [count**times for count in _of_trail(KINDS[shape % len(KINDS)], shape // len(KINDS))]
+        for shape, times in zip(shapes.tolist(), repeats.tolist(), strict=True)
+    ]
     return SupportCounts(*(math.prod(factor[field] for factor in factors) for field in range(4)))
-
-
-def support_trees_of_trail(kind: Kind, arcs: int) -> int:
-    """In how many ways a support tree can pass through one trail."""
-    return {"crown": 2, "M-fence": arcs // 2, "N-fence": 1, "W-fence": 0}[kind]
 
 
 @lru_cache(maxsize=256)
 def _of_trail(kind: Kind, arcs: int) -> SupportCounts:
-    trees = support_trees_of_trail(kind, arcs)
+    trees = {"crown": 2, "M-fence": arcs // 2, "N-fence": 1, "W-fence": 0}[kind]
     if kind == "crown":  # Lucas and Perrin numbers.
         return SupportCounts(trees, _term(FIBONACCI_STEP, (2, 1), arcs), _term(PADOVAN_STEP, (3, 0, 2), arcs), 2)
     minimum = 1 if kind == "N-fence" else arcs // 2

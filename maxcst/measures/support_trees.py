@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, count, product
+from itertools import accumulate, count, pairwise, product
 from typing import Generic, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError, whole_number
-from ..interop import NetworkLike, as_network
-from ..network import Network, V
-from .likelihood import surprisals
-from .support_counts import support_trees_of_trail
-from .trails import walk_trails
+from ..formats.objects import NetworkLike, as_columns
+from ..network import Columns, Network, V, network_of
+from ..network.arrays import Floats, occurs
+from ..network.probabilities import surprisals
+from .trails import CROWN, M_FENCE, W_FENCE, trails_of
 
 # The trails in which a tree departs from the likeliest, last first: (trail, rank of its choice, the rest).
 Departures: TypeAlias = "tuple[int, int, Departures] | None"
@@ -30,60 +31,76 @@ class RankedTree(Generic[V]):
 
 
 class _Choices(Generic[V]):
-    """Choice 0 takes a trail's arcs 0, 2, 4, ... and an M-fence's last; each next choice swaps some of them."""
+    """Choice 0 takes a trail's arcs 0, 2, 4, ... and an M-fence's last. Each next choice swaps some arcs in or out.
 
-    def __init__(self, network: Network[V]) -> None:
-        self.network, self.exist = network, True
-        self.first = np.zeros(len(network._tails), np.bool_)
-        self.swaps: list[list[list[int]]] = []  # By trail and by step, the arcs that go in or out.
-        for kind, arcs in walk_trails(network):
-            ways = support_trees_of_trail(kind, len(arcs))
-            self.exist &= ways > 0
-            self.first[arcs[::2] + (arcs[-1:] if kind == "M-fence" else [])] = True
-            if kind == "crown":
-                self.swaps.append([arcs])
-            elif ways > 1:
-                self.swaps.append([arcs[at : at + 2] for at in range(len(arcs) - 3, 0, -2)])
+    In a crown that is all of them, and in an M-fence two more at a time, from its end.
+    """
 
-    def tree(self, choices: Iterable[int]) -> Network[V]:
+    def __init__(self, columns: Columns[V]) -> None:
+        kinds, first, arcs = trails_of(columns)
+        lengths = np.diff(first)
+        trail = np.repeat(np.arange(len(kinds)), lengths)
+        place, kind = np.arange(len(arcs)) - first[trail], kinds[trail]
+        to_end = lengths[trail] - 1 - place
+        self.columns, self.exist = columns, W_FENCE not in kinds
+        self.first = occurs(arcs[(place % 2 == 0) | ((kind == M_FENCE) & (to_end == 0))], len(arcs))
+        ways = np.select([kinds == CROWN, kinds == M_FENCE], [2, lengths // 2], 1)
+        is_swapped = (kind == CROWN) | ((kind == M_FENCE) & (place > 0) & (to_end > 0))
+        self.ways = ways[ways > 1]  # Of each trail that leaves a choice.
+        # For each arc that can be swapped: which such trail it is in, and from which choice on it is swapped.
+        self.arcs, self.trail = arcs[is_swapped], ((ways > 1).cumsum() - 1)[trail[is_swapped]]
+        self.step = np.where(kind == CROWN, 1, (to_end + 1) // 2)[is_swapped]
+
+    def tree(self, choices: ArrayLike) -> Network[V]:
         chosen = self.first.copy()
-        swapped = [
-            arc for steps, choice in zip(self.swaps, choices, strict=True) for step in steps[:choice] for arc in step
-        ]
-        chosen[swapped] ^= True
-        return self.network._restricted(np.flatnonzero(chosen))
+        chosen[self.arcs[self.step <= np.asarray(choices, np.int64)[self.trail]]] ^= True
+        return network_of(self.columns.restricted(np.flatnonzero(chosen)))
+
+    def totals(self, costs: Floats) -> list[list[float]]:
+        """For each trail, what each choice costs beyond choice 0."""
+        bounds = np.append(0, self.ways.cumsum())
+        change = np.where(self.first, -costs, costs)[self.arcs]
+        steps = np.bincount(bounds[self.trail] + self.step, change, bounds[-1]).tolist()
+        return [list(accumulate(steps[start:stop])) for start, stop in pairwise(bounds.tolist())]
 
 
 def support_trees(network: NetworkLike[V]) -> Iterator[Network[V]]:
-    """Every spanning tree with exactly the network's leaves, lazily, in linear time each. Raises NotBinaryError."""
-    choices = _Choices(as_network(network))
-    return map(choices.tree, product(*(range(len(steps) + 1) for steps in choices.swaps)) if choices.exist else ())
+    """Every spanning tree with exactly the network's leaves, lazily, in linear time each. Raises NotBinaryError.
+
+    >>> [maxcst.to_text(tree).strip() for tree in support_trees(maxcst.parse("((a,b#H1)p,(b#H1,c)q)r;"))]
+    ['((a)p,(b,c)q)r;', '((a,b)p,(c)q)r;']
+    """
+    choices = _Choices(as_columns(network))
+    return map(choices.tree, product(*map(range, choices.ways.tolist())) if choices.exist else ())
 
 
 def sample_support_trees(network: NetworkLike[V], size: int, *, seed: int | None = None) -> Iterator[Network[V]]:
-    """`size` independent, uniform draws, lazily, in linear time each. Raises NotBinaryError."""
-    choices, draws = _Choices(as_network(network)), range(whole_number(size, "size"))
+    """`size` independent, uniform draws, lazily, in linear time each. Raises NotBinaryError.
+
+    >>> len(set(sample_support_trees(maxcst.parse("((a,(b)#H1),(#H1,c));"), 50, seed=1)))
+    2
+    """
+    choices, draws = _Choices(as_columns(network)), range(whole_number(size, "size"))
     if not choices.exist:
         raise ArgumentError("the network is not tree-based, so it has no support tree to draw")
     random = np.random.default_rng(seed if seed is None else whole_number(seed, "seed"))
-    ways = np.array([len(steps) + 1 for steps in choices.swaps], np.int64)
-    return (choices.tree(random.integers(ways).tolist()) for _ in draws)
+    return (choices.tree(random.integers(choices.ways)) for _ in draws)
 
 
 def likeliest_support_trees(network: NetworkLike[V], k: int) -> list[RankedTree[V]]:
     """The k likeliest support trees, or all if there are fewer, best first. Raises NotBinaryError.
 
     Probabilities follow the rule of `inheritance_costs`. Takes O(n log n + k n + k log k).
+
+    >>> ranked = likeliest_support_trees(maxcst.parse("((a,(b)#H1:::0.7),(#H1,c));"), 2)
+    >>> [round(each.log_probability, 2) for each in ranked]
+    [-0.36, -1.2]
     """
-    choices, ranks = _Choices(as_network(network)), range(whole_number(k, "k"))
+    choices, ranks = _Choices(as_columns(network)), range(whole_number(k, "k"))
     if not choices.exist:
         return []
-    costs = surprisals(choices.network)
-    change = np.where(choices.first, -costs, costs).tolist()
-    totals = [
-        list(accumulate((sum(change[arc] for arc in step) for step in steps), initial=0.0)) for steps in choices.swaps
-    ]
-    best_first = zip(ranks, _cheapest_combinations(totals), strict=False)
+    costs = surprisals(choices.columns)
+    best_first = zip(ranks, _cheapest_combinations(choices.totals(costs)), strict=False)
     first_cost = float(costs[choices.first].sum())
     return [RankedTree(choices.tree(picked), min(0.0, -first_cost - cost)) for _, (cost, picked) in best_first]
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Generic, Literal, NamedTuple
+from typing import Generic, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from ..arrays import Ints
 from ..errors import NotBinaryError, shown
-from ..interop import NetworkLike, as_network
-from ..network import Network, V
+from ..formats.objects import NetworkLike, as_columns
+from ..jit import loop
+from ..network import Columns, V
+from ..network.arrays import Ints, Mask
 
 Kind = Literal["crown", "M-fence", "N-fence", "W-fence"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+CROWN, M_FENCE, N_FENCE, W_FENCE = range(4)
 NO_ARC = -1
 
 
@@ -26,57 +28,65 @@ class Trail(NamedTuple, Generic[V]):
     arcs: tuple[tuple[V, V], ...]
 
 
+class Trails(NamedTuple):
+    """Trail t is `arcs[first[t]:first[t + 1]]`. In all but a W-fence, its first two arcs share their parent."""
+
+    kinds: Ints
+    first: Ints
+    arcs: Ints
+
+
 def zigzag_trails(network: NetworkLike[V]) -> tuple[Trail[V], ...]:
-    """The one partition of the arcs into maximal zig-zag trails, in linear time. Raises NotBinaryError."""
-    network = as_network(network)
-    kinds, order, ends = [], [], [0]
-    for kind, arcs in walk_trails(network):
-        kinds.append(kind)
-        order += arcs
-        ends.append(len(order))
-    named = network._named_arcs(np.array(order, np.int64))  # Named in this order, a trail's arcs are one slice.
-    return tuple(map(Trail, kinds, map(named.__getitem__, map(slice, ends, ends[1:]))))
+    """The one partition of the arcs into maximal zig-zag trails, in linear time. Raises NotBinaryError.
+
+    >>> [trail.kind for trail in zigzag_trails(maxcst.parse("(((a)#H1)x,(#H1)y)r;"))]
+    ['M-fence', 'N-fence', 'W-fence']
+    """
+    columns = as_columns(network)
+    kinds, first, arcs = trails_of(columns)
+    named, bounds = columns.named_arcs(arcs), first.tolist()
+    parts = map(named.__getitem__, map(slice, bounds, bounds[1:]))
+    return tuple(map(Trail, map(KINDS.__getitem__, kinds.tolist()), parts))
 
 
-def walk_trails(network: Network[V]) -> Iterator[tuple[Kind, list[int]]]:
-    """Each trail's arcs in order. In all but a W-fence, the first two share their parent."""
-    same_parent, same_child = (
-        _partners(network, network._tails, "children"),
-        _partners(network, network._heads, "parents"),
-    )
-    is_walked = bytearray(len(same_parent))
-    # Fences are walked from an end, a child where there is one. What is then left is crowns.
-    for near, far, is_closed in (
-        (same_parent, same_child, False),
-        (same_child, same_parent, False),
-        (same_parent, same_child, True),
-    ):
-        for start, before in enumerate(far):
-            if is_walked[start] or not (is_closed or before == NO_ARC):
+def trails_of(columns: Columns[V]) -> Trails:
+    """The same with no names."""
+    topology = columns.topology
+    same_parent = _partners(columns, topology.tails, topology.child_counts, "children")
+    same_child = _partners(columns, topology.heads, topology.parent_counts, "parents")
+    kinds, first, arcs = np.zeros((3, len(same_parent) + 1), np.int64)
+    count = _walk(same_parent, same_child, np.zeros(len(same_parent), np.bool_), kinds, first, arcs)
+    return Trails(kinds[:count], first[: count + 1], arcs[:-1])
+
+
+@loop
+def _walk(same_parent: Ints, same_child: Ints, is_walked: Mask, kinds: Ints, first: Ints, arcs: Ints) -> int:
+    """Fences are walked from an end, a child where there is one. What is then left is crowns."""
+    trails, written = 0, 0
+    for kind in (M_FENCE, W_FENCE, CROWN):
+        for start in range(len(is_walked)):
+            before = same_parent[start] if kind == W_FENCE else same_child[start]
+            if is_walked[start] or (kind != CROWN and before != NO_ARC):
                 continue
-            arcs, arc, this_side, other_side = [], start, near, far
+            arc, goes_by_parent = start, kind != W_FENCE
             while arc != NO_ARC and not is_walked[arc]:
-                is_walked[arc] = True
-                arcs.append(arc)
-                arc, this_side, other_side = this_side[arc], other_side, this_side
-            if is_closed:
-                yield "crown", arcs
-            elif near is same_child:
-                yield "W-fence", arcs
-            else:
-                yield "N-fence" if len(arcs) % 2 else "M-fence", arcs
+                is_walked[arc], arcs[written] = True, arc
+                arc, goes_by_parent = same_parent[arc] if goes_by_parent else same_child[arc], not goes_by_parent
+                written += 1
+            kinds[trails] = N_FENCE if (written - first[trails]) % 2 else kind
+            trails += 1
+            first[trails] = written
+    return trails
 
 
-def _partners(network: Network[V], ends: Ints, relatives: str) -> list[int]:
+def _partners(columns: Columns[V], ends: Ints, degrees: Ints, relatives: str) -> Ints:
     """For each arc, the other arc with the same end."""
-    degrees, arcs = np.bincount(ends, minlength=len(network.vertices)), np.arange(len(ends))
     if degrees.max() > 2:
         vertex = int(degrees.argmax())
         raise NotBinaryError(
             "zig-zag trails, support trees and support networks apply only where every vertex has at most two "
-            f"parents and two children, and {shown(network.vertices[vertex])} has {degrees[vertex]:,} {relatives}"
+            f"parents and two children, and {shown(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
         )
-    sums = np.zeros(len(degrees), np.int64)
+    sums, arcs = np.zeros(len(degrees), np.int64), np.arange(len(ends))
     np.add.at(sums, ends, arcs)
-    partners: list[int] = np.where(degrees[ends] == 2, sums[ends] - arcs, NO_ARC).tolist()
-    return partners
+    return np.where(degrees[ends] == 2, sums[ends] - arcs, NO_ARC)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic
+from typing import Generic
 
 import numpy as np
 
-from ..arrays import Ints, Mask, grouped, occurs
 from ..errors import listed
-from ..flow.engines import Engine, flow_solver
-from ..interop import NetworkLike, as_network
-from ..names import new_names
-from ..network import NO_DATA, ArcData, Network, V, assemble
+from ..flow.engines import Engine, minimum_cost_flow
+from ..formats.objects import NetworkLike, as_columns, as_network
+from ..network import Network, Topology, V, columns_of, network_of
+from ..network.arrays import Ints, Mask, occurs
+from ..network.tidying import with_leaves_on
+from ..network.walks import reachable
 from ..subtree import attach_paths, follow_paths
 
 
@@ -49,38 +50,23 @@ class Deviation(Generic[V]):
     @cached_property
     def paths(self) -> tuple[tuple[V, ...], ...]:
         """A partition of the vertices into the fewest paths: p more than there are leaves."""
-        return follow_paths(self.network, self._successor, self._everything)
+        return follow_paths(columns_of(self.network), self._successor, self._everything)
 
     @cached_property
     def spanning_tree(self) -> Network[V]:
         """A spanning tree with the fewest leaves: the network's and p more."""
-        return self.network._restricted(attach_paths(self.network, self._successor, self._everything))
+        columns = columns_of(self.network)
+        return network_of(columns.restricted(attach_paths(columns.topology, self._successor, self._everything)))
 
     @cached_property
     def tree_based_network(self) -> Network[V | str]:
         """The network made tree-based by the fewest new leaves: p, each hung from the middle of an arc."""
-        network, size = self.network, len(self.network.vertices)
-        arc_from = np.zeros(size, np.int64)
-        arc_from[network._tails] = np.arange(len(network._tails))
-        split, middles = arc_from[self._dead_ends], size + np.arange(self.p)
-        tails, data = network._tails.copy(), list(network._data)
-        tails[split] = middles
-        for arc in split.tolist():
-            data[arc] = data[arc].halved()
-            data.append(ArcData(data[arc].length))  # The upper half.
-        wishes = [f"{kind}{number}" for kind in ("attachment", "new_leaf") for number in range(1, self.p + 1)]
-        names: list[Any] = [*network.vertices, *new_names(network.vertices, wishes)]
-        return assemble(
-            names,
-            np.concatenate([tails, self._dead_ends, middles]),
-            np.concatenate([network._heads, middles, middles + self.p]),
-            data + [NO_DATA] * self.p,
-            network.name,
-        )
+        columns = columns_of(self.network)
+        return network_of(with_leaves_on(columns, columns.topology.last_arc_out[self._dead_ends]))
 
     @cached_property
     def _dead_ends(self) -> Ints:
-        return np.flatnonzero(self.network._is_inner & (self._successor == np.arange(len(self._successor))))
+        return unmatched(columns_of(self.network).topology, self._successor)
 
     @property
     def _everything(self) -> Mask:
@@ -91,38 +77,47 @@ class Deviation(Generic[V]):
 
 
 def deviation(network: NetworkLike[V], engine: Engine = "auto") -> Deviation[V]:
-    """How many inner vertices a maximum matching of parents to children leaves without a child. One solve."""
+    """How many inner vertices a maximum matching of parents to children leaves without a child. One solve.
+
+    >>> deviation(maxcst.parse("(((a)#H1)x,(#H1)y)r;")).p
+    1
+    """
     network = as_network(network)
-    size, tails = len(network.vertices), network._tails
-    # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
-    taken = flow_solver(engine, len(tails))(2 * size, tails, size + network._heads).successor[:size]
-    return Deviation(network, taken % size)
+    return Deviation(network, matching(columns_of(network).topology, engine))
 
 
 def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased[V]:
-    """Whether some spanning tree has exactly the network's leaves (Jetten and van Iersel). One solve."""
-    matching = deviation(network, engine)
-    if not matching.p:
-        return TreeBased(matching.spanning_tree)
-    network = matching.network
-    parents = _competitors(network, matching._successor, int(matching._dead_ends[0]))
-    children = occurs(network._heads[parents[network._tails]], len(parents))
-    return TreeBased(None, network._named(parents), network._named(children))
+    """Whether some spanning tree has exactly the network's leaves (Jetten and van Iersel). One solve.
+
+    >>> is_tree_based(maxcst.parse("(((a)h#H1)x,(h#H1)y)r;"))
+    <TreeBased: no, as 'x', 'y' have only the children 'h'>
+    """
+    columns = as_columns(network)
+    topology = columns.topology
+    successor = matching(topology, engine)
+    if not len(dead_ends := unmatched(topology, successor)):
+        return TreeBased(
+            network_of(columns.restricted(attach_paths(topology, successor, np.ones(topology.size, np.bool_))))
+        )
+    return TreeBased(None, *map(columns.named, competitors(topology, successor, dead_ends)))
 
 
-def _competitors(network: Network[V], successor: Ints, unmatched: int) -> Mask:
-    """One unmatched vertex, those who hold its children, and so on. In a maximum matching, all are held."""
-    size = len(successor)
-    matched = np.flatnonzero(successor != np.arange(size))
-    holder = np.zeros(size, np.int64)
+def matching(topology: Topology, engine: Engine) -> Ints:
+    """Each vertex's child in a maximum matching, or the vertex itself."""
+    size = topology.size
+    # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
+    doubled = Topology(2 * size, topology.tails, size + topology.heads, 0, topology.is_large)
+    return minimum_cost_flow(doubled, engine).successor[:size] % size
+
+
+def unmatched(topology: Topology, successor: Ints) -> Ints:
+    """The inner vertices that have no child in the matching."""
+    return np.flatnonzero(topology.is_inner & (successor == np.arange(topology.size)))
+
+
+def competitors(topology: Topology, successor: Ints, dead_ends: Ints) -> tuple[Mask, Mask]:
+    """One unmatched vertex, those who hold its children, and so on; and all their children, who are one fewer."""
+    matched, holder = np.flatnonzero(successor != np.arange(topology.size)), np.zeros(topology.size, np.int64)
     holder[successor[matched]] = matched
-    first, arcs = grouped(network._tails, size)
-    bounds, rivals = first.tolist(), holder[network._heads[arcs]].tolist()
-    found, stack = {unmatched}, [unmatched]
-    while stack:
-        vertex = stack.pop()
-        for rival in rivals[bounds[vertex] : bounds[vertex + 1]]:
-            if rival not in found:
-                found.add(rival)
-                stack.append(rival)
-    return occurs(np.fromiter(found, np.int64), size)
+    parents = reachable(dead_ends[:1], topology.tails, holder[topology.heads], topology.size)
+    return parents, occurs(topology.heads[parents[topology.tails]], topology.size)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import rustworkx as rx
 
-from ..network import Network, V
+from ..network import Network, V, columns_of
 from .splines import Point
 
 # In points. Rows and columns stretch, within these bounds, towards a landscape shape.
@@ -22,24 +22,26 @@ MOST_TRIES, MOST_WORK = 1000, 200_000
 
 def places(network: Network[V], covered: Sequence[bool], parent: Sequence[int], widths: Sequence[float]) -> list[Point]:
     """Every arc points down and leaves share a row. Each tip of the tree has a column, as wide as its labels."""
-    order = list(rx.topological_sort(network._graph))
+    order = list(rx.topological_sort(columns_of(network).graph))
     row, column = [0] * len(order), [0.0] * len(order)
     children: list[list[int]] = [[] for _ in order]
     for vertex in order:
-        row[vertex] = max((row[above] + 1 for above in network._graph.predecessor_indices(vertex)), default=0)
+        row[vertex] = max(
+            (row[above] + 1 for above in columns_of(network).graph.predecessor_indices(vertex)), default=0
+        )
         column[vertex] = max(LEAST_COLUMN, widths[vertex] + GAP, column[parent[vertex]])
-        if vertex != network._root:
+        if vertex != columns_of(network).topology.root:
             children[parent[vertex]].append(vertex)
     for vertex in reversed(order):
         column[vertex] = sum(column[child] for child in children[vertex]) or column[vertex]
-    others = [(tail, head) for tail, head in network._graph.edge_list() if parent[head] != tail]
+    others = [(tail, head) for tail, head in columns_of(network).graph.edge_list() if parent[head] != tail]
     across = _untangled(children, others, lambda: _across(order, children, column, covered))
-    width, bottom = column[network._root], max(1, *row)
+    width, bottom = column[columns_of(network).topology.root], max(1, *row)
     height = min(max(LEAST_ROW, HEIGHT_TO_WIDTH * width / bottom), MOST_ROW)
     stretch = min(max(1, height * bottom / HEIGHT_TO_WIDTH / width), MOST_STRETCH)
     return [
         complex(x * stretch, height * (bottom - depth) + GAP if is_inner else 0)
-        for x, depth, is_inner in zip(across, row, network._is_inner, strict=True)
+        for x, depth, is_inner in zip(across, row, columns_of(network).topology.is_inner, strict=True)
     ]
 
 

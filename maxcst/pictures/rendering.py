@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from typing import Literal
 
-from ..errors import ArgumentError, MaxcstError, whole_number
-from ..graphviz import graphviz
-from ..network import Network, V
+from ..errors import ArgumentError, whole_number
+from ..formats.graphviz import graphviz
+from ..network import Network, V, columns_of
 
 View = Literal["subtree", "coverage", "flow"]
 # At these sizes, Graphviz takes some seconds to lay out the last two views of a deep network.
@@ -23,7 +22,7 @@ PNG_DPI, PNG_INCHES = 144, 100  # Cairo refuses more than 32,767 pixels a side.
 def check_size(network: Network[V], view: View, max_vertices: int | None) -> None:
     """Layout time grows steeply, and a larger picture cannot be read anyway."""
     max_vertices = MAX_VERTICES[view] if max_vertices is None else whole_number(max_vertices, "max_vertices")
-    vertices, arcs = len(network.vertices), len(network._tails)
+    vertices, arcs = len(network.vertices), len(columns_of(network).topology.tails)
     if vertices > max_vertices or arcs > ARCS_A_VERTEX * max_vertices:
         raise ArgumentError(
             f"the network is too large to draw: it has {vertices:,} vertices and {arcs:,} arcs, and the limits are "
@@ -37,14 +36,6 @@ def render(dot: str, format: str) -> bytes:
         return dot.encode()
     _load_fonts()
     return _laid_out(dot, format)
-
-
-def notebook_svg(network: Network[V], view: Callable[[], str]) -> str | None:
-    """None makes Jupyter fall back on the repr."""
-    with suppress(MaxcstError):
-        check_size(network, "subtree", NOTEBOOK_VERTICES)
-        return render(view(), "svg").decode()
-    return None
 
 
 def _laid_out(dot: str, format: str) -> bytes:

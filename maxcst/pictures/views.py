@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Ints, occurs
+from ..errors import printable
 from ..flow.encoding import encoded_arcs
-from ..graphviz import quoted_label
-from ..names import printable
-from ..network import Network, V
+from ..formats.graphviz import quoted_label
+from ..network import Network, V, columns_of
+from ..network.arrays import Ints, occurs
 from .cladogram import places
 from .splines import Splines, spelt, text_width
 
@@ -48,9 +48,9 @@ SWATCHES = {
 
 def subtree_view(network: Network[V], tree_arcs: Ints) -> str:
     """One covering subtree, as a cladogram, and what it leaves out."""
-    size, tails, heads = len(network.vertices), network._tails, network._heads
-    covered = occurs(np.append(heads[tree_arcs], network._root), size)
-    parent = np.full(size, network._root)
+    size, tails, heads = len(network.vertices), columns_of(network).topology.tails, columns_of(network).topology.heads
+    covered = occurs(np.append(heads[tree_arcs], columns_of(network).topology.root), size)
+    parent = np.full(size, columns_of(network).topology.root)
     parent[heads] = tails
     parent[heads[tree_arcs]] = tails[tree_arcs]
     styles = _leaves_named(network, [DOT if is_covered else LEFT_OUT for is_covered in covered])
@@ -78,18 +78,23 @@ def coverage_view(network: Network[V], sometimes: Sequence[V], never: Sequence[V
     marked = dict.fromkeys(sometimes, VARYING) | dict.fromkeys(never, LEFT_OUT)
     styles = _leaves_named(network, [marked.get(vertex, DOT) for vertex in network.vertices])
     lines = list(map(_vertex, range(len(styles)), network.vertices, styles))
-    is_reticulate = network._parent_counts[network._heads] > 1
-    for tail, head, has_arrow in zip(network._tails, network._heads, is_reticulate, strict=True):
+    is_reticulate = columns_of(network).topology.parent_counts[columns_of(network).topology.heads] > 1
+    for tail, head, has_arrow in zip(
+        columns_of(network).topology.tails, columns_of(network).topology.heads, is_reticulate, strict=True
+    ):
         lines.append(f"n{tail} -> n{head} [{PLAIN}{', arrowhead=normal' if has_arrow else ''}]")
     legend = {DOT: "always covered", VARYING: f"sometimes ({len(sometimes)})", LEFT_OUT: f"never ({len(never)})"}
-    return _graph([*lines, *_in_ranks(np.flatnonzero(~network._is_inner), "sink")], legend)
+    return _graph([*lines, *_in_ranks(np.flatnonzero(~columns_of(network).topology.is_inner), "sink")], legend)
 
 
 def flow_view(network: Network[V], paths: Sequence[Sequence[V]]) -> str:
     """The paper's flow network. Of the source's arcs, which go to every in-half, only those with flow are shown."""
     size = len(network.vertices)
     source, sink = 2 * size, 2 * size + 1
-    routes = [[source, *(network._position(v) + half for v in path for half in (0, size)), sink] for path in paths]
+    routes = [
+        [source, *(int(columns_of(network).names.positions([v])[0]) + half for v in path for half in (0, size)), sink]
+        for path in paths
+    ]
     carrying = {arc for route in routes for arc in pairwise(route)}
     reached = {head for _, head in carrying}
     lines = [
@@ -98,7 +103,9 @@ def flow_view(network: Network[V], paths: Sequence[Sequence[V]]) -> str:
         for position, vertex in enumerate(network.vertices)
     ]
     lines += [_vertex(source, "source", "shape=ellipse"), _vertex(sink, "sink", "shape=ellipse")]
-    for tail, head, cost in np.column_stack(encoded_arcs(size, network._tails, network._heads)).tolist():
+    for tail, head, cost in np.column_stack(
+        encoded_arcs(size, columns_of(network).topology.tails, columns_of(network).topology.heads)
+    ).tolist():
         if (tail, head) in carrying:
             carrying.remove((tail, head))  # Of parallel arcs, one carries the flow.
             style = f"{BOLD}, arrowhead=normal"
@@ -109,11 +116,16 @@ def flow_view(network: Network[V], paths: Sequence[Sequence[V]]) -> str:
         lines.append(f"n{tail} -> n{head} [{style}" + (f', label=" {cost}", weight=20]' if cost else "]"))
     legend = {BOLD: "unit of flow", FAINT: "no flow", LEFT_OUT: "uncovered"}
     caption = f"Cost {-len(reached) // 2 + 1}. Unlabelled arcs cost 0; the source's idle arcs are not shown."
-    return _graph([*lines, *_in_ranks(size + np.flatnonzero(~network._is_inner), "same")], legend, caption)
+    return _graph(
+        [*lines, *_in_ranks(size + np.flatnonzero(~columns_of(network).topology.is_inner), "same")], legend, caption
+    )
 
 
 def _leaves_named(network: Network[V], styles: list[str]) -> list[str]:
-    return [style if is_inner else LEAF for style, is_inner in zip(styles, network._is_inner, strict=True)]
+    return [
+        style if is_inner else LEAF
+        for style, is_inner in zip(styles, columns_of(network).topology.is_inner, strict=True)
+    ]
 
 
 def _label(name: Hashable) -> str:

@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Ints
+from ...jit.kernels import Indices, bit_length, kernel, prefetch
+from ...network.arrays import Ints
+from ...network.layout import Layout
 from ..problem import Costs
-from .jit import Indices, bit_length, kernel, prefetch
-from .layout import Layout, parent_lists
+from .core import parent_lists
 
 Table = NDArray[np.signedinteger[Any]]
 LEVEL, HOPS, OWNER = range(3)  # Columns of the table of lots.

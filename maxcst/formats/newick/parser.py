@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
+from array import array
 from collections.abc import Mapping
 from functools import partial
 
-from ...network import UNDIRECTED, ArcData
+from ...network import ArcData
+from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entry
 from ..limits import Limits
 from ..statements import Statement
@@ -28,7 +31,7 @@ def _parse(
 ) -> Draft:
     _check_size(statement, limits)
     draft = Draft(limits, name)
-    draft.place = statement.line, statement.column
+    draft.place, draft.is_newick = (statement.line, statement.column), True
     tree = written_tree(statement)
     tree.is_bpp |= dialect == "bpp"
     inner = set(tree.parents[1:])
@@ -99,20 +102,21 @@ def _merge(tree: WrittenTree, inner: set[int], groups: list[list[int]], draft: D
     for occurrence, tag in tree.tags.items():
         draft.tags.setdefault(vertex_of[occurrence], tag if tag[:1].isalpha() else f"H{tag}")
     draft.fallbacks |= draft.tags
-    draft.tails, draft.heads, draft.data = (
-        [vertex_of[parent] for parent in tree.parents[1:]],
-        vertex_of[1:],
-        tree.data[1:],
-    )
+    draft.exactly_named = [vertex_of[occurrence] for occurrence in tree.exactly_named]
+    draft.tails, draft.heads = array("q", map(vertex_of.__getitem__, tree.parents[1:])), array("q", vertex_of[1:])
+    for attribute, values in zip(ArcData._fields, zip(*tree.data[1:], strict=True), strict=False):
+        if values.count(None) < len(values):
+            draft.values[attribute] = array("d", [math.nan if value is None else value for value in values])
+    for occurrence, support in tree.supports.items():
+        draft.set_value(occurrence - 1, "support", support if occurrence else None)
 
 
 def _ages_to_lengths(draft: Draft, root_age: float | None) -> None:
-    """BPP's simulation files give ages, on the root and inner vertices only."""
-    ages = {head: arc.length for head, arc in zip(draft.heads, draft.data, strict=True) if arc.length is not None}
+    """BPP's simulation files and output give ages, on the root and inner vertices only."""
+    given = zip(draft.heads, draft.values.get("length", ()), strict=False)
+    ages = {head: age for head, age in given if age == age}
     if root_age is None or {0, *ages} != set(draft.tails):
         return
     ages[0] = root_age
-    draft.data = [
-        ArcData(round(ages[tail] - ages.get(head, 0.0), 15), arc.probability)
-        for tail, head, arc in zip(draft.tails, draft.heads, draft.data, strict=True)
-    ]
+    arcs = zip(draft.tails, draft.heads, strict=True)
+    draft.values["length"] = array("d", [round(ages[tail] - ages.get(head, 0.0), 15) for tail, head in arcs])

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 
 from ...errors import ParseError, shown
-from ...network import NO_DATA, ArcData
-from ..draft import number
+from ...network.columns import NO_DATA, ArcData
+from ..draft import arc_value, number
 from ..spelling import EXACT_KEY, exact_name
 from ..statements import COMMENT, PADDING, QUOTED, Statement, skip, unquoted
 
@@ -22,6 +22,7 @@ _TAG_IN_QUOTES = re.compile(r"#((?:H|R|LGT)?\d+)\Z")
 _DECIMAL = re.compile(r"(?:\d*+\.\d++|\d++\.|\d++(?=[eE]))(?:[eE][-+]?\d++)?")
 _GAMMA = re.compile(r"(?<![\w.])(?:gamma|gamma_mean|phi)\s*=\s*([-+]?[\d.]+(?:e[-+]?\d+)?)", re.IGNORECASE)
 _BPP_KEY = re.compile(r"(?<![\w.])(?:phi|tau-parent)\s*=", re.IGNORECASE)
+_SUPPORT = re.compile(r"(?<![\w.])support=([^\],]*)")
 _CARRIED = re.compile(r"(?<![\w.])segsCarried=(\d{1,9})(?:\.0)?(?![\w.])", re.IGNORECASE)
 _SEGMENTS = re.compile(r"(?<![\w.])segments=\{([^{}]*)\}", re.IGNORECASE)
 _EXACT = re.compile(rf"{EXACT_KEY}=([^\],]*)")
@@ -36,10 +37,12 @@ class WrittenTree:
     offsets: list[int] = field(default_factory=list)  # Where each one's label stands.
     labels: list[str | None] = field(default_factory=list)
     data: list[ArcData] = field(default_factory=list)
+    supports: dict[int, float | None] = field(default_factory=dict)
     tags: dict[int, str] = field(default_factory=dict)  # What follows '#', unless that is a decimal.
     decimals: dict[int, float] = field(default_factory=dict)  # hybrid-Lambda's gamma, or BPP's theta.
     quoted_tags: dict[int, str] = field(default_factory=dict)  # What may be a tag, inside a quoted label.
     segments: dict[int, int] = field(default_factory=dict)  # How many a tagged occurrence carries (CoalRe, TreeKnit).
+    exactly_named: list[int] = field(default_factory=list)
     is_bpp: bool = False
 
     def error(self, cause: str, occurrence: int) -> ParseError:
@@ -59,7 +62,7 @@ def written_tree(statement: Statement) -> WrittenTree:
                 if "#" in body:
                     body = _without_tags(tree, occurrence, body.lstrip())
                 label, _, fields = body.partition(":")
-                label, data = _plain_label(label), _colon_fields(fields) if fields else NO_DATA
+                label, data = _plain_label(label), _colon_fields(tree, occurrence, fields) if fields else NO_DATA
         except ParseError as error:
             raise tree.error(error.cause, occurrence) from None
         tree.labels.append(label)
@@ -113,7 +116,7 @@ def _annotated(tree: WrittenTree, occurrence: int, body: str) -> tuple[str | Non
     if "#" in rest:
         rest = _without_tags(tree, occurrence, rest)
     word, _, fields = rest.partition(":")
-    label, data = _plain_label(word), _colon_fields(fields)
+    label, data = _plain_label(word), _colon_fields(tree, occurrence, fields)
     if stop > start:
         if label:
             raise ParseError(f"{shown(label)} follows a quoted name: a comma is missing, or a quote is not doubled")
@@ -128,8 +131,11 @@ def _annotated(tree: WrittenTree, occurrence: int, body: str) -> tuple[str | Non
             tree.segments[occurrence] = (
                 int(carried[1]) if carried.re is _CARRIED else len(carried[1].replace(",", " ").split())
             )
+        if "support=" in comments and (support := _SUPPORT.search(comments)):
+            tree.supports.setdefault(occurrence, arc_value("support", support[1]))
         if exact := _EXACT.search(comments):
             label = exact_name(exact[1])
+            tree.exactly_named.append(occurrence)
     return label, data
 
 
@@ -155,10 +161,12 @@ def _plain_label(word: str) -> str | None:
     return label or None
 
 
-def _colon_fields(text: str) -> ArcData:
+def _colon_fields(tree: WrittenTree, occurrence: int, text: str) -> ArcData:
     if ":" not in text:
         return ArcData(number(text, "a branch length"))
-    length, _support, *rest = text.split(":")
+    length, support, *rest = text.split(":")
+    if support:
+        tree.supports[occurrence] = arc_value("support", support)
     if len(rest) > 1:
         raise ParseError("a vertex has at most three colon fields: length, support and inheritance probability")
     return ArcData(number(length, "a branch length"), number(rest[0], "an inheritance probability") if rest else None)

@@ -3,55 +3,161 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
-from ...arrays import grouped
-from ...network import NO_DATA, ArcData, Network, V
-from ..spelling import EXACT_KEY, Spelling, spellings
+import numpy as np
+
+from ...jit import loop
+from ...network import Columns, Topology
+from ...network.arrays import Ints
+from ..spelling import EXACT_KEY, spellings
+from .supports import label_value, support_labels
 from .tags import hybrid_tags
 
 _TAG_LIKE = re.compile(r"#(?=[A-Z]*\d+\Z)")
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]|^//""")
+ANY_ARC, WRITTEN = -1, -2
 
 
-def newick_text(network: Network[V]) -> str:
-    """One line. A reticulation's children stand at its first occurrence. Linear, with no recursion."""
-    size = len(network.vertices)
-    spelt = spellings(network.vertices, _TAG_LIKE)
-    if size == 1:  # In quotes, a lone name cannot be taken for prose.
-        return _occurrence(spelt[0], "", NO_DATA, always_quote=True) + ";\n"
-    first_arc, arcs = (part.tolist() for part in grouped(network._tails, size))
-    heads: list[int] = network._heads.tolist()
-    is_reticulation: list[bool] = (network._parent_counts > 1).tolist()
-    reticulations = {vertex: name for vertex, name in enumerate(network.vertices) if is_reticulation[vertex]}
-    tags, seen = hybrid_tags(reticulations, network._tags), set[int]()
-    written = []
-    stack: list[str | tuple[int, ArcData]] = [(network._root, NO_DATA)]
-    while stack:
-        item = stack.pop()
-        if isinstance(item, str):
-            written.append(item)
+def newick_text(columns: Columns[Any]) -> str:
+    """One line. Linear, with no recursion."""
+    topology = columns.topology
+    labels, remarks = _labels(columns)
+    if topology.size == 1:  # In quotes, a lone name cannot be taken for prose.
+        label = labels[0] if labels[0].startswith("'") else f"'{labels[0]}'"
+        return label + (f"[&{remarks[0]}];\n" if remarks else ";\n")
+    (first, arcs), count = topology.arcs_out, len(topology.tails)
+    pieces, stack = np.empty(3 * count + 1, np.int64), np.empty(topology.size, np.int64)
+    used = _order_pieces(
+        topology.root, first, first[:-1].copy(), arcs, topology.tails, topology.heads, _carriers(columns), stack, pieces
+    )
+    texts = np.array([*_occurrences(columns, labels, remarks), "(", ",", ")"], object)
+    return "".join(texts[pieces[:used]].tolist()) + ";\n"
+
+
+@loop
+def _order_pieces(
+    root: int, first: Ints, cursor: Ints, arcs: Ints, tails: Ints, heads: Ints, carrier: Ints, stack: Ints, pieces: Ints
+) -> int:
+    """Depth first. A piece is an arc's number, or past those the root's, then '(', ',' and ')'.
+
+    Invariant: `stack` holds the arcs into the vertices whose parentheses are open, and `vertex` is the innermost.
+    """
+    opening, vertex, depth, used = len(arcs) + 1, root, 0, 0
+    while True:
+        if cursor[vertex] == first[vertex + 1]:
+            depth -= 1
+            pieces[used], pieces[used + 1] = opening + 2, stack[depth] if depth >= 0 else len(arcs)
+            used += 2
+            if depth < 0:
+                return used
+            vertex = tails[stack[depth]]
             continue
-        vertex, data = item
-        below = [] if vertex in seen else arcs[first_arc[vertex] : first_arc[vertex + 1]]
-        seen.add(vertex)
-        tag = f"#{tags[vertex]}" if is_reticulation[vertex] else ""
-        stack.append(_occurrence(spelt[vertex], tag, data))
-        if below:
-            written.append("(")
-            for place, arc in enumerate(reversed(below)):
-                stack += "," if place else ")", (heads[arc], network._data[arc])
-    return "".join(written) + ";\n"
+        arc, pieces[used] = arcs[cursor[vertex]], opening + (cursor[vertex] > first[vertex])
+        cursor[vertex] += 1
+        used += 1
+        head = heads[arc]
+        if first[head] < first[head + 1] and carrier[head] in (ANY_ARC, arc):
+            carrier[head], stack[depth], vertex = WRITTEN, arc, head
+            depth += 1
+        else:
+            pieces[used] = arc
+            used += 1
 
 
-def _occurrence(name: Spelling, tag: str, data: ArcData, always_quote: bool = False) -> str:
-    label = "'" + name.text.replace("'", "''") + "'" if always_quote or _NEEDS_QUOTES.search(name.text) else name.text
-    if tag and label == tag[1:]:
-        label = ""  # Reading names it after its tag again.
-    fields = "" if data.length is None else f":{data.length!r}"
-    remarks = [f"{EXACT_KEY}={name.exact}"] if name.exact else []
-    if data.probability is not None:
-        if tag:
-            fields = f"{fields or ':'}::{data.probability!r}"
-        else:  # Readers of plain trees reject a third colon field, but skip a comment.
-            remarks.append(f"gamma={data.probability!r}")
-    return label + tag + (f"[&{','.join(remarks)}]" if remarks else "") + fields
+def _carriers(columns: Columns[Any]) -> Ints:
+    """The arc at which each reticulation's children are written: where its file had them, or else the first met.
+
+    PhyloNetworks takes that arc for the major one where there are no probabilities.
+    """
+    carrier = np.full(columns.topology.size, ANY_ARC)
+    if columns.vertices.get("tag") is not None:
+        arcs = arcs_before_children(columns.topology)
+        carrier[columns.topology.heads[arcs]] = arcs
+    return carrier
+
+
+def arcs_before_children(topology: Topology) -> Ints:
+    """Arcs from Newick are in the text's order, so one that has children written at it comes just before them."""
+    return np.flatnonzero(topology.heads[:-1] == topology.tails[1:])
+
+
+def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
+    """Each vertex's name and tag; and for a name that Newick cannot hold, the comment that does."""
+    labels, exact = spellings(columns.names.every, _TAG_LIKE)
+    for vertex in _false_supports(columns, labels):
+        labels[vertex], exact[vertex] = f"v{labels[vertex]}", f"~{labels[vertex]}"
+    if _NEEDS_QUOTES.search("x".join(labels)) or "//" in "".join(labels):
+        labels = ["'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) else label for label in labels]
+    reticulations = np.flatnonzero(columns.topology.parent_counts > 1).tolist()
+    given = columns.vertices.get("tag")
+    tags = {} if given is None else {vertex: given[vertex] for vertex in reticulations if given[vertex]}
+    for vertex, tag in hybrid_tags({vertex: labels[vertex] for vertex in reticulations}, tags).items():
+        is_named_after_tag = labels[vertex] == tag or (vertex in tags and _is_numbered_copy(columns, vertex, tag))
+        labels[vertex] = f"#{tag}" if is_named_after_tag else f"{labels[vertex]}#{tag}"
+    return labels, {vertex: f"{EXACT_KEY}={name}" for vertex, name in exact.items()}
+
+
+def _false_supports(columns: Columns[Any], labels: list[str]) -> list[int]:
+    """In a network that has supports, the vertices whose names would be read as supports that their arcs lack."""
+    if (supports := columns.arcs.get("support")) is None:
+        return []
+    is_unnamed, above = columns.vertices.get("is_unnamed"), columns.topology.last_arc_in
+    return [
+        vertex
+        for vertex in support_labels(labels, columns.topology)
+        if label_value(labels[vertex]) != supports[above[vertex]] and (is_unnamed is None or not is_unnamed[vertex])
+    ]
+
+
+def _is_numbered_copy(columns: Columns[Any], vertex: int, tag: str) -> bool:
+    """Whether reading called it `H1_2` for want of a name, as another vertex is `H1`. It will do so again."""
+    is_unnamed = columns.vertices.get("is_unnamed")
+    return is_unnamed is not None and bool(is_unnamed[vertex]) and str(columns.names[vertex]).startswith(tag + "_")
+
+
+def _occurrences(columns: Columns[Any], labels: list[str], exact: dict[int, str]) -> list[str]:
+    """The text at the end of each arc, and then the root's."""
+    topology = columns.topology
+    vertices = np.append(topology.heads, topology.root)
+    texts = list(map(labels.__getitem__, vertices.tolist()))
+    supports = columns.arcs.floats("support")
+    if columns.arcs.get("support_label") is not None:
+        supports = _put_support_labels(columns, vertices, texts, supports.copy())
+    remarks = (
+        {at: [exact[vertices[at]]] for at in np.flatnonzero(np.isin(vertices, list(exact))).tolist()} if exact else {}
+    )
+    fields = _length_fields(columns)
+    shares, is_hybrid = columns.arcs.floats("probability"), topology.parent_counts[topology.heads] > 1
+    is_tree, arcs = not is_hybrid.any(), np.flatnonzero((shares == shares) | (supports == supports))
+    for arc, share, support in zip(arcs.tolist(), shares[arcs].tolist(), supports[arcs].tolist(), strict=True):
+        rich = ["" if value != value else repr(value) for value in (support, share)]
+        # Readers of plain trees reject further colon fields, but skip a comment.
+        for place, key, is_remark in ((0, "support", is_tree), (1, "gamma", not is_hybrid[arc])):
+            if rich[place] and is_remark:
+                remarks.setdefault(arc, []).append(f"{key}={rich[place]}")
+                rich[place] = ""
+        if any(rich):
+            fields[arc] = ":".join([fields[arc] or ":", *rich]).rstrip(":")
+    for at, words in remarks.items():
+        texts[at] += f"[&{','.join(words)}]"
+    return list(map(str.__add__, texts, [*fields, ""]))
+
+
+def _length_fields(columns: Columns[Any]) -> list[str]:
+    if (lengths := columns.arcs.get("length")) is None:
+        return [""] * len(columns.topology.tails)
+    return (":" + ",:".join(map(repr, lengths.tolist()))).replace(":nan", "").split(",")
+
+
+def _put_support_labels(columns: Columns[Any], vertices: Ints, texts: list[str], supports: Any) -> Any:
+    """Where labels are supports, an unnamed vertex bears that of its arc, or none. Returns the other supports."""
+    is_unnamed, spelt = columns.vertices.get("is_unnamed"), [*columns.arcs.listed("support_label"), None]
+    if is_unnamed is not None:
+        for at in np.flatnonzero(
+            (is_unnamed & columns.topology.is_inner & (columns.topology.parent_counts < 2))[vertices]
+        ).tolist():
+            texts[at] = spelt[at] or ""
+            if texts[at] and label_value(texts[at]) == supports[at]:
+                supports[at] = np.nan
+    return supports

@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from ...attributes import MEANINGS
 from ...errors import NoNetworkError, ParseError, shown
-from ...network import UNDIRECTED
-from ..draft import Draft, number
+from ...network.validation import UNDIRECTED
+from ..draft import Draft, arc_value
 from ..limits import Limits
 from ..source import HEAD_LINES, Source
 from ..spelling import exact_name
@@ -128,7 +127,7 @@ def _add_row(draft: Draft, row: Row, columns: ArcColumns) -> None:
 
 def _value(row: Row, attribute: str, place: int) -> float | None:
     try:
-        return number(row.cell(place).replace(",", "."), MEANINGS[attribute])
+        return arc_value(attribute, row.cell(place).replace(",", "."))
     except ParseError as error:
         raise ParseError(error.cause, row.line, row.column(place)) from None
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...attributes import attribute_places, plain_word
+from ...network.attributes import attribute_places, plain_word
 from ..spelling import EXACT_KEY
 
 EXACT_HEADINGS = (f"{EXACT_KEY}_of_parent", f"{EXACT_KEY}_of_child")
@@ -84,7 +84,7 @@ def named_columns(headings: Sequence[str]) -> ArcColumns | PedigreeColumns | Non
 def numbered_columns(headings: Sequence[str]) -> ArcColumns | None:
     """The columns under headings that only count: pandas' 0, 1, ... or R's V1, V2, ... and the like."""
     has_index = bool(headings) and (not headings[0] or headings[0].lower().startswith("unnamed"))
-    counted = [heading.upper() for heading in headings[has_index:]]
+    counted = [heading.strip().upper() for heading in headings[has_index:]]
     for template, first in (("{}", 0), ("V{}", 1), ("X{}", 1), ("[,{}]", 1)):
         if len(counted) > 1 and counted == [template.format(first + at) for at in range(len(counted))]:
             return ArcColumns(int(has_index), has_index + 1)

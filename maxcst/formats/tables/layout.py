@@ -7,7 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ...errors import NoNetworkError, ParseError
-from ...network import UNDIRECTED
+from ...network.validation import UNDIRECTED
 from .columns import ArcColumns, PedigreeColumns, named_columns, numbered_columns
 from .rows import WHITESPACE, Row, guess_separator, is_comment, rows_of, split_row
 

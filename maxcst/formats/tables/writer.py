@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ...network import Network, V
+from ...network import Columns, V
+from ...network.attributes import ATTRIBUTES
 from ..spelling import spellings
 from .columns import EXACT_HEADINGS
 
@@ -12,18 +13,16 @@ from .columns import EXACT_HEADINGS
 _UNSAFE = re.compile(r"^[-=+@#%/*\[]|[(;<{]")
 
 
-def table_text(network: Network[V], separator: str) -> str:
+def table_text(network: Columns[V], separator: str) -> str:
     """A header and one arc a row. A lone vertex is a row with no parent."""
-    spelt = spellings(network.vertices, _UNSAFE)
-    tails, heads = ([spelt[end] for end in ends.tolist()] for ends in (network._tails, network._heads))
-    heads = heads or spelt
+    texts, exact = spellings(network.names.every, _UNSAFE)
+    tails, heads = network.topology.tails.tolist(), network.topology.heads.tolist() or [0]
     columns: dict[str, list[str | None]] = {
-        "parent": [each.text for each in tails] or [None],
-        "child": [each.text for each in heads],
-        "length": [None if each is None else repr(each) for each in network.lengths],
-        "probability": [None if each is None else repr(each) for each in network.probabilities],
-        EXACT_HEADINGS[0]: [each.exact for each in tails],
-        EXACT_HEADINGS[1]: [each.exact for each in heads],
+        "parent": [texts[tail] for tail in tails] or [None],
+        "child": [texts[head] for head in heads],
+        **{name: [None if each is None else repr(each) for each in network.arcs.listed(name)] for name in ATTRIBUTES},
+        EXACT_HEADINGS[0]: list(map(exact.get, tails)),
+        EXACT_HEADINGS[1]: list(map(exact.get, heads)),
     }
     kept = [[heading, *cells] for heading, cells in columns.items() if any(cells) or heading == "parent"]
     return "".join(separator.join(map(_cell, row)) + "\n" for row in zip(*kept, strict=True))

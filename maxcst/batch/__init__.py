@@ -1,0 +1,1 @@
+"""Many networks or files: in order, in processes, or on Dask."""

@@ -1,0 +1,78 @@
+"""`solve` for many networks that a program holds."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputTypeError, MaxcstError, shown, whole_number
+from ..flow.engines import Engine, is_compiled
+from ..formats.draft import CHARACTERS_AN_ARC
+from ..formats.objects import NetworkLike, as_network
+from ..network import Network, V, columns_of
+from ..solver import solve
+from ..subtree import CoveringSubtree
+from .ordered import in_order
+
+
+def solve_many(
+    networks: Iterable[NetworkLike[V]],
+    *,
+    executor: Executor | None = None,
+    engine: Engine = "auto",
+    workers: int | None = None,
+    on_error: Callable[[MaxcstError], object] | None = None,
+) -> Iterator[CoveringSubtree[V]]:
+    """`solve` for each network, lazily and in order, here or on the executor, which is left open.
+
+    Enough is read ahead to keep `workers` workers busy; by default, as many as this machine has cores.
+    A bad network raises its error in its turn; with `on_error`, that is called, and the rest are solved.
+    """
+    if isinstance(networks, str | bytes) or not isinstance(networks, Iterable):
+        raise InputTypeError(f"expected networks, not {shown(networks)}; maxcst.read_all reads them from a file")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputTypeError(f"expected an Executor, such as a Dask client's get_executor(), not {shown(executor)}")
+    is_compiled(engine, False)  # Refuses an unknown engine now, not at the first result.
+    busy = whole_number(workers, "workers", 1) if workers is not None else os.cpu_count() or 1
+    return _answers(in_order(partial(_attempt, engine), map(_portable, networks), _size, executor, busy), on_error)
+
+
+def _portable(network: NetworkLike[V]) -> Any:
+    """Something that pickles. An array is left for the worker to validate; its owner may reuse the original."""
+    try:
+        return network.copy() if isinstance(network, np.ndarray) else as_network(network)
+    except MaxcstError as error:
+        return error
+
+
+def _size(network: Any) -> int:
+    return CHARACTERS_AN_ARC * (
+        len(columns_of(network).topology.tails) if isinstance(network, Network) else getattr(network, "size", 0) // 2
+    )
+
+
+def _attempt(engine: Engine, network: Any) -> CoveringSubtree[Any] | MaxcstError:
+    try:
+        return network if isinstance(network, MaxcstError) else solve(network, engine)
+    except MaxcstError as error:
+        return error
+
+
+def _answers(
+    attempts: Generator[CoveringSubtree[V] | MaxcstError, None, None], on_error: Callable[[MaxcstError], object] | None
+) -> Iterator[CoveringSubtree[V]]:
+    with closing(attempts):
+        for place, attempt in enumerate(attempts, 1):
+            if not isinstance(attempt, MaxcstError):
+                yield attempt
+                continue
+            attempt.add_note(f"in network {place} of the batch")
+            if on_error is None:
+                raise attempt
+            on_error(attempt)

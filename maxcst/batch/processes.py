@@ -1,0 +1,60 @@
+"""Worker processes that are replaced when one dies, and that never outlive the command."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from ..errors import MaxcstError
+from .detached import Detached
+
+Result = TypeVar("Result")
+
+
+class Processes(Executor):
+    """A process pool that starts anew when it is broken."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self._pool: ProcessPoolExecutor | None = None
+
+    def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        try:
+            if self._pool is not None:
+                with suppress(BrokenExecutor):
+                    return Detached(self._pool.submit(fn, *args, **kwargs))
+                self._pool.shutdown()
+            self._pool = ProcessPoolExecutor(self._jobs, initializer=_start_worker, initargs=(warnings.showwarning,))
+            return Detached(self._pool.submit(fn, *args, **kwargs))
+        except (OSError, ValueError, OverflowError) as error:
+            raise MaxcstError(f"{self._jobs:,} jobs cannot be started: {error}") from None
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Whatever still runs is no longer wanted, so it is not waited for."""
+        for worker in multiprocessing.active_children():
+            worker.kill()
+        if self._pool is not None:
+            # The pool would wait for ever for the rest of a result that a killed worker was sending.
+            with suppress(AttributeError):
+                vars(self._pool)["_result_queue"]._writer.close()
+            self._pool.shutdown(wait)
+
+
+def _start_worker(show_warning: Callable[..., None]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent answers it.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    warnings.showwarning = show_warning
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

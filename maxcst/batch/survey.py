@@ -1,0 +1,209 @@
+"""One piece of work, done on every network of many files. A bad input costs only itself."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+from ..errors import ArgumentError, FileError, MaxcstError, NoNetworkError, ParseError
+from ..formats.draft import Entry, Parsed
+from ..formats.limits import Limits
+from ..formats.reading import flaw_notes, parse_entry, scan
+from ..formats.registry import InputFormat
+from ..formats.source import Readable, Source, opened
+from ..measures.rooting import reroot
+from ..network import Network, columns_of, network_of
+from ..network.genealogy import RECOMBINATION_PAIRS, described
+from ..network.tidying import suppressed
+from ..solver import eta, tidying_advice
+from .ordered import in_order
+
+Result = TypeVar("Result")
+STANDARD_INPUT = "-"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How files become networks."""
+
+    format: InputFormat | None
+    join_roots: bool
+    limits: Limits
+    tidy: bool
+    outgroups: tuple[str, ...]
+    burnin: int | Fraction  # How many of each file's first networks are skipped, or what share.
+    only: int | None = None  # The place of the one network that is wanted.
+
+
+class Finding(NamedTuple, Generic[Result]):
+    """What the work makes of one network."""
+
+    result: Result
+    eta: int | None = None  # Where the result rests on it, so that the user can be told if it misleads.
+    notes: tuple[str, ...] = ()
+
+
+Work: TypeAlias = Callable[[Network[str]], Finding[Result]]
+
+
+class Input(NamedTuple):
+    """A file to read. One that was only found in a folder may turn out to hold no network."""
+
+    file: str
+    is_named: bool = True
+
+
+class Outcome(NamedTuple, Generic[Result]):
+    """What became of one network; or, at place 0, news of the file as a whole."""
+
+    file: str
+    place: int = 0  # Among the file's networks, from 1.
+    result: Result | None = None
+    error: str | None = None
+    notes: tuple[str, ...] = ()
+    has_arbitrary_root: bool = False
+    advice: str | None = None  # That tidying matters.
+    is_skipped: bool = False
+
+
+class Task(NamedTuple):
+    """A network that waits to be parsed."""
+
+    file: str
+    place: int
+    entry: Entry | ParseError
+    is_named: bool
+
+
+def survey(
+    files: Iterable[Input],
+    reading: Reading,
+    work: Work[Result],
+    executor: Executor | None = None,
+    workers: int = 1,
+) -> Generator[Outcome[Result], None, None]:
+    """The outcomes, lazily and in input order. Files are only scanned here; the workers parse."""
+    tasks = (task for file in files for task in _tasks(*file, reading))
+    return in_order(partial(_perform, reading, work), tasks, _size, executor, workers, _fatal)
+
+
+def file_label(file: str) -> str:
+    """What messages call a file."""
+    return "standard input" if file == STANDARD_INPUT else file
+
+
+def _readable(file: str) -> Readable:
+    if file != STANDARD_INPUT:
+        return file
+    if not sys.stdin:
+        raise FileError("standard input is closed")
+    return sys.stdin.buffer
+
+
+def _tasks(file: str, is_named: bool, reading: Reading) -> Iterator[Task | Outcome[None]]:
+    name, place = file_label(file), 0
+    try:
+        with opened(_readable(file), reading.limits, name) as source:
+            skipped = _burnt_in(source, reading)
+            for found in scan(source, reading.format, name):
+                if isinstance(found, str):
+                    yield Outcome(file, notes=(found,))
+                elif (place := place + 1) == reading.only:
+                    yield Task(file, place, found, is_named)
+                    return
+                elif place > skipped and reading.only is None:
+                    yield Task(file, place, found, is_named)
+        if reading.only is not None:
+            yield Outcome(file, error=f"{name}: there is no network {reading.only:,}, as it holds {place:,}")
+        elif 0 < place <= skipped:
+            yield Outcome(file, error=f"{name}: a burn-in of {skipped:,} leaves none of its {place:,} networks")
+    except NoNetworkError as error:
+        yield _no_network(file, is_named, error)
+    except MaxcstError as error:
+        yield Outcome(file, error=str(error) if name in str(error) else f"{name}: {error}")
+    except MemoryError:
+        yield Outcome(file, error=f"{name}: there is not enough memory to read it")
+
+
+def _burnt_in(source: Source, reading: Reading) -> int:
+    """A share needs a first pass, to count."""
+    if isinstance(reading.burnin, int):
+        return reading.burnin
+    total = 0
+    with suppress(ParseError):  # The second pass reports it.
+        for found in scan(source.afresh(), reading.format, None):
+            total += not isinstance(found, str)
+    return int(total * reading.burnin)
+
+
+def _size(task: Task | Outcome[None]) -> int:
+    return task.entry.size if isinstance(task, Task) and isinstance(task.entry, Entry) else 0
+
+
+def _perform(reading: Reading, work: Work[Result], task: Task | Outcome[None]) -> Outcome[Result]:
+    if isinstance(task, Outcome):
+        return Outcome(task.file, error=task.error, notes=task.notes, is_skipped=task.is_skipped)
+    name = file_label(task.file)
+    try:
+        parsed = parse_entry(task.entry, name, reading.limits, reading.join_roots, reading.tidy)
+        found = work(_rooted(parsed.network, reading.outgroups))
+        notes = (*parsed.notes, *(f"{name}: {note}" for note in found.notes))
+        if found.eta is None or reading.tidy:
+            advice = next(iter(flaw_notes(parsed, name)), None)
+        else:
+            advice = _advice(parsed, found.eta, reading.outgroups)
+            advice = advice and f"{name}: {f'network {task.place}: ' * (task.place > 1)}{advice}"
+        has_arbitrary_root = parsed.is_semi_directed and not reading.outgroups
+        return Outcome(task.file, task.place, found.result, None, notes, has_arbitrary_root, advice)
+    except NoNetworkError as error:
+        return _no_network(task.file, task.is_named, error)
+    except ParseError as error:
+        return Outcome(task.file, task.place, error=str(error))
+    except MaxcstError as error:
+        return _failure(task, str(error))
+    except MemoryError:
+        return _failure(task, "there is not enough memory for it")
+
+
+def _no_network(file: str, is_named: bool, error: NoNetworkError) -> Outcome[Result]:
+    return Outcome(file, error=str(error)) if is_named else Outcome(file, is_skipped=True)
+
+
+def _rooted(network: Network[str], outgroups: tuple[str, ...]) -> Network[str]:
+    """`A,B` names two leaves, unless one has that very name."""
+    leaves = [
+        leaf
+        for name in outgroups
+        for leaf in ([name] if "," not in name or name in network.leaves else map(str.strip, name.split(",")))
+    ]
+    return reroot(network, *leaves) if leaves else network
+
+
+def _advice(parsed: Parsed, written: int, outgroups: tuple[str, ...]) -> str | None:
+    """Suppressing vertices cannot raise eta, but the rest of a tree sequence's tidying can."""
+    flaws = parsed.genealogy.flaws() if parsed.genealogy else {}
+    if parsed.genealogy and flaws:
+        cause, columns = described(flaws), parsed.genealogy.columns(tidy=True, as_text=True)[0]
+    elif written and columns_of(parsed.network).topology.is_passing.any():
+        cause, columns = "some vertices have one parent and one child", suppressed(columns_of(parsed.network))
+    else:
+        return None
+    network = network_of(columns)
+    with suppress(ArgumentError):  # An outgroup that tidying drops.
+        network = _rooted(network, outgroups)
+    tidied = eta(network)
+    return tidying_advice(cause, written, tidied) if tidied != written or flaws.keys() - {RECOMBINATION_PAIRS} else None
+
+
+def _fatal(task: Task | Outcome[None]) -> Outcome[Result]:
+    return _failure(task, "every worker that took it died; it may need more memory")
+
+
+def _failure(task: Task | Outcome[None], cause: str) -> Outcome[Result]:
+    return Outcome(task.file, task.place, error=f"{file_label(task.file)}: network {task.place}: {cause}")

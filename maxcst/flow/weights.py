@@ -1,0 +1,121 @@
+"""Vertex weights and arc costs as whole numbers, so that the engines always end and `verify` is exact."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import ArgumentError, InputTypeError, MaxcstWarning, shown
+from ..network import Columns, Topology, V
+from ..network.arrays import Floats, Ints
+
+# No sum of weights passes this, so rustworkx's floating-point distances stay exact.
+LARGEST_TOTAL = 2**50
+# At any size, the largest cost spans this many steps at least, unless all together would pass the second number.
+STEPS_OF_LARGEST_COST, LARGEST_TOTAL_COST = 2**37, 2**57
+
+
+class Objective(NamedTuple):
+    """A tree pays `left_out` for each vertex that it misses and `arc` for each arc that it uses."""
+
+    left_out: NDArray[Any]  # Python's own integers, where they may not fit 64 bits.
+    arc: Ints
+
+
+def weighted(columns: Columns[V], vertex_weights: Mapping[V, float]) -> Objective:
+    """A missing vertex weighs 1."""
+    topology, given = columns.topology, _numbers(vertex_weights, "vertex_weights")
+    vertices = list(vertex_weights)
+    if len(negative := np.flatnonzero(given < 0)):
+        vertex = vertices[negative[0]]
+        raise ArgumentError(f"vertex_weights gives {shown(vertex)} the negative weight {shown(vertex_weights[vertex])}")
+    positions = columns.names.positions(vertices)
+    if len(absent := np.flatnonzero(positions < 0)):
+        raise ArgumentError(f"the network has no vertex {shown(vertices[absent[0]])}")
+    weights = np.ones(topology.size)
+    weights[positions] = given
+    # Every tree covers the root and the leaves, so their weights need not use up any precision.
+    weights[~topology.is_inner] = weights[topology.root] = 0
+    grid = _on_grid(weights, LARGEST_TOTAL)
+    warn_of_lost(weights, grid, "vertex_weights")
+    return Objective(grid, np.zeros(len(topology.tails), np.int64))
+
+
+def costs_by_arc(columns: Columns[V], arc_costs: Mapping[tuple[V, V], float]) -> Floats:
+    """A missing arc costs 0, and parallel arcs cost the same."""
+    given, pairs = _numbers(arc_costs, "arc_costs"), list(arc_costs)
+    found = columns.arc_positions(pairs)
+    if len(absent := np.flatnonzero(found < 0)):
+        raise ArgumentError(f"arc_costs has a cost for {shown(pairs[absent[0]])}, which is not an arc of the network")
+    costs = np.zeros(len(columns.topology.tails))
+    costs[found] = given
+    return costs[columns.topology.first_parallel]
+
+
+def whole_costs(topology: Topology, costs: Floats) -> Ints:
+    """The costs on a grid that is no coarser for a large network than for one of some hundred vertices."""
+    largest = np.abs(costs).max(initial=0)
+    spread = math.ceil(math.fsum((np.abs(costs[costs != 0]) / largest).data))
+    return _on_grid(costs, max(LARGEST_TOTAL // topology.size, min(STEPS_OF_LARGEST_COST * spread, LARGEST_TOTAL_COST)))
+
+
+def costed(topology: Topology, costs: Ints) -> Objective:
+    """So much is paid for each vertex left out that nothing else counts beside it, the surcharges included."""
+    dearest = 64 * len(costs) * int(np.abs(costs).max(initial=0)) + 64
+    return Objective(np.full(topology.size, dearest, object), costs)
+
+
+def costed_in_version_1(topology: Topology, costs: Floats) -> Objective:
+    """The coarser grid on which certificates from version 1 were made, and must still be checked."""
+    grid = _on_grid(costs, LARGEST_TOTAL // topology.size)
+    return Objective(np.full(topology.size, np.abs(grid).sum() + 1), grid)
+
+
+def warn_of_lost(values: Floats, grid: Ints, argument: str) -> None:
+    """A value that rounds to 0 is ignored, which its owner must know."""
+    if lost := np.count_nonzero(values) - np.count_nonzero(grid):
+        message = f"{lost:,} of the {argument} are too small beside the rest to tell from 0, and count as 0"
+        warnings.warn(message, MaxcstWarning, stacklevel=4)
+
+
+def _numbers(given: Mapping[Any, float], argument: str) -> Floats:
+    if not isinstance(given, Mapping):
+        raise InputTypeError(f"{argument} must be a mapping, such as a dict, not {shown(given)}")
+    if not all(issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, given.values()))):
+        key = next(key for key, value in given.items() if not isinstance(value, Real | Decimal | np.bool_))
+        raise InputTypeError(f"{argument} gives {shown(key)} the value {shown(given[key])}, which is not a number")
+    try:
+        numbers = np.fromiter(given.values(), np.float64, len(given))
+    except (OverflowError, ValueError):
+        numbers = np.fromiter(map(_float_or_nan, given.values()), np.float64, len(given))
+    if len(wrong := np.flatnonzero(~np.isfinite(numbers))):
+        key = list(given)[wrong[0]]
+        raise ArgumentError(f"{argument} gives {shown(key)} a value that is not a finite floating-point number")
+    return numbers
+
+
+def _float_or_nan(value: float) -> float:
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return math.nan
+
+
+def _on_grid(values: Floats, budget: int) -> Ints:
+    """The values times a power of two, rounded, with magnitudes that sum to about `budget` at most."""
+    magnitudes = np.abs(values[values != 0])
+    largest = magnitudes.max(initial=0)
+    if largest <= budget and magnitudes.sum() <= budget and (magnitudes == np.rint(magnitudes)).all():
+        return values.astype(np.int64)
+    exponent = math.frexp(largest)[1]  # Scaling by this first keeps the sum from overflowing.
+    total = math.fsum(np.ldexp(magnitudes, -exponent).data)
+    shift = math.frexp(budget / total)[1] - 1 - exponent
+    grid: Ints = np.rint(np.ldexp(values, shift)).astype(np.int64)
+    return grid

@@ -1,0 +1,89 @@
+"""Which labels of inner vertices are the supports of the arcs above them, as in `(a,b)95`, and which are names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...network import Topology
+from ...network.arrays import Floats, Mask
+from ...network.attributes import Attributes
+
+Labels = Sequence[str | None]
+
+LARGEST_SUPPORT = 1000  # Some programs count bootstrap replicates, and not percent.
+# IQ-TREE puts several kinds of support in one label. The last is the bootstrap's.
+IS_SUPPORT = re.compile(r"(?:[0-9.]+/)*([0-9]+\.?[0-9]*(?:e-[0-9]+)?|\.[0-9]+)", re.IGNORECASE).fullmatch
+
+
+def as_spelt(
+    topology: Topology, arcs: Attributes, labels: Callable[[], Labels], tags: Callable[[], Mapping[int, str]]
+) -> tuple[Attributes, Attributes]:
+    """The attributes of arcs and vertices that let Newick be written as it came. All are made when first needed."""
+
+    @cache
+    def supported() -> list[int]:
+        return support_labels(labels(), topology)
+
+    @cache
+    def spelt() -> NDArray[Any] | None:
+        return _column(len(topology.tails), topology.last_arc_in[supported()], [labels()[at] for at in supported()])
+
+    def supports() -> Floats:
+        """A support in a colon field stands, where an arc has both."""
+        column = arcs.floats("support").copy()
+        above = topology.last_arc_in[supported()]
+        column[above] = np.where(
+            np.isnan(column[above]), [label_value(labels()[at] or "") for at in supported()], column[above]
+        )
+        return column
+
+    def is_unnamed() -> Mask:
+        column = np.array([label is None for label in labels()])
+        column[supported()] = True
+        return column
+
+    def tag_column() -> NDArray[Any] | None:
+        given = tags()
+        return _column(topology.size, list(given), list(given.values()))
+
+    vertices = Attributes(topology.size, tag=tag_column, is_unnamed=is_unnamed)
+    return arcs.replaced(support=supports, support_label=spelt), vertices
+
+
+def _column(size: int, rows: Any, texts: Labels) -> NDArray[Any] | None:
+    if not texts:
+        return None
+    column = np.full(size, None)
+    column[rows] = texts
+    return column
+
+
+def support_labels(labels: Labels, topology: Topology) -> list[int]:
+    """The vertices whose labels are supports."""
+    inner = np.flatnonzero(topology.is_inner & (topology.parent_counts == 1)).tolist()
+    found = {vertex: match for vertex in inner if (label := labels[vertex]) and (match := IS_SUPPORT(label))}
+    if not found or max(float(match[1]) for match in found.values()) > LARGEST_SUPPORT:
+        return []
+    return [] if len(found) == len(inner) and _are_numbered(labels, topology, inner) else list(found)
+
+
+def label_value(label: str) -> float:
+    """The support that a label spells."""
+    return float(label.rpartition("/")[2])
+
+
+def _are_numbered(labels: Labels, topology: Topology, inner: list[int]) -> bool:
+    """Distinct whole numbers are names if the root has one too, or if they carry on from the leaves' numbers."""
+    numbers = [labels[vertex] or "" for vertex in inner]
+    if not all(map(str.isdigit, numbers)) or len(set(numbers)) < len(numbers):
+        return False
+    root, leaves = labels[topology.root] or "", np.flatnonzero(~topology.is_inner).tolist()
+    if root.isdigit():
+        return root not in numbers
+    return all((labels[leaf] or "").isdigit() for leaf in leaves) and max(map(int, numbers)) < 2 * topology.size

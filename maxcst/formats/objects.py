@@ -1,0 +1,107 @@
+"""Whatever a caller holds, as a network; and a network as other objects."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from typing import Any, Protocol, TypeAlias, TypeVar, overload
+
+import numpy as np
+import rustworkx as rx
+
+from ..errors import MaxcstWarning, NetworkError
+from ..extras import require
+from ..network import Columns, Network, V, columns_of, network_of
+from ..network.arrays import IntegerArray
+from ..network.foreign import classes_of, from_object
+from ..network.genealogy import Genealogy, untidy_note
+from ..network.tidying import suppressed
+
+Number = TypeVar("Number", covariant=True)
+
+
+class ForeignNetwork(Protocol):
+    """A networkx digraph, a PhyloX or PhyloZoo directed network, or a tskit tree sequence."""
+
+    @property
+    def nodes(self) -> Any: ...
+
+
+class NumberedArcs(Protocol[Number]):
+    """An array of integers. Its `ndim` is here to tell a type checker that the vertices are of the type `int`."""
+
+    @property
+    def ndim(self) -> Number: ...
+    @property
+    def dtype(self) -> np.dtype[np.integer[Any]]: ...
+
+
+NetworkLike: TypeAlias = Network[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | ForeignNetwork
+
+
+@overload
+def as_network(source: IntegerArray, *, join_roots: bool = ..., tidy: bool = ...) -> Network[int]: ...
+@overload
+def as_network(source: NetworkLike[V], *, join_roots: bool = ..., tidy: bool = ...) -> Network[V]: ...
+def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool = False) -> Network[Any]:
+    """The conversion behind every function that takes a network.
+
+    Vertices keep the source's own keys, except that labelled ones in PhyloX and PhyloZoo go by their
+    labels. A tree sequence's roots are joined without being asked, with a warning. `tidy` removes the
+    vertices that only a notation adds: see docs/formats.md.
+
+    >>> as_network([("r", "x"), ("x", "a"), ("r", "b")], tidy=True).arcs
+    (('r', 'a'), ('r', 'b'))
+    """
+    if isinstance(source, Network):
+        return suppress(source) if tidy else source
+    if genealogy := genealogy_of(source):
+        if not tidy and (flaws := genealogy.flaws()):
+            warnings.warn(untidy_note(flaws), MaxcstWarning, stacklevel=2)
+        return from_genealogy(genealogy, tidy)
+    columns = from_object(source, join_roots)
+    return network_of(suppressed(columns) if tidy else columns)
+
+
+def as_columns(source: NetworkLike[V]) -> Columns[V]:
+    """The same, for an algorithm."""
+    return columns_of(as_network(source))
+
+
+def suppress(network: NetworkLike[V]) -> Network[V]:
+    """Replace each chain of vertices of one parent and one child with one arc. The root stays.
+
+    Lengths are summed, and unknown if any part is. Known probabilities are multiplied.
+
+    >>> suppress(maxcst.parse("((a:1)x:2,b:1)r;")).lengths
+    (3.0, 1.0)
+    """
+    return network_of(suppressed(as_columns(network)))
+
+
+def to_networkx(network: NetworkLike[V]) -> Any:
+    """A networkx DiGraph, or a MultiDiGraph if arcs are parallel, with `length`, `probability` and `support`.
+
+    >>> to_networkx(maxcst.parse("(a:1,b)r;"))["r"]["a"]
+    {'length': 1.0}
+    """
+    networkx, network = require("networkx", "to_networkx"), as_network(network)
+    if None in network.vertices:
+        raise NetworkError("networkx cannot hold a vertex named None")
+    graph = networkx.DiGraph() if len(set(network.arcs)) == len(network.arcs) else networkx.MultiDiGraph()
+    graph.add_nodes_from(network.vertices)
+    graph.add_edges_from((*arc, data) for arc, data in zip(network.arcs, columns_of(network).arcs.rows(), strict=True))
+    return graph
+
+
+def genealogy_of(source: object) -> Genealogy | None:
+    """The nodes and edges of a tree sequence; None for anything else."""
+    return Genealogy.of(source) if ("tskit", "TreeSequence") in classes_of(source) else None
+
+
+def from_genealogy(genealogy: Genealogy, tidy: bool) -> Network[Any]:
+    """The network, with a warning if its roots had to be joined."""
+    columns, note = genealogy.columns(tidy, as_text=False)
+    if note:
+        warnings.warn(note, MaxcstWarning, stacklevel=4)
+    return network_of(columns)

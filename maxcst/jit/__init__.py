@@ -1,0 +1,45 @@
+"""When code is compiled. The modules inside say how, and importing them imports numba; importing this does not."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# From here on, the rustworkx engine can take longer than loading numba does: see docs/performance.md.
+COMPILED_FROM_ARCS = 5_000
+# No array about a network below that size is this long. Once numba is loaded, much shorter loops repay it.
+LONG_LOOP, LONG_LOOP_ONCE_LOADED = 4 * COMPILED_FROM_ARCS, 300
+
+
+def loop(function: Function) -> Function:
+    """For a function over flat arrays that calls no other: compiled if they are long, and otherwise interpreted.
+
+    The result is the same either way. The interpreter gets memory views, whose items are plain Python numbers.
+    """
+
+    @lru_cache(1)
+    def compiled() -> Function:
+        from .kernels import kernel
+
+        return kernel(function)
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        longest = max(len(each) for each in arguments if isinstance(each, np.ndarray))
+        if longest >= (LONG_LOOP_ONCE_LOADED if f"{__name__}.kernels" in sys.modules else LONG_LOOP):
+            return compiled()(*arguments)
+        return function(*map(_viewed, arguments))
+
+    return cast("Function", run)
+
+
+def _viewed(argument: Any) -> Any:
+    if not isinstance(argument, np.ndarray):
+        return argument
+    return (argument if argument.flags.aligned else argument.copy()).data  # Dask's arrays can lie at any address.

@@ -1,0 +1,68 @@
+"""How kernels are compiled, and the two processor instructions that they borrow from LLVM."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from . import Function
+from .cache import ForgivingCache
+
+# Unsigned indices spare numba its test for negative ones.
+Indices = NDArray[np.uint32]
+
+LINE = 16  # Indices in a cache line.
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and cache on disk if there is somewhere to write."""
+    compiled = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError, OSError, AttributeError, TypeError):  # The last two, if numba's own cache changes.
+        compiled._cache = ForgivingCache(function)
+    return cast("Function", compiled)
+
+
+def zeroed(*lengths: int) -> list[Indices]:
+    """Arrays cut from one block, each on a cache line of its own.
+
+    numpy asks for huge pages only for large blocks, and random access is much faster on them.
+    """
+    block = np.zeros(sum(lengths) + LINE * (len(lengths) + 1), np.uint32)
+    start, arrays = -block.ctypes.data // block.itemsize % LINE, []
+    for length in lengths:
+        arrays.append(block[start : start + length])
+        start += length + -length % LINE
+    return arrays
+
+
+def _prefetch(_typing: Any, array: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view = context.make_array(signature.args[0])(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], signature.args[1], numba.intp)
+        offset = builder.mul(index, builder.extract_value(view.strides, 0))
+        pointer, int32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.gep(builder.bitcast(view.data, pointer), [offset])
+        shape = ir.FunctionType(ir.VoidType(), [pointer, int32, int32, int32])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
+        builder.call(hint, [address, int32(0), int32(3), int32(1)])  # To read, to keep, as data.
+
+    return numba.void(array, row), emit
+
+
+def _bit_length(_typing: Any, _number: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.sub(ir.IntType(64)(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))
+
+    return numba.int64(numba.int64), emit
+
+
+# Starts loading array[row] into the cache. A row outside the array is harmless.
+prefetch: Callable[[NDArray[Any], Any], None] = intrinsic(_prefetch)
+bit_length: Callable[[Any], int] = intrinsic(_bit_length)

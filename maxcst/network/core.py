@@ -1,0 +1,210 @@
+"""The network that users hold: a face on its columns, in which vertices go by their names."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, overload
+
+import numpy as np
+import rustworkx as rx
+
+from ..errors import shown
+from .ages import ages_of
+from .arrays import IntegerArray, Ints, none_for_nan
+from .attributes import Attributes
+from .columns import ArcData, Columns
+from .foreign import from_pairs, from_rustworkx
+from .names import Names, V
+from .topology import Topology
+
+Name = TypeVar("Name", bound=Hashable)
+Numbers: TypeAlias = "Iterable[float | None] | None"
+
+
+class Network(Generic[V]):
+    """A directed acyclic graph with one root, taken as written: nothing is suppressed or split.
+
+    `Network(graph)` copies a rustworkx PyDiGraph. Node payloads are the vertices' names; where they
+    are None or unhashable, the node indices are. With `join_roots`, several roots get one new parent.
+
+    >>> network = Network.from_arcs([("root", "fern"), ("root", "moss")], lengths=[2, 1.5])
+    >>> network.leaves, network.ages
+    (('fern', 'moss'), (2.0, 0.0, 0.5))
+    """
+
+    _columns: Columns[V]
+
+    def __init__(self, graph: rx.PyDiGraph[V, Any], *, join_roots: bool = False) -> None:
+        vars(self)["_columns"] = from_rustworkx(graph, join_roots)
+
+    @overload
+    @staticmethod
+    def from_arcs(
+        arcs: IntegerArray,
+        *,
+        join_roots: bool = ...,
+        vertices: Iterable[int] = ...,
+        lengths: Numbers = ...,
+        probabilities: Numbers = ...,
+    ) -> Network[int]: ...
+    @overload
+    @staticmethod
+    def from_arcs(
+        arcs: Iterable[tuple[Name, Name]],
+        *,
+        join_roots: Literal[False] = ...,
+        vertices: Iterable[Name] = ...,
+        lengths: Numbers = ...,
+        probabilities: Numbers = ...,
+    ) -> Network[Name]: ...
+    @overload
+    @staticmethod
+    def from_arcs(
+        arcs: Iterable[tuple[Name, Name]],
+        *,
+        join_roots: bool,
+        vertices: Iterable[Name] = ...,
+        lengths: Numbers = ...,
+        probabilities: Numbers = ...,
+    ) -> Network[Name | str]: ...
+    @staticmethod
+    def from_arcs(
+        arcs: Iterable[Any],
+        *,
+        join_roots: bool = False,
+        vertices: Iterable[Any] = (),
+        lengths: Numbers = None,
+        probabilities: Numbers = None,
+    ) -> Network[Any]:
+        """A network from (parent, child) pairs of hashable names, or from an (m, 2) array of integers or strings.
+
+        `vertices` adds vertices that are on no arc, as in a network of one vertex. `lengths` and
+        `probabilities` have one number for each arc, with None or NaN where it is unknown.
+
+        >>> Network.from_arcs([("r", "a"), ("r", "b")])
+        <Network: 3 vertices, 2 arcs, 2 leaves>
+        """
+        return network_of(from_pairs(arcs, vertices, {"length": lengths, "probability": probabilities}, join_roots))
+
+    @property
+    def name(self) -> str | None:
+        """What its file calls it."""
+        return self._columns.title
+
+    @property
+    def graph(self) -> rx.PyDiGraph[V, ArcData]:
+        """A fresh copy of the graph, yours to change. Node i is `vertices[i]` and edge j is `arcs[j]`."""
+        return self._columns.graph.copy()
+
+    @property
+    def root(self) -> V:
+        """The one vertex with no parent."""
+        return self._columns.names[self._columns.topology.root]
+
+    @property
+    def vertices(self) -> tuple[V, ...]:
+        """Every vertex's name."""
+        return self._columns.names.every
+
+    @cached_property
+    def leaves(self) -> tuple[V, ...]:
+        """The vertices with no children."""
+        return self._columns.named(~self._columns.topology.is_inner)
+
+    @cached_property
+    def arcs(self) -> tuple[tuple[V, V], ...]:
+        """Every (parent, child) pair; parallel arcs repeat."""
+        return self._columns.named_arcs(slice(None))
+
+    @cached_property
+    def lengths(self) -> tuple[float | None, ...]:
+        """The branch length of each of `arcs`."""
+        return tuple(self._columns.arcs.listed("length"))
+
+    @cached_property
+    def probabilities(self) -> tuple[float | None, ...]:
+        """The inheritance probability of each of `arcs`, as the input gave it."""
+        return tuple(self._columns.arcs.listed("probability"))
+
+    @cached_property
+    def supports(self) -> tuple[float | None, ...]:
+        """The bootstrap or other support of each of `arcs`."""
+        return tuple(self._columns.arcs.listed("support"))
+
+    @cached_property
+    def ages(self) -> tuple[float | None, ...]:
+        """The age of each of `vertices`: as the input gave it, or from the lengths if all paths agree on it."""
+        ages = ages_of(self._columns)
+        return (None,) * self._columns.topology.size if ages is None else tuple(none_for_nan(ages))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Network cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Network cannot be changed")
+
+    def __eq__(self, other: object) -> bool:
+        """Equal networks have the same vertices, arcs, lengths and probabilities, in any order."""
+        if not isinstance(other, Network):
+            return NotImplemented
+        mine, theirs = (
+            Counter(zip(each.arcs, each.lengths, each.probabilities, strict=True)) for each in (self, other)
+        )
+        return bool(self.root == other.root) and mine == theirs
+
+    def __hash__(self) -> int:
+        return hash((self.root, self._columns.topology.size, len(self._columns.topology.tails)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only plain data is stored, so that later versions can read it whatever their classes are."""
+        columns, topology = self._columns, self._columns.topology
+        names = columns.names.every if columns.names.numbers is None else columns.names.numbers
+        shape = topology.tails, topology.heads, topology.root, topology.is_large
+        return from_version_2, (names, *shape, columns.arcs.arrays(), columns.vertices.arrays(), columns.title)
+
+    def __repr__(self) -> str:
+        title, topology = "" if self.name is None else f" {shown(self.name)}", self._columns.topology
+        leaves = topology.size - int(topology.is_inner.sum())
+        return f"<Network{title}: {topology.size:,} vertices, {len(topology.tails):,} arcs, {leaves:,} leaves>"
+
+
+def columns_of(network: Network[V]) -> Columns[V]:
+    """What the package's algorithms work on."""
+    return network._columns
+
+
+def network_of(columns: Columns[V]) -> Network[V]:
+    """What users are given."""
+    network: Network[V] = object.__new__(Network)
+    vars(network)["_columns"] = columns
+    return network
+
+
+def from_version_1(
+    names: Sequence[Any], tails: Ints, heads: Ints, data: Sequence[ArcData], root: int, title: str | None
+) -> Network[Any]:
+    """Opens a pickle that has an object for each arc."""
+    arcs = dict(zip(ArcData._fields, np.array(data, np.float64).reshape(-1, 2).T.copy(), strict=True))
+    return from_version_2(names, tails, heads, root, False, arcs, {}, title)
+
+
+def from_version_2(
+    names: Any,
+    tails: Ints,
+    heads: Ints,
+    root: int,
+    is_large: bool,
+    arcs: dict[str, Any],
+    vertices: dict[str, Any],
+    title: str | None,
+) -> Network[Any]:
+    """Opens a pickle of columns. Pickles name this function, so it must stay importable from here."""
+    tails, heads = (np.require(ends, np.int64, ("C", "A", "W")) for ends in (tails, heads))
+    arcs, vertices = ({key: np.require(each[key], None, ("C", "A", "W")) for key in each} for each in (arcs, vertices))
+    known = Names.numbered(names) if isinstance(names, np.ndarray) else Names.listed(names)
+    topology = Topology(len(names), tails, heads, root, is_large)
+    return network_of(
+        Columns(topology, known, Attributes(len(tails), **arcs), Attributes(len(names), **vertices), title)
+    )

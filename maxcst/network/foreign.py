@@ -1,0 +1,147 @@
+"""Networks from pairs and from other libraries' graphs. An object is known by its class, so nothing is imported."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import rustworkx as rx
+
+from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown
+from .arrays import Floats, Ints, checked_arcs, renumbered
+from .attributes import Attributes, attribute_places
+from .columns import ArcData, Columns
+from .names import Names
+from .validation import UNDIRECTED, validated
+
+
+def classes_of(source: object) -> set[tuple[str, str]]:
+    """The package and name of each class that the object belongs to."""
+    return {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
+
+
+def from_object(source: Any, join_roots: bool) -> Columns[Any]:
+    """A graph of any library that is known, or else pairs."""
+    if isinstance(source, rx.PyDiGraph | rx.PyGraph):
+        return from_rustworkx(source, join_roots)
+    classes = classes_of(source)
+    if ("phylozoo", "DirectedPhyNetwork") in classes:
+        labels = {node: source.get_label(node) for node in source.nodes}
+        return _from_labelled(labels, source.edges(data=True), join_roots)
+    if ("phylozoo", "SemiDirectedPhyNetwork") in classes:
+        raise NetworkError(f"the network is semi-directed; root it with PhyloZoo's to_d_network. {UNDIRECTED}")
+    if ("networkx", "DiGraph") in classes:
+        is_labelled = ("phylox", "DiNetwork") in classes
+        labels = {node: label if is_labelled else None for node, label in source.nodes(data="label")}
+        return _from_labelled(labels, source.edges(data=True), join_roots)
+    if ("networkx", "Graph") in classes:
+        raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
+    return from_pairs(source, (), {}, join_roots)
+
+
+def from_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[str, Any], join_roots: bool) -> Columns[Any]:
+    """`lone` are further vertices, and `numbers` holds the attributes that are given, one value for each arc."""
+    names: Names[Any]
+    if isinstance(pairs, np.ndarray):
+        used, ends = renumbered(checked_arcs(pairs))
+        names = Names.numbered(used)
+    else:
+        if isinstance(pairs, set | frozenset) and any(values is not None for values in numbers.values()):
+            raise ArgumentError(
+                "a set of arcs has no order, so lengths and probabilities cannot follow it; give a list"
+            )
+        names, ends = _numbered_pairs(pairs)
+    try:
+        if more := list(lone):
+            names = Names.listed(dict.fromkeys([*names.every, *more]))
+    except TypeError:
+        raise InputTypeError(f"vertices must be hashable names, not {shown(lone)}") from None
+    arcs = {name: _column(name, values, len(ends)) for name, values in numbers.items() if values is not None}
+    return validated(names, ends[:, 0].copy(), ends[:, 1].copy(), Attributes(len(ends), **arcs), join_roots=join_roots)
+
+
+def from_rustworkx(graph: Any, join_roots: bool) -> Columns[Any]:
+    """Node payloads are the names, if they can be."""
+    if isinstance(graph, rx.PyGraph):
+        raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
+    if not isinstance(graph, rx.PyDiGraph):
+        raise InputTypeError(f"Network() takes a PyDiGraph, not {type(graph).__name__}; see Network.from_arcs")
+    indices = np.array(graph.node_indices(), np.int64)
+    tails, heads = np.searchsorted(indices, np.asarray(graph.edge_list(), np.int64).reshape(-1, 2)).T.copy()
+    names = _payload_names(graph.nodes()) or Names.numbered(indices)
+    return validated(names, tails, heads, _attributes(graph.edges()), join_roots=join_roots)
+
+
+def _from_labelled(
+    labels: dict[Hashable, Hashable], edges: Iterable[tuple[Any, Any, Any]], join_roots: bool
+) -> Columns[Any]:
+    uses = Counter([*labels, *labels.values()])
+    names = Names.listed(label if label is not None and uses[label] == 1 else node for node, label in labels.items())
+    position, arcs = {node: place for place, node in enumerate(labels)}, list(edges)
+    tails, heads = (np.array([position[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
+    return validated(names, tails, heads, _attributes([arc[2] for arc in arcs]), join_roots=join_roots)
+
+
+def _attributes(payloads: Sequence[object]) -> Attributes:
+    """What another library's arc attributes say. Whatever is not a finite number is unknown."""
+    columns: dict[str, Floats] = {}
+    for arc, payload in enumerate(payloads):
+        if isinstance(known := payload.known() if isinstance(payload, ArcData) else payload, dict) and known:
+            values = list(known.values())
+            for name, place in attribute_places(tuple(known)).items():
+                if isinstance(values[place], Real) and math.isfinite(values[place]):
+                    if name not in columns:
+                        columns[name] = np.full(len(payloads), np.nan)
+                    columns[name][arc] = values[place]
+    return Attributes(len(payloads), **columns)
+
+
+def _column(name: str, values: Any, arcs: int) -> Floats:
+    argument = {"length": "lengths", "probability": "probabilities"}.get(name, name)
+    try:
+        if isinstance(values, str | bytes | Mapping | set):
+            raise TypeError
+        column = np.array(values if hasattr(values, "__array__") else list(values), np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputTypeError(f"{argument} must be numbers in the order of the arcs, not {shown(values)}") from None
+    if column.shape != (arcs,):
+        raise ArgumentError(f"{argument} must have one value for each of the {arcs:,} arcs, but has {column.size:,}")
+    if np.isinf(column).any():
+        raise ArgumentError(f"{argument} has an infinite value, for arc {np.isinf(column).argmax() + 1:,}")
+    return column
+
+
+def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
+    if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+        raise InputTypeError(
+            f"expected (parent, child) pairs, not {shown(pairs)}; maxcst.read takes a path and maxcst.parse a text"
+        )
+    if isinstance(pairs, set | frozenset):
+        pairs = sorted(pairs, key=repr)  # A set's own order changes with the hash seed.
+    positions: dict[Any, int] = {}
+    ends: list[int] = []
+    for pair in pairs:
+        try:
+            parent, child = [pair] if isinstance(pair, str | bytes | set | frozenset | dict) else pair
+            ends += positions.setdefault(parent, len(positions)), positions.setdefault(child, len(positions))
+        except (TypeError, ValueError):
+            raise InputTypeError(
+                f"arc {len(ends) // 2 + 1} is not a (parent, child) pair of hashable names: {shown(pair)}"
+            ) from None
+    return Names.listed(positions), np.array(ends, np.int64).reshape(-1, 2)
+
+
+def _payload_names(payloads: list[Any]) -> Names[Any] | None:
+    try:
+        counts = Counter(payloads)
+    except TypeError:
+        return None
+    if None in counts:
+        return None
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        raise NetworkError(f"node payloads name the vertices, and several nodes hold {listed(repeated)}")
+    return Names.listed(payloads)

@@ -1,0 +1,144 @@
+"""A tskit tree sequence as one network: all its local trees together, as written or tidied."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import NetworkError
+from .arrays import Ints, Mask, occurs
+from .attributes import Attributes
+from .columns import Columns
+from .names import Names
+from .tidying import suppressed
+from .validation import validated
+from .walks import reachable
+
+SAMPLE = 1
+# msprime records a recombination or a gene conversion as two nodes of one age, which both have that flag.
+PAIRED_EVENTS = 1 << 17 | 1 << 21
+RECOMBINATION_PAIRS = "recombinations that are written as two nodes"
+
+
+@dataclass(frozen=True)
+class Genealogy:
+    """The distinct pairs of parent and child node, and each node's time and flags.
+
+    Vertices are numbered as their nodes are. Of n nodes, an added root is n, and the leaf of sample s is n + 1 + s.
+    """
+
+    parents: Ints
+    children: Ints
+    times: NDArray[np.float64]
+    flags: NDArray[np.uint32]
+
+    @staticmethod
+    def of(tree_sequence: Any) -> Genealogy:
+        """tskit keeps the edges of one pair together, so repeats are neighbours."""
+        parents, children = tree_sequence.edges_parent, tree_sequence.edges_child
+        is_new = np.ones(len(parents), np.bool_)
+        is_new[1:] = (parents[1:] != parents[:-1]) | (children[1:] != children[:-1])
+        parents, children = parents[is_new].astype(np.int64), children[is_new].astype(np.int64)
+        if (parents[1:] < parents[:-1]).any():
+            order = parents.argsort(kind="stable")
+            parents, children = parents[order], children[order]
+        return Genealogy(parents, children, tree_sequence.nodes_time.copy(), tree_sequence.nodes_flags.copy())
+
+    def columns(self, tidy: bool, as_text: bool) -> tuple[Columns[Any], str | None]:
+        """The network, and what to tell the user if its roots had to be joined."""
+        nodes = len(self.times)
+        tails, heads, ends = self._tidied() if tidy else (self.parents, self.children, np.flatnonzero(self._is_sample))
+        ages = np.concatenate([self.times, [np.nan], self.times if tidy else []])
+        has_parent = occurs(heads, len(ages))
+        is_used = has_parent | occurs(tails, len(ages))
+        is_used[ends] = True
+        roots, note = np.flatnonzero(is_used & ~has_parent), None
+        if not len(roots):
+            raise NetworkError("the tree sequence has no samples" + ("" if tidy else " and no edges"))
+        if len(roots) > 1:
+            tails, heads, is_used[nodes] = np.append(tails, np.full(len(roots), nodes)), np.append(heads, roots), True
+            called = "'root'" if as_text else f"{nodes}, one past the last node's id"
+            note = (
+                f"no one node is ancestral to the whole genome: along it, {len(roots):,} nodes are the oldest of a "
+                f"local tree and have no parent anywhere. One vertex is added above them. It is no node, and is "
+                f"called {called}"
+            )
+        numbers = np.flatnonzero(is_used)
+        if numbers[-1] >= len(numbers):
+            position = is_used.cumsum() - 1
+            tails, heads = position[tails], position[heads]
+        names = Names.numbered(numbers)
+        if as_text:
+            names = Names(len(numbers), lambda chosen: _spelt(numbers[chosen], nodes))
+        ages = ages[numbers]
+        lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
+        columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages))
+        return suppressed(columns) if tidy else columns, note
+
+    def flaws(self) -> dict[str, int]:
+        """How much there is of each thing that makes eta count what the history does not hold."""
+        if not self.has_samples:
+            return {}
+        is_parent = occurs(self.parents, len(self.times))
+        is_leaf = occurs(self.children, len(self.times)) & ~is_parent
+        counts: dict[str, Any] = {
+            RECOMBINATION_PAIRS: len(self._pairs),
+            "samples that have children": np.count_nonzero(self._is_sample & is_parent),
+            "leaves that are no samples": np.count_nonzero(is_leaf & ~self._is_sample),
+        }
+        return {flaw: int(count) for flaw, count in counts.items() if count}
+
+    @property
+    def has_samples(self) -> bool:
+        """With none, tidying would leave nothing."""
+        return bool(self._is_sample.any())
+
+    @cached_property
+    def _is_sample(self) -> Mask:
+        is_sample: Mask = (self.flags & SAMPLE).astype(np.bool_)
+        return is_sample
+
+    @cached_property
+    def _pairs(self) -> Ints:
+        """The lower node of each pair. In a run of like nodes, the first and second pair up, and so on."""
+        flagged = np.flatnonzero((self.flags & PAIRED_EVENTS).astype(np.bool_) & ~self._is_sample)
+        lower, upper = flagged[:-1], flagged[1:]
+        is_like = (upper == lower + 1) & (self.times[lower] == self.times[upper])
+        places = np.arange(len(lower))
+        run_start = np.maximum.accumulate(np.where(is_like, 0, places + 1))
+        pairs: Ints = lower[is_like & ((places - run_start) % 2 == 0)]
+        return pairs
+
+    def _tidied(self) -> tuple[Ints, Ints, Ints]:
+        """Arcs without dead ends, with pairs merged and with every sample a leaf; and the samples."""
+        nodes, samples = len(self.times), np.flatnonzero(self._is_sample)
+        is_ancestral = reachable(samples, self.children, self.parents, nodes)
+        tails, heads = self.parents[is_ancestral[self.children]], self.children[is_ancestral[self.children]]
+        if len(pairs := self._pairs[is_ancestral[self._pairs] & is_ancestral[self._pairs + 1]]):
+            merged = np.arange(nodes)
+            merged[pairs + 1] = pairs
+            tails, heads = np.divmod(np.unique(merged[tails] * nodes + heads), nodes)
+            heads = merged[heads]
+        inner = samples[occurs(tails, nodes)[samples]]
+        return np.append(tails, inner), np.append(heads, nodes + 1 + inner), samples
+
+
+def described(flaws: dict[str, int]) -> str:
+    """The flaws, for a message."""
+    return "the tree sequence has " + " and ".join(f"{flaw} ({count:,})" for flaw, count in flaws.items())
+
+
+def untidy_note(flaws: dict[str, int]) -> str:
+    """What to say where eta is not known yet."""
+    return f"{described(flaws)}, which can change eta; --tidy (tidy=True) gives the history without them"
+
+
+def _spelt(numbers: Ints, nodes: int) -> list[str]:
+    names = list(map(str, numbers.tolist()))
+    for at in np.flatnonzero(numbers >= nodes).tolist():
+        names[at] = "root" if numbers[at] == nodes else f"sample_{numbers[at] - nodes - 1}"
+    return names

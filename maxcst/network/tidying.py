@@ -1,0 +1,96 @@
+"""The same history with fewer or more of the vertices that only a notation needs."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..jit import loop
+from .arrays import Floats, Ints, Mask
+from .attributes import Attributes
+from .columns import Columns
+from .names import V
+
+
+def suppressed(columns: Columns[V]) -> Columns[V]:
+    """Each chain of vertices of one parent and one child, replaced with one arc."""
+    topology = columns.topology
+    if not topology.is_passing.any():
+        return columns
+    first = np.flatnonzero(~topology.is_passing[topology.tails])
+    last, supported = first.copy(), first.copy()
+    lengths, shares, supports = map(columns.arcs.floats, ("length", "probability", "support"))
+    sums, products = lengths[first], shares[first]
+    onward = np.where(topology.is_passing, topology.last_arc_out, -1)[topology.heads]
+    _follow_chains(onward, lengths, shares, supports == supports, last, supported, sums, products)
+    heads = topology.heads[last]
+    # A clade's support must not slide down onto a leaf or a reticulation's arc.
+    supported = np.where(topology.is_inner[heads] & (topology.parent_counts[heads] == 1), supported, last)
+    arcs = columns.arcs.at(supported).replaced(length=sums, probability=products)
+    return columns.rewired(topology.tails[first], heads, arcs)
+
+
+@loop
+def _follow_chains(
+    onward: Ints,
+    lengths: Floats,
+    shares: Floats,
+    has_support: Mask,
+    last: Ints,
+    supported: Ints,
+    sums: Floats,
+    products: Floats,
+) -> None:
+    """Each chain's last arc, its lowest one with a support, its length, and the product of its known probabilities."""
+    for chain in range(len(last)):
+        while onward[last[chain]] >= 0:
+            arc = last[chain] = onward[last[chain]]
+            sums[chain] += lengths[arc]
+            if shares[arc] == shares[arc]:
+                products[chain] = shares[arc] * (products[chain] if products[chain] == products[chain] else 1.0)
+            if has_support[arc]:
+                supported[chain] = arc
+
+
+def reticulate_leaves(columns: Columns[V]) -> Ints:
+    """The leaves that have several parents."""
+    return np.flatnonzero(~columns.topology.is_inner & (columns.topology.parent_counts > 1))
+
+
+def with_pendant_leaves(columns: Columns[V]) -> Columns[Any]:
+    """Each leaf that has several parents, moved below a new reticulation on an arc of length 0."""
+    topology, leaves = columns.topology, reticulate_leaves(columns)
+    if not len(leaves):
+        return columns
+    above, moved = topology.size + np.arange(len(leaves)), np.arange(topology.size)
+    moved[leaves] = above
+    tags, names = columns.vertices.listed("tag"), set(columns.names.every)
+    used = {*names, *tags}
+    unused = (name for number in count(1) if (name := f"H{number}") not in used)
+    kept = [tags[leaf] if tags[leaf] not in names else None for leaf in leaves.tolist()]
+    wishes = [tag or next(unused) for tag in kept]
+    arcs = columns.arcs.padded(len(leaves))
+    if (lengths := columns.arcs.get("length")) is not None:
+        arcs = arcs.replaced(length=np.append(lengths, np.zeros(len(leaves))))
+    return columns.rewired(
+        np.append(topology.tails, above), np.append(moved[topology.heads], leaves), arcs, None, wishes
+    )
+
+
+def with_leaves_on(columns: Columns[V], arcs: Ints) -> Columns[Any]:
+    """A new leaf hung from the middle of each of these arcs."""
+    topology, added = columns.topology, len(arcs)
+    if not added:
+        return columns
+    middles, tails = topology.size + np.arange(added), topology.tails.copy()
+    tails[arcs] = middles
+    data: Attributes = columns.arcs.padded(2 * added)
+    if (lengths := columns.arcs.get("length")) is not None:
+        halved = lengths.copy()
+        halved[arcs] /= 2
+        data = data.replaced(length=np.concatenate([halved, halved[arcs], np.full(added, np.nan)]))
+    wishes = [f"{kind}{number}" for kind in ("attachment", "new_leaf") for number in range(1, added + 1)]
+    tails = np.concatenate([tails, topology.tails[arcs], middles])
+    return columns.rewired(tails, np.concatenate([topology.heads, middles, middles + added]), data, None, wishes)

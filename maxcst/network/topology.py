@@ -1,0 +1,120 @@
+"""Who is whose parent, with no names: the form in which every algorithm sees a network."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import rustworkx as rx
+
+from ..jit import COMPILED_FROM_ARCS
+from .arrays import Groups, Ints, Mask, grouped, occurs
+
+if TYPE_CHECKING:
+    from .layout import Layout
+
+
+class Topology:
+    """Vertices are 0 to `size` - 1, and arc i runs from `tails[i]` to `heads[i]`. There is no cycle.
+
+    `is_large` says that it is worth loading compiled code, for its own size or for that of the input it came in.
+    """
+
+    def __init__(self, size: int, tails: Ints, heads: Ints, root: int = 0, is_large: bool = False) -> None:
+        self.size, self.tails, self.heads, self.root = size, tails, heads, root
+        self.is_large = is_large or len(tails) >= COMPILED_FROM_ARCS
+
+    @cached_property
+    def is_inner(self) -> Mask:
+        """Which vertices have children."""
+        return occurs(self.tails, self.size)
+
+    @cached_property
+    def parent_counts(self) -> Ints:
+        """Parallel arcs count apart."""
+        return np.bincount(self.heads, minlength=self.size)
+
+    @cached_property
+    def child_counts(self) -> Ints:
+        """Parallel arcs count apart."""
+        return np.bincount(self.tails, minlength=self.size)
+
+    @cached_property
+    def is_passing(self) -> Mask:
+        """Which vertices have one parent and one child."""
+        is_passing: Mask = (self.parent_counts == 1) & (self.child_counts == 1)
+        return is_passing
+
+    @cached_property
+    def arcs_out(self) -> Groups:
+        """The arcs to each vertex's children."""
+        return grouped(self.tails, self.size)
+
+    @cached_property
+    def arcs_in(self) -> Groups:
+        """The arcs from each vertex's parents."""
+        return grouped(self.heads, self.size)
+
+    @cached_property
+    def last_arc_in(self) -> Ints:
+        """One arc into each vertex, and -1 for the root."""
+        return self._last_at(self.heads)
+
+    @cached_property
+    def last_arc_out(self) -> Ints:
+        """One arc out of each vertex, and -1 for a leaf."""
+        return self._last_at(self.tails)
+
+    @cached_property
+    def first_parallel(self) -> Ints:
+        """For each arc, the first one with the same ends."""
+        arcs, keys = self._by_ends
+        first = np.empty(len(arcs), np.int64)
+        first[arcs] = arcs[np.searchsorted(keys, keys)]
+        return first
+
+    def arcs_between(self, tails: Ints, heads: Ints) -> Ints:
+        """The first arc with each pair of ends; -1 where there is none, or an end is -1."""
+        arcs, keys = self._by_ends
+        if not len(arcs):
+            return np.full(len(tails), -1)
+        wanted = np.where(heads < 0, -1, tails * self.size + heads)
+        found = np.searchsorted(keys[:-1], wanted)
+        return np.where(keys[found] == wanted, arcs[found], -1)
+
+    @cached_property
+    def order(self) -> Ints:
+        """The vertices, each after all its parents."""
+        if self.is_large and len(self.tails):
+            return self.layout.original.astype(np.int64)
+        return np.asarray(rx.topological_sort(self.graph), np.int64)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The child lists in that order, as the compiled engine takes them."""
+        from .layout import topological_layout
+
+        found = topological_layout(self.size, self.tails, self.heads)
+        assert found is not None, "a topology has no cycle"
+        return found[0]
+
+    @cached_property
+    def graph(self) -> rx.PyDiGraph[None, None]:
+        """For rustworkx's algorithms. Node and edge indices are the vertices' and arcs' numbers."""
+        graph: rx.PyDiGraph[None, None] = rx.PyDiGraph(node_count_hint=self.size, edge_count_hint=len(self.tails))
+        graph.add_nodes_from([None] * self.size)
+        # Memory views yield each int as it is needed, which is faster than building lists of them.
+        graph.extend_from_edge_list(zip(self.tails.data, self.heads.data, strict=True))
+        return graph
+
+    @cached_property
+    def _by_ends(self) -> tuple[Ints, Ints]:
+        by_head = self.arcs_in.arcs
+        arcs = by_head[grouped(self.tails[by_head], self.size).arcs]
+        return arcs, self.tails[arcs] * self.size + self.heads[arcs]
+
+    def _last_at(self, ends: Ints) -> Ints:
+        arcs = np.full(self.size, -1)
+        arcs[ends] = np.arange(len(ends))
+        return arcs

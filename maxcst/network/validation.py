@@ -1,0 +1,98 @@
+"""From arcs to a network, or to an error that names the vertices at fault."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import rustworkx as rx
+
+from ..errors import NetworkError, listed
+from .arrays import Ints, occurs
+from .attributes import Attributes
+from .columns import Columns
+from .names import Names, V
+from .topology import Topology
+from .walks import strong_components
+
+UNDIRECTED = "maxcst needs a direction on every arc, as the problem is NP-hard on undirected networks"
+JOINING = "; --join-roots (join_roots=True) puts one new root above them"
+
+
+def validated(
+    names: Names[V],
+    tails: Ints,
+    heads: Ints,
+    arcs: Attributes | None = None,
+    vertices: Attributes | None = None,
+    title: str | None = None,
+    *,
+    join_roots: bool = False,
+    is_large: bool = False,
+) -> Columns[V]:
+    """The names are distinct, and the arcs' ends are positions among them. The arrays are kept, not copied."""
+    size = len(names)
+    if not size:
+        raise NetworkError("the network has no vertices")
+    arcs, vertices = arcs or Attributes(len(tails)), vertices or Attributes(size)
+    if join_roots and len(roots := _roots(heads, size)) > 1:
+        tails, heads = np.append(tails, np.full(len(roots), size)), np.append(heads, roots)
+        names, arcs, vertices = names.extended(["root"]), arcs.padded(len(roots)), vertices.padded(1)
+    columns = Columns(Topology(len(names), tails, heads, 0, is_large and len(tails) > 0), names, arcs, vertices, title)
+    (_sort_arrays if columns.topology.is_large else _sort_graph)(columns)
+    return columns
+
+
+def _sort_graph(columns: Columns[Any]) -> None:
+    """A small network is validated in its graph."""
+    topology = columns.topology
+    try:
+        topology.order = np.asarray(rx.topological_sort(columns.graph), np.int64)
+    except rx.DAGHasCycle:
+        raise _cycle_error(columns) from None
+    if np.count_nonzero(topology.parent_counts) < topology.size - 1:
+        raise _roots_error(columns)
+    topology.root = int(topology.order[0])
+
+
+def _sort_arrays(columns: Columns[Any]) -> None:
+    """A large one is validated by the sort that the compiled engine needs in any case."""
+    from .layout import topological_layout
+
+    topology = columns.topology
+    found = topological_layout(topology.size, topology.tails, topology.heads)
+    if found is None:
+        raise _cycle_error(columns)
+    topology.layout, roots = found
+    if roots > 1 or len(topology.layout.original) < topology.size:
+        raise _roots_error(columns)
+    topology.root = int(topology.layout.original[0])
+
+
+def _roots(heads: Ints, size: int) -> Ints:
+    return (~occurs(heads, size)).nonzero()[0]
+
+
+def _roots_error(columns: Columns[Any]) -> NetworkError:
+    roots = columns.names.at(_roots(columns.topology.heads, columns.topology.size))
+    return NetworkError(f"the network has {len(roots):,} roots: {listed(roots)}{JOINING}", roots)
+
+
+def _cycle_error(columns: Columns[Any]) -> NetworkError:
+    tails, heads, size = columns.topology.tails, columns.topology.heads, columns.topology.size
+    if loops := columns.names.at(np.unique(tails[tails == heads])):
+        return NetworkError(f"a self-loop makes a vertex its own parent: {listed(loops)}", loops)
+    component = strong_components(tails, heads, size)
+    is_inside = component[tails] == component[heads]
+    onward = np.full(size, size)
+    np.minimum.at(onward, tails[is_inside], heads[is_inside])
+    step_at: dict[int, int] = {}
+    vertex = int(tails[is_inside].min())
+    while vertex not in step_at:
+        step_at[vertex] = len(step_at)
+        vertex = int(onward[vertex])
+    cycle = columns.names.at(np.array(list(step_at)[step_at[vertex] :]))
+    message = f"the vertices {listed(cycle)} form a directed cycle"
+    if np.isin(heads * size + tails, tails * size + heads).all():
+        message += f", and every arc is given in both directions; {UNDIRECTED}"
+    return NetworkError(message, cycle)

@@ -1,0 +1,91 @@
+"""Searches of graphs that are given as arrays, with no object for each vertex."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..jit import loop
+from .arrays import Ints, Mask, grouped
+
+
+def reachable(starts: Ints, tails: Ints, heads: Ints, size: int) -> Mask:
+    """The starts, and whatever the arcs lead to from them."""
+    first, arcs = grouped(tails, size)
+    is_found, queue = np.zeros(size, np.bool_), np.empty(size + len(starts), np.int64)
+    is_found[starts], queue[: len(starts)] = True, starts
+    _search(first, heads[arcs], queue, len(starts), is_found)
+    return is_found
+
+
+def connected_parts(ends: Ints, other_ends: Ints, size: int) -> Ints:
+    """For each vertex, the least vertex that the arcs link it to, whatever their directions."""
+    leader = np.arange(size)
+    _unite(ends, other_ends, leader)
+    return leader
+
+
+def strong_components(tails: Ints, heads: Ints, size: int) -> Ints:
+    """A number for each vertex, which two share exactly if they lie on a cycle together."""
+    first, arcs = grouped(tails, size)
+    component, (visit, low, path, waiting) = np.full(size, -1), np.zeros((4, size), np.int64)
+    _tarjan(first, heads[arcs], first[:-1].copy(), visit, low, path, waiting, component)
+    return component
+
+
+@loop
+def _search(first: Ints, following: Ints, queue: Ints, queued: int, is_found: Mask) -> None:
+    scanned = 0
+    while scanned < queued:
+        vertex = queue[scanned]
+        scanned += 1
+        for at in range(first[vertex], first[vertex + 1]):
+            other = following[at]
+            if not is_found[other]:
+                is_found[other], queue[queued] = True, other
+                queued += 1
+
+
+@loop
+def _unite(ends: Ints, other_ends: Ints, leader: Ints) -> None:
+    """Union-find with path halving. Invariant: no vertex's leader is greater than itself."""
+    for arc in range(len(ends)):
+        one, other = ends[arc], other_ends[arc]
+        while leader[one] != one:
+            leader[one] = leader[leader[one]]
+            one = leader[one]
+        while leader[other] != other:
+            leader[other] = leader[leader[other]]
+            other = leader[other]
+        leader[max(one, other)] = min(one, other)
+    for vertex in range(len(leader)):
+        leader[vertex] = leader[leader[vertex]]
+
+
+@loop
+def _tarjan(
+    first: Ints, following: Ints, cursor: Ints, visit: Ints, low: Ints, path: Ints, waiting: Ints, component: Ints
+) -> None:
+    """Invariant: `waiting` holds the visited vertices that have no component yet, in the order of their visits."""
+    visits, waiters = 0, 0
+    for start in range(len(component)):
+        depth, path[0] = 0 if visit[start] else 1, start
+        while depth:
+            vertex = path[depth - 1]
+            if not visit[vertex]:
+                visits += 1
+                visit[vertex], low[vertex], waiting[waiters] = visits, visits, vertex
+                waiters += 1
+            if cursor[vertex] < first[vertex + 1]:
+                other = following[cursor[vertex]]
+                if not visit[other]:
+                    path[depth] = other
+                    depth += 1
+                    continue
+                if component[other] < 0:
+                    low[vertex] = min(low[vertex], low[other])
+                cursor[vertex] += 1
+                continue
+            depth -= 1
+            while low[vertex] == visit[vertex] and component[vertex] < 0:
+                waiters -= 1
+                component[waiting[waiters]] = vertex

@@ -1,0 +1,89 @@
+"""The manual's examples run, and what it says of the code is true."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import maxcst
+from maxcst.formats.registry import READERS
+
+from ..helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language, *pages):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [block for page in pages or PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+
+
+def shell(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path})
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture
+def _scratch(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("_scratch")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks("pycon", page)], ids=lambda page: page.name)
+def test_python_sessions(page):
+    session = doctest.DocTestParser().get_doctest("".join(blocks("pycon", page)), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(session).failed == 0
+
+
+@pytest.mark.usefixtures("_scratch")
+@pytest.mark.parametrize(
+    ("command", "shown"), re.findall(r"^\$ (.*)\n((?:[^$\n].*\n)*)", "".join(blocks("console")), re.MULTILINE)
+)
+def test_commands(command, shown):
+    done = shell(command)
+    assert (done.stdout, done.stderr) == (shown, "")
+
+
+@pytest.mark.usefixtures("_scratch")
+def test_the_dask_script():
+    (script,) = blocks("python")
+    Path("script.py").write_text(script + "    print('done')\n")
+    assert shell("python script.py").stdout == "done\n"
+
+
+@pytest.mark.usefixtures("_scratch")
+def test_the_snakemake_rule():
+    (rule,) = blocks("snakefile")
+    Path("Snakefile").write_text(rule)
+    shell("snakemake --cores 2 results/sample.tsv")
+    assert [row.split("\t")[6] for row in Path("results/sample.tsv").read_text().splitlines()] == ["eta", *"10010"]
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(
+            r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', page.read_text(encoding="utf-8")
+        ):
+            text = (page.parent / target if target else page).read_bytes().lower()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n".encode() in text, (page.name, target, anchor)
+
+
+@pytest.mark.parametrize(("page", "names"), [("api.md", maxcst.__all__), ("formats.md", READERS)])
+def test_nothing_public_is_left_out(page, names):
+    assert set(names) <= set(re.findall(r"`([\w-]+)", (ROOT / "docs" / page).read_text(encoding="utf-8")))
+
+
+@pytest.mark.usefixtures("_scratch")
+@pytest.mark.parametrize("name", [name for name in maxcst.__all__ if ">>>" in str(getattr(maxcst, name).__doc__)])
+def test_docstring_examples(name):
+    names = {"maxcst": maxcst} | {each: getattr(maxcst, each) for each in maxcst.__all__}
+    examples = doctest.DocTestFinder().find(getattr(maxcst, name), name, globs=names)
+    assert not any(doctest.DocTestRunner().run(example).failed for example in examples)
