@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from .limits import Limits
+from .limits import DEFAULT_LIMITS, Limits
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _NAME = rf"{_STRING}|<(?:[^<>]++|<[^<>]*+>)*+>|-?[\w.]++"
@@ -29,6 +29,9 @@ class _Scope:
 
 def check_dot_size(text: str, line: int, limits: Limits) -> None:
     """Raise as soon as the vertices or the arcs pass their limit."""
+    # Graphviz takes so much memory that a graph just under the default limits would not fit.
+    halved = {key: most // 2 for key, most in vars(DEFAULT_LIMITS).items() if getattr(limits, key) == most}
+    limits = replace(limits, **halved)
     scopes, subgraphs = [_Scope()], dict[str, set[str]]()
     vertices, arcs = set[str](), 0
     keyword, named = "", None
