@@ -1,5 +1,6 @@
 """Collects each benchmark's best time, and prints the ratios at the end."""
 
+import math
 import os
 from statistics import median
 from time import perf_counter
@@ -9,7 +10,7 @@ import pytest
 import maxcst
 
 from . import report
-from .families import arcs_of
+from .families import arcs_of, real_networks
 
 FIGURES = {}
 ETAS = {}
@@ -17,15 +18,21 @@ ETAS = {}
 
 def pytest_addoption(parser):
     parser.addoption("--largest", action="store_true", help="also solve 10,000,000 vertices")
-    parser.addoption("--networks", metavar="FOLDER", help="Newick *.txt files to read, in place of generated ones")
+    parser.addoption("--networks", metavar="FOLDER", help="large real networks to time too")
     parser.addoption("--plot", metavar="FILE", help="draw time against size")
+
+
+def pytest_generate_tests(metafunc):
+    if "real" in metafunc.fixturenames:
+        found = real_networks(folder) if (folder := metafunc.config.getoption("--networks")) else {}
+        metafunc.parametrize("real", found.items(), ids=list(found))
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _prepared():
     os.environ.pop("PYTHONUNBUFFERED", None)  # It would cost the commands a write for every row.
     maxcst.eta(arcs_of("band", 2000), "compiled")
-    maxcst.solve(arcs_of("band", 2000), "compiled")
+    maxcst.solve(arcs_of("band", 2000), "compiled").verify()
 
 
 @pytest.fixture
@@ -35,14 +42,21 @@ def figures():
 
 @pytest.fixture
 def timed(benchmark):
-    """Time `solver(given)`. Every round of every solver must give `expected`, or else the same answer."""
+    """Time `solver(given)` until `seconds` are up. Each round must give `expected`, or else what all others gave."""
 
-    def time(label, subject, size, solver, given, rounds, expected=None):
-        answers = []
-        benchmark.pedantic(lambda: answers.append(solver(given)), rounds=rounds)
+    def time(label, subject, size, solver, given, rounds, expected=None, seconds=1):
+        answers, times = [], []
+
+        def play():
+            while len(times) < rounds and sum(times) < seconds:
+                start = perf_counter()
+                answers.append(solver(given))
+                times.append(perf_counter() - start)
+
+        benchmark.pedantic(play)
         expected = expected or ETAS.setdefault((subject, size), answers[0])
         assert all(answer == expected for answer in answers)
-        FIGURES[label, subject, size] = benchmark.stats["min"]
+        FIGURES[label, subject, size] = min(*times, FIGURES.get((label, subject, size), math.inf))
 
     return time
 

@@ -1,26 +1,40 @@
 """The networks that are timed."""
 
+import warnings
 from functools import cache, partial
+from pathlib import Path
 
 import msprime
 import numpy as np
 
 import maxcst
 from maxcst import generate
+from maxcst.network import columns_of
 
 
-def arg(size, seed):
-    """A full ancestral recombination graph, of very roughly this size."""
-    history = msprime.sim_ancestry(
-        max(2, size // 20),
-        sequence_length=0.8 * size**0.5,
-        recombination_rate=1,
-        discrete_genome=False,
-        record_full_arg=True,
-        random_seed=seed + 1,
-    )
-    arcs = np.column_stack([history.edges_parent, history.edges_child])
-    return generate.shuffled(maxcst.Network.from_arcs(arcs, join_roots=True).arcs, seed)
+def _history(size, seed, **options):
+    settings = {"sequence_length": 0.8 * size**0.5, "recombination_rate": 1, "discrete_genome": False}
+    return msprime.sim_ancestry(max(2, size // 20), random_seed=seed + 1, **settings, **options)
+
+
+def arcs_in(network, seed=0):
+    topology = columns_of(network).topology
+    return generate.shuffled(np.column_stack([topology.tails, topology.heads]), seed)
+
+
+def arg(size, seed, is_full=True, tidy=False):
+    """An ancestral recombination graph of very roughly this size: full, or simplified as tskit's usually are."""
+    history = _history(size if is_full else 5 * size, seed, record_full_arg=is_full)
+    with warnings.catch_warnings(action="ignore"):
+        return arcs_in(maxcst.as_network(history, tidy=tidy), seed)
+
+
+@cache
+def real_networks(folder):
+    """The arcs of each file that holds one network of 5,000 arcs or more."""
+    with warnings.catch_warnings(action="ignore"):
+        found = {path.name: list(maxcst.read_all(path, on_error=str)) for path in sorted(Path(folder).glob("*.*"))}
+    return {name: arcs_in(each[0]) for name, each in found.items() if len(each) == 1 and len(each[0].arcs) >= 5000}
 
 
 STANDARD = {
@@ -32,7 +46,11 @@ STANDARD = {
     "caterpillar": generate.caterpillar,
     "arg": arg,
 }
-FAMILIES = STANDARD | {"rivals": generate.rivals}
+FAMILIES = STANDARD | {
+    "tidied": partial(arg, tidy=True),
+    "simplified": partial(arg, is_full=False),
+    "rivals": generate.rivals,
+}
 
 
 def _joined(*parts):

@@ -18,12 +18,19 @@ def full_answer(arcs):
     return len(best.certificate) - best.tree.graph.num_nodes()
 
 
+def proven_answer(arcs):
+    best = maxcst.solve(maxcst.Network.from_arcs(arcs))
+    best.verify()
+    return best.eta
+
+
+LEMON = peers.lemon_settings()
 SOLVERS = {
     "eta": maxcst.eta,
-    "full answer": full_answer,
+    "proven answer": proven_answer,
     "compiled": partial(maxcst.eta, engine="compiled"),
     "rustworkx": partial(maxcst.eta, engine="rustworkx"),
-    "LEMON": peers.lemon,
+    **LEMON,
     "OR-Tools": peers.ortools,
     "SciPy": peers.scipy_lap,
     "treespace-metrics": peers.treespace,
@@ -32,26 +39,34 @@ LARGEST_PLOTTED = {"compiled": 10**6, "rustworkx": 10**5, "LEMON": 10**5, "OR-To
 LARGEST_PLOTTED["treespace-metrics"] = 10**4
 RUNS = [
     *((name, family, 2000) for family in FAMILIES for name in ("compiled", "rustworkx", "LEMON", "treespace-metrics")),
-    *((name, family, 30_000) for family in FAMILIES for name in ("eta", "LEMON", "OR-Tools", "SciPy")),
-    *((name, family, 30_000) for family in HOSTILE for name in ("eta", "LEMON")),
+    *((name, family, 30_000) for family in FAMILIES for name in ("eta", "OR-Tools", "SciPy")),
+    *((name, family, 100_000) for family in HOSTILE for name in ("eta", "LEMON")),
     *(
         (name, family, size)
         for family in FAMILIES
-        for name, size in (("full answer", 10**5), ("LEMON", 10**5), ("eta", 10**5), ("eta", 10**6))
+        for name, size in (("proven answer", 10**5), ("LEMON", 10**5), ("eta", 10**5), ("eta", 10**6))
         if family in STANDARD or size < 10**6
     ),
     *((name, "ret50", size) for name, most in LARGEST_PLOTTED.items() for size in PLOT_SIZES if size <= most),
 ]
 
 
-@pytest.mark.parametrize(("solver", "family", "size"), dict.fromkeys(RUNS))
+def _time(timed, solver, subject, size, arcs):
+    """Each of LEMON's settings is timed under its one name, so the fastest counts."""
+    timed("LEMON" if solver in LEMON else solver, subject, size, SOLVERS[solver], arcs, rounds=5)
+
+
+@pytest.mark.parametrize(
+    ("solver", "family", "size"),
+    [(each, *rest) for name, *rest in dict.fromkeys(RUNS) for each in (LEMON if name == "LEMON" else [name])],
+)
 def test_solver(timed, solver, family, size):
-    takes_seconds = (
-        (solver == "treespace-metrics" and size >= 2000)
-        or (solver[0].isupper() and size >= 30_000 and family not in ("ret10", "ret50", "caterpillar", "rivals"))
-        or (family, size) == ("band", 1_000_000)
-    )
-    timed(solver, family, size, SOLVERS[solver], arcs_of(family, size), rounds=1 if takes_seconds else 5)
+    _time(timed, solver, family, size, arcs_of(family, size))
+
+
+@pytest.mark.parametrize("solver", ["eta", *LEMON])
+def test_real_network(timed, solver, real):
+    _time(timed, solver, real[0], "real", real[1])
 
 
 @pytest.mark.parametrize("times", [1, 2])

@@ -50,13 +50,10 @@ print(time.perf_counter() - start)"""
         figures[label, "kernels", 0] = float(output([sys.executable, "-c", code], env=environment))
 
 
-def test_reading(compared, request, tmp_path):
-    if not (folder := request.config.getoption("--networks")):
-        folder = tmp_path
-        for seed in range(24):
-            maxcst.write(generate.reticulate(20 + 2 * seed, seed, share=0.3), folder / f"{seed}.txt")
-
-    paths = sorted(Path(folder).glob("*.txt"))
+def test_reading_small_networks(compared, tmp_path):
+    paths = [tmp_path / f"{seed}.txt" for seed in range(24)]
+    for seed, path in enumerate(paths):
+        maxcst.write(generate.reticulate(20 + 2 * seed, seed, share=0.3), path)
     answers = compared(
         "reading",
         lambda: [peers.phylox_and_treespace(path.read_text().strip()) for path in paths],
@@ -76,7 +73,7 @@ def test_two_at_once(timed, label, tmp_path):
     for seed, path in enumerate(paths):
         np.save(path, arcs_of("dense", 1_000_000, seed))
     with ProcessPoolExecutor(2) if label == "processes" else ThreadPoolExecutor(1 + (label == "threads")) as pool:
-        timed(label, "two networks", 0, lambda paths: list(pool.map(_solve_saved, paths)), paths, rounds=5)
+        timed(label, "two networks", 0, lambda paths: list(pool.map(_solve_saved, paths)), paths, rounds=5, seconds=9)
 
 
 def _sample(path, count):
@@ -95,7 +92,7 @@ def test_batch(timed, label, tmp_path):
         with ThreadPoolExecutor(2) as waiters:
             return sum(text.count("\n") - 1 for text in waiters.map(output, commands))
 
-    timed(label, "batch", 0, rows, commands, rounds=3)
+    timed(label, "batch", 0, rows, commands, rounds=3, seconds=30)
 
 
 @pytest.mark.parametrize("count", [10_000, 100_000])

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
 
-from . import invariants, measures, oracle, spelling, strategies
+from . import invariants, measures, oracle, readers, spelling, strategies
 
 LEAST_SHARES = {"eta > 0": 0.5, "eta > p": 0.1, "three or more phases": 0.1}
 
@@ -88,6 +88,7 @@ PROPERTIES = {
     "rerooted numbers": Property(measures.rerooted_numbers, strategies.with_outgroup(_ROOTABLE), 150),
     "clades": Property(measures.clades, strategies.degrees_up_to_two(2) | strategies.with_outgroup(_ROOTABLE), 300),
     "tags": Property(spelling.tags, strategies.networks(), 100),
+    "readers": Property(readers.readers, readers.SEEDS, 40),
 }
 
 
@@ -107,8 +108,9 @@ def run_batch(name, random_seed, tally=None):
     @given(st.data())
     def run(data):
         case = data.draw(cases)
-        arcs = list(case.arcs) if isinstance(case, oracle.Case) else list(map(tuple, case.tolist()))
-        note(f"network = maxcst.Network.from_arcs({arcs}{'' if arcs else ', vertices=[0]'})")
+        if not isinstance(case, int):
+            arcs = list(case.arcs) if isinstance(case, oracle.Case) else list(map(tuple, case.tolist()))
+            note(f"network = maxcst.Network.from_arcs({arcs}{'' if arcs else ', vertices=[0]'})")
         check(case, data.draw, tally)
         tally[name] += 1
 

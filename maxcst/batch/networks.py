@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..errors import InputTypeError, MaxcstError, shown, whole_number
 from ..flow.engines import Engine, is_compiled
 from ..formats.draft import CHARACTERS_AN_ARC
 from ..formats.objects import NetworkLike, as_network
+from ..jit import COMPILED_IN_COMPANY, LARGE_INPUT
 from ..network import Network, V, columns_of
 from ..solver import solve
 from ..subtree import CoveringSubtree
@@ -40,7 +40,20 @@ def solve_many(
         raise InputTypeError(f"expected an Executor, such as a Dask client's get_executor(), not {shown(executor)}")
     is_compiled(engine, False)  # Refuses an unknown engine now, not at the first result.
     busy = whole_number(workers, "workers", 1) if workers is not None else os.cpu_count() or 1
-    return _answers(in_order(partial(_attempt, engine), map(_portable, networks), _size, executor, busy), on_error)
+    tasks = _with_engines(map(_portable, networks), engine)
+    return _answers(
+        in_order(_attempt, tasks, lambda task: CHARACTERS_AN_ARC * _arcs(task[0]), executor, busy), on_error
+    )
+
+
+def _with_engines(networks: Iterable[Any], engine: Engine) -> Iterator[tuple[Any, Engine]]:
+    """Once a batch has proved long, it repays loading the compiled engine. Where the work runs plays no part."""
+    total = 0
+    for network in networks:
+        arcs = _arcs(network)
+        total += CHARACTERS_AN_ARC * arcs
+        is_long = total >= LARGE_INPUT and arcs >= COMPILED_IN_COMPANY
+        yield network, "compiled" if is_long and engine == "auto" else engine
 
 
 def _portable(network: NetworkLike[V]) -> Any:
@@ -51,13 +64,12 @@ def _portable(network: NetworkLike[V]) -> Any:
         return error
 
 
-def _size(network: Any) -> int:
-    return CHARACTERS_AN_ARC * (
-        len(columns_of(network).topology.tails) if isinstance(network, Network) else getattr(network, "size", 0) // 2
-    )
+def _arcs(network: Any) -> int:
+    return len(columns_of(network).topology.tails) if isinstance(network, Network) else getattr(network, "size", 0) // 2
 
 
-def _attempt(engine: Engine, network: Any) -> CoveringSubtree[Any] | MaxcstError:
+def _attempt(task: tuple[Any, Engine]) -> CoveringSubtree[Any] | MaxcstError:
+    network, engine = task
     try:
         return network if isinstance(network, MaxcstError) else solve(network, engine)
     except MaxcstError as error:

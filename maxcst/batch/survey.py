@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
+import stat
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import accumulate
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from ..errors import ArgumentError, FileError, MaxcstError, NoNetworkError, ParseError
@@ -17,6 +20,7 @@ from ..formats.limits import Limits
 from ..formats.reading import flaw_notes, parse_entry, scan
 from ..formats.registry import InputFormat
 from ..formats.source import Readable, Source, opened
+from ..jit import LARGE_INPUT
 from ..measures.rooting import reroot
 from ..network import Network, columns_of, network_of
 from ..network.genealogy import RECOMBINATION_PAIRS, described
@@ -70,6 +74,7 @@ class Outcome(NamedTuple, Generic[Result]):
     has_arbitrary_root: bool = False
     advice: str | None = None  # That tidying matters.
     is_skipped: bool = False
+    bytes_read: int = 0  # Of all the files, when it was found.
 
 
 class Task(NamedTuple):
@@ -79,18 +84,31 @@ class Task(NamedTuple):
     place: int
     entry: Entry | ParseError
     is_named: bool
+    bytes_read: int
 
 
 def survey(
-    files: Iterable[Input],
+    files: Sequence[Input],
     reading: Reading,
     work: Work[Result],
     executor: Executor | None = None,
     workers: int = 1,
 ) -> Generator[Outcome[Result], None, None]:
     """The outcomes, lazily and in input order. Files are only scanned here; the workers parse."""
-    tasks = (task for file in files for task in _tasks(*file, reading))
+    sizes = [file_size(each.file) or 0 for each in files]
+    starts, is_large = accumulate(sizes, initial=0), sum(sizes) >= LARGE_INPUT
+    tasks = (
+        task for file, start in zip(files, starts, strict=False) for task in _tasks(*file, reading, start, is_large)
+    )
     return in_order(partial(_perform, reading, work), tasks, _size, executor, workers, _fatal)
+
+
+def file_size(file: str) -> int | None:
+    """None for a stream, whose size is not known yet."""
+    with suppress(OSError, ValueError):
+        if file != STANDARD_INPUT and stat.S_ISREG((status := os.stat(file)).st_mode):
+            return status.st_size
+    return None
 
 
 def file_label(file: str) -> str:
@@ -106,19 +124,20 @@ def _readable(file: str) -> Readable:
     return sys.stdin.buffer
 
 
-def _tasks(file: str, is_named: bool, reading: Reading) -> Iterator[Task | Outcome[None]]:
+def _tasks(file: str, is_named: bool, reading: Reading, start: int, is_large: bool) -> Iterator[Task | Outcome[None]]:
     name, place = file_label(file), 0
     try:
         with opened(_readable(file), reading.limits, name) as source:
+            source.is_large |= is_large
             skipped = _burnt_in(source, reading)
             for found in scan(source, reading.format, name):
                 if isinstance(found, str):
                     yield Outcome(file, notes=(found,))
                 elif (place := place + 1) == reading.only:
-                    yield Task(file, place, found, is_named)
+                    yield Task(file, place, found, is_named, start + source.position)
                     return
                 elif place > skipped and reading.only is None:
-                    yield Task(file, place, found, is_named)
+                    yield Task(file, place, found, is_named, start + source.position)
         if reading.only is not None:
             yield Outcome(file, error=f"{name}: there is no network {reading.only:,}, as it holds {place:,}")
         elif 0 < place <= skipped:
@@ -160,7 +179,9 @@ def _perform(reading: Reading, work: Work[Result], task: Task | Outcome[None]) -
             advice = _advice(parsed, found.eta, reading.outgroups)
             advice = advice and f"{name}: {f'network {task.place}: ' * (task.place > 1)}{advice}"
         has_arbitrary_root = parsed.is_semi_directed and not reading.outgroups
-        return Outcome(task.file, task.place, found.result, None, notes, has_arbitrary_root, advice)
+        return Outcome(
+            task.file, task.place, found.result, None, notes, has_arbitrary_root, advice, False, task.bytes_read
+        )
     except NoNetworkError as error:
         return _no_network(task.file, task.is_named, error)
     except ParseError as error:

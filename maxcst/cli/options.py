@@ -26,7 +26,10 @@ format_option = click.option(
     "--format", type=click.Choice(list(REPORTS), case_sensitive=False), default="table", help="How rows are printed."
 )
 _engine_option = click.option(
-    "--engine", type=click.Choice(ENGINES), default="auto", help="By default, the network's size decides."
+    "--engine",
+    type=click.Choice(ENGINES),
+    default="auto",
+    help="By default, the sizes of the network and of the whole input decide.",
 )
 suppress_option = click.option(
     "--suppress", is_flag=True, help="Write without vertices of one parent and one child, summing their lengths."

@@ -10,10 +10,11 @@ from typing import Generic, NamedTuple, TypeVar
 
 import click
 
-from ..batch.survey import STANDARD_INPUT, Input, Reading, Work, survey
+from ..batch.survey import STANDARD_INPUT, Input, Reading, Work, file_size, survey
 from ..batch.workers import Workers, started
 from ..formats.folders import files_below
 from .console import Console
+from .progress import Progress
 
 Result = TypeVar("Result")
 
@@ -29,10 +30,15 @@ class Run(NamedTuple, Generic[Result]):
 @contextmanager
 def running(arguments: Iterable[str], reading: Reading, workers: Workers, work: Work[Result]) -> Iterator[Run[Result]]:
     """Leaving the block ends the command."""
-    with closing(Console(click.get_current_context().meta.get("verbose", False))) as console:
-        inputs = [found for argument in arguments for found in _inputs(argument, console)]
-        with started(workers) as (executor, busy), closing(survey(inputs, reading, work, executor, busy)) as outcomes:
-            yield Run([each.file for each in inputs], console.results(outcomes), lambda: console.failures)
+    console = Console(click.get_current_context().meta.get("verbose", False))
+    inputs = [found for argument in arguments for found in _inputs(argument, console)]
+    sizes = [file_size(each.file) for each in inputs]
+    with (
+        closing(Progress(None if None in sizes else sum(filter(None, sizes)), "networks")) as progress,
+        started(workers) as (executor, busy),
+        closing(survey(inputs, reading, work, executor, busy)) as outcomes,
+    ):
+        yield Run([each.file for each in inputs], console.results(outcomes, progress), lambda: console.failures)
     raise click.exceptions.Exit(int(console.failures > 0))
 
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 
 from ..errors import FileError, printable
+from .progress import out_of_the_way
 
 
 def show(text: str) -> None:
     """Write results."""
     if sys.stdout is None:
         raise FileError("the results cannot be written: standard output is closed")
-    with _failure_named():
+    with _failure_named(), out_of_the_way() if getattr(sys.stdout, "line_buffering", True) else nullcontext():
         sys.stdout.write(text)
 
 
@@ -28,7 +29,7 @@ def flush() -> None:
 def tell(kind: str, message: str) -> None:
     """One line for the user."""
     if sys.stderr is not None:
-        with suppress(OSError):
+        with suppress(OSError), out_of_the_way():
             sys.stderr.write(f"maxcst: {kind}: {printable(message)}\n")
 
 

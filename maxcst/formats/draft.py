@@ -41,7 +41,7 @@ class Parsed(NamedTuple):
 class Unfinished(Protocol):
     """What parsing gives."""
 
-    def finished(self, join_roots: bool, tidy: bool, /) -> Parsed: ...
+    def finished(self, join_roots: bool, tidy: bool, is_large: bool, /) -> Parsed: ...
 
 
 class Draft:
@@ -103,7 +103,7 @@ class Draft:
         vertex = self.vertex(key)
         self.labels[vertex], self.fallbacks[vertex] = label, key
 
-    def finished(self, join_roots: bool, tidy: bool) -> Parsed:
+    def finished(self, join_roots: bool, tidy: bool, is_large: bool) -> Parsed:
         """Name the vertices and validate."""
         if self.unless_joined and not join_roots:
             raise self.unless_joined
@@ -116,7 +116,9 @@ class Draft:
             arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, self._labels_as_spelt, lambda: self.tags)
         try:
             is_joined = (join_roots and not twins) or self.must_join_roots
-            columns = validated(Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined)
+            columns = validated(
+                Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined, is_large=is_large
+            )
         except NetworkError as error:
             line, column = self.place
             if self.lines and error.vertices:
@@ -159,6 +161,9 @@ class Entry(NamedTuple):
 
     parse: Callable[[Limits], Unfinished]
     size: int  # Roughly its characters, by which work is shared out.
+    # Takes the limits and `join_roots`. It gives what `parse` would, faster, or else None.
+    compiled: Callable[[Limits, bool], Parsed | None] | None = None
+    is_in_large_input: bool = False
 
 
 # A reader yields an error for one broken network, and raises one when the rest of the file is lost too.

@@ -13,6 +13,7 @@ from ..network.genealogy import untidy_note
 from .draft import Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
 from .notes import FewNotes
+from .objects import suppress
 from .registry import InputFormat, reader_for
 from .source import Readable, Source, opened, source_name
 
@@ -89,7 +90,7 @@ def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterat
     for found in reader_for(source, format)(source):
         is_empty = False
         yield from _new_notes(source, name)
-        yield found
+        yield found._replace(is_in_large_input=True) if source.is_large and isinstance(found, Entry) else found
     yield from _new_notes(source, name)
     if is_empty:
         raise NoNetworkError("the file holds no network")
@@ -100,7 +101,11 @@ def parse_entry(entry: Entry | ParseError, name: str | None, limits: Limits, joi
     try:
         if isinstance(entry, ParseError):
             raise entry
-        parsed = entry.parse(limits).finished(join_roots, tidy)
+        parsed = entry.compiled(limits, join_roots) if entry.compiled and entry.is_in_large_input else None
+        if parsed is None:
+            parsed = entry.parse(limits).finished(join_roots, tidy, entry.is_in_large_input)
+        elif tidy:
+            parsed = parsed._replace(network=suppress(parsed.network))
     except ParseError as error:
         error.file = error.file or name
         raise

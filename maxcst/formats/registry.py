@@ -87,14 +87,14 @@ FORMATS = (
     Format(
         "table",
         arcs.recognises,
-        whole_file(arcs.parse),
+        arcs.read,
         (
             Writer("csv", (".csv",), partial(table_text, separator=","), holds_many=False),
             Writer("tsv", (".tsv", ".tab", ".el"), partial(table_text, separator="\t"), holds_many=False),
         ),
         signature=r"parent[,\t]child(?:[,\t](?:length|probability|support|maxcst_\w+))*$",
         is_general=True,
-        read_unasked=whole_file(partial(arcs.parse, needs_evidence=True)),
+        read_unasked=partial(arcs.read, needs_evidence=True),
     ),
 )
 READERS = {each.name: each.read for each in FORMATS}

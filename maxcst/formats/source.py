@@ -11,12 +11,13 @@ import re
 import stat
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
 from ..errors import FileError, InputTypeError, ParseError, shown
+from ..jit import LARGE_INPUT
 from .limits import Limits
 
 Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
@@ -42,11 +43,20 @@ class Source:
         self.limits, self.path = limits, path
         self.notes: list[str] = []
         self._reopen, self._has_noted_encoding = reopen, False
+        self._size = size
+        self._raw: IO[bytes] | None = None
         with reopen() as raw:
             self.is_gzipped = raw.read(2) == b"\x1f\x8b"
         limits._check("max_bytes", size, "bytes")
         if self.is_gzipped and size * GZIP_BEST_RATIO > limits.max_bytes:
-            self._check_decompressed_size()
+            limits._check("max_bytes", self._size_up_to(limits.max_bytes), "bytes after decompression")
+        # A caller who reads many files may know better.
+        self.is_large = size >= LARGE_INPUT or (self.is_gzipped and self._size_up_to(LARGE_INPUT) >= LARGE_INPUT)
+
+    @property
+    def position(self) -> int:
+        """How many of the file's bytes the latest pass has read."""
+        return self._size if self._raw is None or self._raw.closed else self._raw.tell()
 
     def afresh(self) -> Source:
         """The same input, for a pass whose notes are not wanted."""
@@ -59,6 +69,8 @@ class Source:
         """The content, decompressed."""
         try:
             with self._reopen() as raw:
+                if self._raw is None or self._raw.closed:
+                    self._raw = raw
                 yield cast("IO[bytes]", gzip.GzipFile(fileobj=raw)) if self.is_gzipped else raw
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise ParseError(f"the gzip data is damaged or cut short ({error})") from None
@@ -101,6 +113,13 @@ class Source:
         """All the lines."""
         return "".join(self.lines())
 
+    def utf8(self) -> bytes | None:
+        """The whole content, if it is sound and in that encoding."""
+        with suppress(ParseError, UnicodeError), self.binary() as stream:
+            if _encoding(self.start) == "utf-8" and ((content := stream.read()).isascii() or content.decode()):
+                return content
+        return None
+
     def _repaired(self, line: str) -> str:
         try:
             line.encode()
@@ -111,15 +130,15 @@ class Source:
                 self.notes.append("the text is not UTF-8, so it is read as Windows-1252; check accented names")
         return line.lstrip("\ufeff")  # Files joined end to end have byte-order marks on later lines too.
 
-    def _check_decompressed_size(self) -> None:
+    def _size_up_to(self, most: int) -> int:
         size = 0
         try:
             with self.binary() as content:
-                while size <= self.limits.max_bytes and (block := content.read(BLOCK)):
+                while size <= most and (block := content.read(BLOCK)):
                     size += len(block)
         except ParseError:
             pass  # Damage is reported when reading gets there.
-        self.limits._check("max_bytes", size, "bytes after decompression")
+        return size
 
 
 def _encoding(start: bytes) -> str:

@@ -57,9 +57,9 @@ class _Found:
         limits._check("max_arcs", len(genealogy.parents), "arcs")
         self._genealogy, self._limits = genealogy, limits
 
-    def finished(self, _join_roots: bool, tidy: bool) -> Parsed:
+    def finished(self, _join_roots: bool, tidy: bool, is_large: bool) -> Parsed:
         try:
-            columns, note = self._genealogy.columns(tidy, as_text=True)
+            columns, note = self._genealogy.columns(tidy, as_text=True, is_large=is_large)
         except NetworkError as error:
             raise ParseError(str(error)) from None
         self._limits._check("max_vertices", columns.topology.size, "vertices")

@@ -1,4 +1,4 @@
-"""How kernels are compiled, and the two processor instructions that they borrow from LLVM."""
+"""How kernels are compiled, and the few processor instructions that they borrow from LLVM."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any, cast
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -56,6 +57,16 @@ def _prefetch(_typing: Any, array: Any, row: Any) -> Any:
     return numba.void(array, row), emit
 
 
+def _byte(_typing: Any, text: Any, _at: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(signature.args[0])(context, builder, arguments[0])
+        if numba.config.BOUNDSCHECK:
+            cgutils.do_boundscheck(context, builder, arguments[1], view.nitems)
+        return builder.zext(builder.load(builder.gep(view.data, [arguments[1]])), ir.IntType(64))
+
+    return (numba.int64(text, numba.int64), emit) if text.layout == "C" and text.dtype == numba.uint8 else None
+
+
 def _bit_length(_typing: Any, _number: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.sub(ir.IntType(64)(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))
@@ -66,3 +77,5 @@ def _bit_length(_typing: Any, _number: Any) -> Any:
 # Starts loading array[row] into the cache. A row outside the array is harmless.
 prefetch: Callable[[NDArray[Any], Any], None] = intrinsic(_prefetch)
 bit_length: Callable[[Any], int] = intrinsic(_bit_length)
+# text[at], without the test for a negative index that would double the cost of a scan.
+byte: Callable[[NDArray[np.uint8], Any], int] = intrinsic(_byte)

@@ -48,7 +48,7 @@ class Genealogy:
             parents, children = parents[order], children[order]
         return Genealogy(parents, children, tree_sequence.nodes_time.copy(), tree_sequence.nodes_flags.copy())
 
-    def columns(self, tidy: bool, as_text: bool) -> tuple[Columns[Any], str | None]:
+    def columns(self, tidy: bool, as_text: bool, is_large: bool = False) -> tuple[Columns[Any], str | None]:
         """The network, and what to tell the user if its roots had to be joined."""
         nodes = len(self.times)
         tails, heads, ends = self._tidied() if tidy else (self.parents, self.children, np.flatnonzero(self._is_sample))
@@ -76,7 +76,7 @@ class Genealogy:
             names = Names(len(numbers), lambda chosen: _spelt(numbers[chosen], nodes))
         ages = ages[numbers]
         lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
-        columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages))
+        columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages), is_large=is_large)
         return suppressed(columns) if tidy else columns, note
 
     def flaws(self) -> dict[str, int]:

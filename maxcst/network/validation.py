@@ -8,6 +8,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..errors import NetworkError, listed
+from ..jit import COMPILED_IN_COMPANY
 from .arrays import Ints, occurs
 from .attributes import Attributes
 from .columns import Columns
@@ -38,7 +39,13 @@ def validated(
     if join_roots and len(roots := _roots(heads, size)) > 1:
         tails, heads = np.append(tails, np.full(len(roots), size)), np.append(heads, roots)
         names, arcs, vertices = names.extended(["root"]), arcs.padded(len(roots)), vertices.padded(1)
-    columns = Columns(Topology(len(names), tails, heads, 0, is_large and len(tails) > 0), names, arcs, vertices, title)
+    columns = Columns(
+        Topology(len(names), tails, heads, 0, is_large and len(tails) >= COMPILED_IN_COMPANY),
+        names,
+        arcs,
+        vertices,
+        title,
+    )
     (_sort_arrays if columns.topology.is_large else _sort_graph)(columns)
     return columns
 

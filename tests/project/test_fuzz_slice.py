@@ -53,6 +53,7 @@ with pytest.raises(IndexError):
     numba.njit(lambda array: array[1])(numpy.zeros(1))
 for case in sweep.all_networks(4):
     sweep.check(case)
+assert properties.run_batch("readers", 2)["taken by a compiled reader"] > 300
 print(properties.run_batch("large", 2)["large"])"""
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     assert int(python(code, env=environment, cwd=ROOT)) > 0

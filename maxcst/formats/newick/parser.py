@@ -5,25 +5,53 @@ from __future__ import annotations
 import math
 import re
 from array import array
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 
-from ...network import ArcData
+from ...network import ArcData, network_of
 from ...network.validation import UNDIRECTED
-from ..draft import Draft, Entry
+from ..draft import Draft, Entry, Parsed
 from ..limits import Limits
 from ..statements import Statement
 from .reticulations import reticulations
 from .syntax import WrittenTree, written_tree
+from .tags import full_tag
 
 _UNROOTED = re.compile(r"[^(]*?\[\s*&\s*U\s*\]", re.IGNORECASE)
+_WORTH_SCANNING = 1000  # Characters. The compiled reader has a higher cost for each network.
 
 
 def newick_entry(
     statement: Statement, name: str | None = None, dialect: str = "", taxa: Mapping[str, str] | None = None
 ) -> Entry:
     """`dialect` is "bpp" or "snaq" where the file says so, and `taxa` is a NEXUS TRANSLATE table."""
-    return Entry(partial(_parse, statement, name, dialect, taxa), len(statement.text))
+    arguments, size = (statement, name, dialect, taxa), len(statement.text)
+    is_plain = dialect != "bpp" and size >= _WORTH_SCANNING
+    return Entry(partial(_parse, *arguments), size, partial(_scan, *arguments) if is_plain else None)
+
+
+def _scan(
+    statement: Statement, name: str | None, dialect: str, taxa: Mapping[str, str] | None, limits: Limits, _join: bool
+) -> Parsed | None:
+    from .compiled.reader import scanned
+
+    if (columns := scanned(statement.text, name, taxa, limits)) is None:
+        return None
+    tails, heads = columns.topology.tails, columns.topology.heads
+    has_tags, is_semi_directed = len(tails) >= columns.topology.size, dialect == "snaq"
+    if has_tags and _UNROOTED.match(statement.text):
+        return None
+    if has_tags and not is_semi_directed and (tails == 0).sum() == 3:
+        tags, shares = columns.vertices.listed("tag"), columns.arcs.listed("probability")
+        is_semi_directed = _has_snaq_tags(
+            (tags[head], shares[arc]) for arc, head in enumerate(heads.data) if tags[head]
+        )
+    return Parsed(network_of(columns), [], statement.line, is_semi_directed)
+
+
+def _has_snaq_tags(occurrences: Iterable[tuple[str, float | None]]) -> bool:
+    """SNaQ's bare files are known by its habits: a three-way root, and #H tags with gammas."""
+    return all(tag.startswith("H") and share is not None for tag, share in occurrences)
 
 
 def _parse(
@@ -52,11 +80,10 @@ def _parse(
         _ages_to_lengths(draft, tree.data[0].length)
     if groups and _UNROOTED.match(statement.text):
         raise statement.error(f"[&U] marks this network as unrooted; {UNDIRECTED}")
-    # SNaQ's bare files are known by its habits: a three-way root, and nameless #H tags with gammas.
     draft.is_semi_directed = dialect == "snaq" or (
         bool(tree.tags)
         and tree.parents.count(0) == 3
-        and all(tag.startswith("H") and tree.data[each].probability is not None for each, tag in tree.tags.items())
+        and _has_snaq_tags((full_tag(tag), tree.data[each].probability) for each, tag in tree.tags.items())
     )
     return draft
 
@@ -100,7 +127,7 @@ def _merge(tree: WrittenTree, inner: set[int], groups: list[list[int]], draft: D
             draft.labels.append(label)
         vertex_of.append(vertex)
     for occurrence, tag in tree.tags.items():
-        draft.tags.setdefault(vertex_of[occurrence], tag if tag[:1].isalpha() else f"H{tag}")
+        draft.tags.setdefault(vertex_of[occurrence], full_tag(tag))
     draft.fallbacks |= draft.tags
     draft.exactly_named = [vertex_of[occurrence] for occurrence in tree.exactly_named]
     draft.tails, draft.heads = array("q", map(vertex_of.__getitem__, tree.parents[1:])), array("q", vertex_of[1:])

@@ -22,7 +22,7 @@ _TAG_IN_QUOTES = re.compile(r"#((?:H|R|LGT)?\d+)\Z")
 _DECIMAL = re.compile(r"(?:\d*+\.\d++|\d++\.|\d++(?=[eE]))(?:[eE][-+]?\d++)?")
 _GAMMA = re.compile(r"(?<![\w.])(?:gamma|gamma_mean|phi)\s*=\s*([-+]?[\d.]+(?:e[-+]?\d+)?)", re.IGNORECASE)
 _BPP_KEY = re.compile(r"(?<![\w.])(?:phi|tau-parent)\s*=", re.IGNORECASE)
-_SUPPORT = re.compile(r"(?<![\w.])support=([^\],]*)")
+_SUPPORT = re.compile(r"(?<![\w.])support=([^\],]*)", re.IGNORECASE)
 _CARRIED = re.compile(r"(?<![\w.])segsCarried=(\d{1,9})(?:\.0)?(?![\w.])", re.IGNORECASE)
 _SEGMENTS = re.compile(r"(?<![\w.])segments=\{([^{}]*)\}", re.IGNORECASE)
 _EXACT = re.compile(rf"{EXACT_KEY}=([^\],]*)")
@@ -131,7 +131,7 @@ def _annotated(tree: WrittenTree, occurrence: int, body: str) -> tuple[str | Non
             tree.segments[occurrence] = (
                 int(carried[1]) if carried.re is _CARRIED else len(carried[1].replace(",", " ").split())
             )
-        if "support=" in comments and (support := _SUPPORT.search(comments)):
+        if support := _SUPPORT.search(comments):
             tree.supports.setdefault(occurrence, arc_value("support", support[1]))
         if exact := _EXACT.search(comments):
             label = exact_name(exact[1])
@@ -165,7 +165,7 @@ def _colon_fields(tree: WrittenTree, occurrence: int, text: str) -> ArcData:
     if ":" not in text:
         return ArcData(number(text, "a branch length"))
     length, support, *rest = text.split(":")
-    if support:
+    if support.strip():
         tree.supports[occurrence] = arc_value("support", support)
     if len(rest) > 1:
         raise ParseError("a vertex has at most three colon fields: length, support and inheritance probability")

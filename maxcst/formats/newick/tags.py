@@ -30,3 +30,8 @@ def hybrid_tags(names: Mapping[int, Hashable], given: Mapping[int, str]) -> dict
 def _number(tag: str) -> str:
     found = re.fullmatch(r"[A-Za-z]*(-?\d+)", tag)
     return found[1] if found else tag.upper()
+
+
+def full_tag(tag: str) -> str:
+    """A tag that is a bare number is of the usual kind."""
+    return tag if tag[:1].isalpha() else f"H{tag}"

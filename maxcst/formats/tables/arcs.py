@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 
 from ...errors import NoNetworkError, ParseError, shown
+from ...network import network_of
 from ...network.validation import UNDIRECTED
-from ..draft import Draft, arc_value
-from ..limits import Limits
+from ..draft import Draft, Entry, Parsed, arc_value, whole_file
+from ..limits import DEFAULT_LIMITS, Limits
 from ..source import HEAD_LINES, Source
 from ..spelling import exact_name
 from .columns import ArcColumns, PedigreeColumns
@@ -33,7 +36,38 @@ def recognises(source: Source) -> bool:
     return any(re.search(r"[^\s,;][\s,;]", line) for line in source.head if not is_comment(line))
 
 
-def parse(lines: Iterable[str], limits: Limits, needs_evidence: bool = False) -> Draft:
+def read(source: Source, needs_evidence: bool = False) -> Iterator[Entry | ParseError]:
+    """A large file is kept as bytes, which either reader can take."""
+    if not source.is_large or (content := source.utf8()) is None:
+        return whole_file(partial(_parse, needs_evidence=needs_evidence))(source)
+    arguments = content, needs_evidence
+    return iter([Entry(partial(_parse_bytes, *arguments), len(content), partial(_scan, *arguments))])
+
+
+def _lines_of(content: bytes) -> Iterator[str]:
+    return Source(lambda: io.BytesIO(content), 0, DEFAULT_LIMITS).lines()
+
+
+def _parse_bytes(content: bytes, needs_evidence: bool, limits: Limits) -> Draft:
+    return _parse(_lines_of(content), limits, needs_evidence)
+
+
+def _scan(content: bytes, needs_evidence: bool, limits: Limits, join_roots: bool) -> Parsed | None:
+    from .compiled import scanned
+
+    lines = _lines_of(content)
+    top = first_lines(lines)
+    if next(lines, None) is None:
+        return None
+    layout = judged(top, is_whole=False)
+    numbered = islice(enumerate(top, 1), layout.skipped, None)
+    if (first := next(rows_of(_unshortened(numbered, layout), layout.separator), None)) is None:
+        return None
+    columns = scanned(content, layout, first.line, needs_evidence and not layout.is_evident, limits, join_roots)
+    return None if columns is None else Parsed(network_of(columns), [])
+
+
+def _parse(lines: Iterable[str], limits: Limits, needs_evidence: bool) -> Draft:
     """One pass over the lines, after a look at the first ones."""
     rest = iter(lines)
     top = first_lines(rest)

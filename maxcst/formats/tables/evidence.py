@@ -29,7 +29,7 @@ def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: b
         raise refusal
     if has_words_beside and 4 * len(set(zip(draft.tails, draft.heads, strict=True))) < 3 * len(draft.tails):
         raise refusal  # The rows differ in other columns, so those are what the table is about.
-    if linked and 3 * linked >= len(parents):
+    if links_up(len(parents), linked):
         return
     names = list(draft.keys)
     if has_words_beside or any(_IS_MEASURED(names[child]) for child in children):
@@ -43,6 +43,11 @@ def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: b
         draft.unless_joined = refusal
     elif len(draft.tails) > FEW_ROWS:
         draft.unless_joined = refusal
+
+
+def links_up(parents: int, linked: int) -> bool:
+    """Whether enough of the parents are children too."""
+    return 3 * linked >= parents > 0
 
 
 def _is_star(parent: str, children: list[str], separator: str) -> bool:

@@ -1,0 +1,127 @@
+"""Each compiled reader against its plain one, on plain texts and on damaged ones."""
+
+import io
+import random
+from collections import Counter
+
+from hypothesis import strategies as st
+
+from maxcst import MaxcstError, generate, to_text
+from maxcst.formats.draft import Entry
+from maxcst.formats.limits import Limits
+from maxcst.formats.newick import parser
+from maxcst.formats.reading import scan
+from maxcst.formats.source import opened
+from maxcst.network import columns_of
+
+LIMITS = Limits(max_bytes=1 << 20, max_vertices=5000)
+NUMBERS = ["1", "0.1", "-2.", ".5e-3", "+7E+12", "4.9e-324", "0.30000000000000004", "9007199254740993", "-0", "95"]
+NAMES = ["v{}", "t{}", "{}", "a long name {}", "Ké{}", "éabcdef{}", "H{}", "{}.5", "x" * 30 + "{}"]
+COMMENTS = ["[&R]", "[&height=1.5,set={a,b}]", "[&gamma=0.25]", "[&Gamma_mean=1e-2,gamma=.5]", "[&support=70]"]
+COMMENTS += ["[&segments={0, 2,3}]", "[&segsCarried=2.0,segments={}]", "[&segsCarried=1.5]", "[&my.gamma=x]", " ", "\n"]
+DAMAGE = [
+    *"(),;:#'\"[]{}= \t\n\r.-e0\0\x1c\xa0\ufeff",
+    "",
+    "",
+    "#H1",
+    "#1",
+    "#R1",
+    "NA",
+    "nan",
+    "1e999",
+    "e\u0301",
+    "//",
+]
+DAMAGE += ["[&phi=1]", "[&maxcst_name=~a]", "[&gamma =1]", "[&U]", "[&support=x]", "''", '""', "---", "\n\n", " # x"]
+
+
+def compare(data, tally=None, join_roots=False):
+    """Whatever a compiled reader takes, the plain one takes too, and to the same effect."""
+    tally = Counter() if tally is None else tally
+    try:
+        with opened(io.BytesIO(data), LIMITS, None) as source:
+            source.is_large = True
+            entries = [each for each in scan(source, None, None) if isinstance(each, Entry) and each.compiled]
+    except MaxcstError:
+        return
+    for entry in entries:
+        try:
+            plain = _seen(entry.parse(LIMITS).finished(join_roots, False, True))
+        except MaxcstError as error:
+            plain = str(error)
+        try:
+            compiled = (found := entry.compiled(LIMITS, join_roots)) and _seen(found)
+        except MaxcstError as error:
+            compiled = str(error)
+        assert compiled in (None, plain), data
+        tally["taken by a compiled reader"] += compiled is not None
+        tally["handed back"] += compiled is None
+
+
+def _seen(parsed):
+    network, columns = parsed.network, columns_of(parsed.network)
+    few = [columns.names[vertex] for vertex in range(min(3, columns.topology.size))]
+    numbers = repr((network.lengths, network.probabilities, network.supports))
+    return few, network.name, network.vertices, network.arcs, numbers, to_text(network), parsed[1:]
+
+
+def _number(draw):
+    return draw.choice([*NUMBERS, repr(draw.random() * 10.0 ** draw.randrange(-30, 30))])
+
+
+def _newick(draw):
+    arcs = draw.choice([generate.reticulate, generate.dense])(draw.randrange(4, 14), draw.randrange(99)).tolist()
+    if draw.random() < 0.3:
+        arcs = [(parent, child) for child, parent in {child: parent for parent, child in arcs}.items()]
+    children, parents = {}, Counter(child for _, child in arcs)
+    for parent, child in arcs:
+        children.setdefault(parent, []).append(child)
+    styles, tag, noise = draw.sample(NAMES, 2), draw.choice(["#H{}", "#{}", "#LGT{}"]), draw.choice([0, 0.2, 0.9])
+    names = {vertex: draw.choice(styles).format(vertex) for arc in arcs for vertex in arc}
+    names |= {vertex: draw.choice(["", "95", "0.8/70", names[0]]) for vertex in children if draw.random() < 0.3}
+    comments, shown = draw.sample(COMMENTS, 2), draw.choice([0, 0.7, 1])
+
+    def padded(*pieces):
+        return "".join(piece + draw.choice(comments) * (draw.random() < noise) for piece in pieces)
+
+    def spelt(vertex):
+        inside = f"({','.join(map(spelt, children.pop(vertex)))})" if vertex in children else ""
+        name = names[vertex] if parents[vertex] < 2 or draw.random() < shown else ""
+        fields = [each for _ in range(draw.randrange(4)) for each in (":", draw.choice(["", _number(draw)]))]
+        name = f"'{name}'" if name and draw.random() < 0.2 else name
+        return padded(inside, name, tag.format(vertex) * (parents[vertex] > 1), *fields)
+
+    text = spelt(next(vertex for vertex in children if not parents[vertex])) + ";\n"
+    return draw.choice(["{}", "#NEXUS\nbegin trees; translate 1 one, 2 t3, 3 one;\ntree a = [&R] {}end;"]).format(text)
+
+
+def _table(draw):
+    arcs, separator = generate.dense(110, draw.randrange(99)).tolist(), draw.choice([",", "\t", ";", " ", "  ", ", "])
+    header = draw.choice(["", "", "parent child", "child parent length", "id from to gamma support note"]).split()
+    style = draw.choice(["{}", "{}", '"{}"']).format(draw.choice(NAMES if separator.strip(" ") else NAMES[:3]))
+    columns = header or ["parent", "child", "length"][: draw.choice([2, 3])]
+    lines = [*draw.choice([[], ["# A remark"], [""]]), *[separator.join(header)] * bool(header)]
+    for parent, child in arcs[draw.choice([0, 0, 0, 3]) :]:
+        ends = dict.fromkeys(["parent", "from"], parent) | dict.fromkeys(["child", "to"], child)
+        numbers = ["NA", _number(draw), *[""] * bool(header and separator.strip(" "))]
+        lines.append(
+            separator.join(style.format(ends[key]) if key in ends else draw.choice(numbers) for key in columns)
+        )
+    return (ending := draw.choice(["\n", "\r\n"])).join(lines) + draw.choice(["", ending])
+
+
+def readers(seed, _draw, tally):
+    draw, threshold = random.Random(seed), parser._WORTH_SCANNING
+    parser._WORTH_SCANNING = 0
+    try:
+        for make in (*[_newick] * 12, _table):
+            text = make(draw)
+            for _ in range(3):
+                compare(text.encode(), tally, draw.random() < 0.5)
+                at = draw.randrange(len(text))
+                text = text[:at] + draw.choice(DAMAGE) + text[at + draw.randrange(2) :]
+    finally:
+        parser._WORTH_SCANNING = threshold
+
+
+SEEDS = st.integers(0, 2**32)

@@ -1,0 +1,177 @@
+"""A second spelling of the reader of arcs, for large input. It takes the plain rows, and hands any other table back."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+import numpy as np
+
+from ...errors import NetworkError
+from ...jit.kernels import Indices, byte, kernel
+from ...network import Columns
+from ...network.arrays import Ints, Mask, occurs
+from ...network.attributes import Attributes
+from ...network.names import Names
+from ...network.validation import validated
+from ..limits import Limits
+from ..spans import (
+    LONGEST_TEXT,
+    MINUS,
+    NEWLINE,
+    START,
+    STOP,
+    Bytes,
+    Spans,
+    count_of,
+    end_of_number,
+    has_plain_blanks,
+)
+from .columns import ArcColumns
+from .evidence import links_up
+from .layout import Layout
+
+ODD = -1
+# What a column holds. From NUMBER up, it is the place among the attributes too.
+PARENT, CHILD, IGNORED, IGNORED_NUMBER, NUMBER = range(5)
+SPACE, TAB, RETURN, QUOTE, CAPITAL_N, CAPITAL_A = b' \t\r"NA'
+STARTS_REMARK = np.array([code in b"#/%[." for code in range(256)])
+
+
+def scanned(
+    content: bytes, layout: Layout, first_line: int, needs_evidence: bool, limits: Limits, join_roots: bool
+) -> Columns[str] | None:
+    """The rows from `first_line` on, or None wherever the plain reader would have something to say."""
+    roles, start = _roles(layout, needs_evidence), _start_of_line(content, first_line)
+    if roles is None or start is None or len(content) > LONGEST_TEXT or not _is_plain_text(content):
+        return None
+    assert isinstance(layout.columns, ArcColumns)
+    text = np.frombuffer(content if content.endswith(b"\n") else content + b"\n", np.uint8)
+    most = int(min(count_of(text, NEWLINE, NEWLINE), limits.max_arcs + 1))
+    ends, numbers = np.zeros((2 * most, 2), np.uint32), np.zeros((len(layout.columns.values), most, 2), np.uint32)
+    separator = ord(layout.separator)
+    in_cell = np.array([code >= SPACE and code not in b'#{"' and code != separator for code in range(256)])
+    rows = _scan(text, start, separator, in_cell, roles, 0 if layout.has_header else len(roles), ends, numbers)
+    if rows < 1:
+        return None
+    if rows > limits.max_arcs and not needs_evidence:
+        limits._check("max_arcs", rows, "arcs", content.count(b"\n", 0, ends[2 * rows - 1, START]) + 1)
+    vertices, firsts = Spans(text, ends[: 2 * rows]).numbered()
+    tails, heads, words = vertices[::2].astype(np.int64), vertices[1::2].astype(np.int64), Spans(text, ends).at(firsts)
+    if needs_evidence and not _is_evident(tails, heads, len(firsts)):
+        return None
+    limits._check("max_arcs", rows, "arcs")
+    if len(firsts) > limits.max_vertices:
+        line = content.count(b"\n", 0, words.bounds[int(limits.max_vertices), START]) + 1
+        limits._check("max_vertices", len(firsts), "vertices", line)
+    values = {name: Spans(text, numbers[at, :rows]).floats for at, (name, _) in enumerate(layout.columns.values)}
+    names = Names(len(firsts), lambda chosen: words.at(chosen).words())
+    try:
+        return validated(names, tails, heads, Attributes(rows, **values), join_roots=join_roots, is_large=True)
+    except NetworkError:
+        return None
+
+
+def _roles(layout: Layout, needs_evidence: bool) -> Ints | None:
+    columns = layout.columns
+    if not isinstance(columns, ArcColumns) or layout.titles or {columns.kind, *columns.exact_names} != {None}:
+        return None
+    # Words beside the arcs count against a table that has yet to prove itself.
+    roles = np.full(layout.width, IGNORED_NUMBER if needs_evidence else IGNORED)
+    roles[: columns.needed] = IGNORED
+    roles[[columns.parent, columns.child]] = PARENT, CHILD
+    for at, (_, place) in enumerate(columns.values):
+        roles[place] = NUMBER + at
+    return roles
+
+
+def _start_of_line(content: bytes, line: int) -> int | None:
+    above = re.compile(rb"(?:\xef\xbb\xbf)?(?:[^\r\n]*+\r?\n){%d}" % (line - 1)).match(content)
+    return above.end() if above else None
+
+
+def _is_plain_text(content: bytes) -> bool:
+    if content.isascii():
+        return True
+    text = content.decode("utf-8-sig")
+    return has_plain_blanks(text) and unicodedata.is_normalized("NFC", text)
+
+
+def _is_evident(tails: Ints, heads: Ints, size: int) -> bool:
+    if len(tails) < 2 or min(tails[1:].min(), heads[1:].min()) > 1:  # The first row may be a header.
+        return False
+    is_parent = occurs(tails, size)
+    return links_up(int(is_parent.sum()), int((is_parent & occurs(heads, size)).sum()))
+
+
+@kernel
+def _scan(
+    text: Bytes, at: int, separator: int, in_cell: Mask, roles: Ints, least: int, ends: Indices, numbers: Indices
+) -> int:
+    """Note each row's spans until the arrays are full. A row needs both ends, and `least` cells that are not empty.
+
+    Invariant: `at` is the start of cell `place` of row `rows`, and `filled` of the cells before it are not empty.
+    """
+    rows, place, filled = 0, 0, 0
+    while at < len(text) and 2 * rows < len(ends):
+        start, stop, at = _cell(text, at, separator, in_cell)
+        if stop > start:
+            if place >= len(roles) or (not filled and _may_start_remark(text, start)):
+                return ODD
+            role, filled = roles[place], filled + 1
+            if role <= CHILD:
+                ends[2 * rows + role, START], ends[2 * rows + role, STOP] = start, stop
+            elif role >= IGNORED_NUMBER and not _is_missing(text, start, stop):
+                if end_of_number(text, start) != stop:
+                    return ODD
+                if role >= NUMBER:
+                    numbers[role - NUMBER, rows, START], numbers[role - NUMBER, rows, STOP] = start, stop
+        at += byte(text, at) == RETURN and byte(text, at + 1) == NEWLINE
+        if byte(text, at) == NEWLINE:
+            if filled and not (ends[2 * rows, STOP] and ends[2 * rows + 1, STOP] and filled >= least):
+                return ODD
+            at, rows, place, filled = at + 1, rows + (filled > 0), 0, 0
+        elif byte(text, at) == separator:
+            at, place = at + 1, place + 1
+        elif separator == SPACE and at > stop and byte(text, at - 1) <= SPACE and byte(text, at) > SPACE:
+            place += 1
+        else:
+            return ODD
+    return rows
+
+
+@kernel
+def _cell(text: Bytes, at: int, separator: int, in_cell: Mask) -> tuple[int, int, int]:
+    """The cell without its quotes and outer blanks, and where the blanks after it end."""
+    start = _past_blanks(text, at, separator)
+    stop = start
+    if byte(text, start) == QUOTE and (start == at or separator == SPACE):
+        stop += 1
+        while byte(text, stop) >= SPACE and byte(text, stop) != QUOTE:
+            stop += 1
+        if byte(text, stop) != QUOTE or byte(text, start + 1) == SPACE:
+            return start, start, start
+        return start + 1, stop, _past_blanks(text, stop + 1, separator) if separator == SPACE else stop + 1
+    while in_cell[byte(text, stop)]:
+        stop += 1
+    at = _past_blanks(text, stop, separator)
+    while stop > start and byte(text, stop - 1) == SPACE:
+        stop -= 1
+    return start, stop, at
+
+
+@kernel
+def _past_blanks(text: Bytes, at: int, separator: int) -> int:
+    while byte(text, at) == SPACE or (byte(text, at) == TAB and separator != TAB):
+        at += 1
+    return at
+
+
+@kernel
+def _may_start_remark(text: Bytes, at: int) -> bool:
+    return bool(STARTS_REMARK[byte(text, at)] or (byte(text, at) == MINUS and byte(text, at + 1) == MINUS))
+
+
+@kernel
+def _is_missing(text: Bytes, start: int, stop: int) -> bool:
+    return bool(stop == start + 2 and byte(text, start) == CAPITAL_N and byte(text, start + 1) == CAPITAL_A)
