@@ -31,7 +31,7 @@ def _named(arcs):
 
 
 def _write_sequence(path, size):
-    settings = {"sequence_length": 1e8, "recombination_rate": 1e-8, "population_size": size / 290, "model": "smc"}
+    settings = {"sequence_length": 1e8, "recombination_rate": 1e-8, "population_size": size / 550, "model": "smc"}
     msprime.sim_ancestry(size // 20, random_seed=1, **settings).dump(path)
 
 

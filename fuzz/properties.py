@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,19 @@ def large(arcs, draw, _tally):
     assert maxcst.eta(changed[change], "rustworkx") == expected, change
 
 
+def long_chains(case, draw, _tally):
+    """With most vertices on chains, the compiled engine contracts them."""
+    arcs, size = [], max(case.vertices) + 1
+    for parent, child in case.arcs:
+        added = range(size, size := size + draw(st.integers(0, 14)))
+        arcs += pairwise([parent, *added, child])
+    if arcs:
+        best = maxcst.solve(arcs, "compiled")
+        best.verify()
+        assert best.eta == maxcst.eta(np.array(arcs), "compiled")
+        assert maxcst.coverage(arcs, "compiled") == maxcst.coverage(arcs, "rustworkx")
+
+
 def large_weighted(arcs, draw, _tally):
     """Weights of any scale end in a certificate, and the engines agree on what does not depend on ties."""
     network, random = maxcst.Network.from_arcs(arcs), np.random.default_rng(draw(st.integers(0, 2**16)))
@@ -78,6 +92,7 @@ _ROOTABLE = strategies.networks() | strategies.degrees_up_to_two()
 PROPERTIES = {
     "paper": Property(paper, strategies.networks(), 400),
     "large": Property(large, strategies.large_networks(4000), 12),
+    "long chains": Property(long_chains, strategies.networks(), 100),
     "large weighted": Property(large_weighted, strategies.large_networks(600), 8),
     "tree-likeness": Property(measures.tree_likeness, strategies.networks(), 100),
     "weights": Property(measures.weights, strategies.networks(), 100),

@@ -97,9 +97,14 @@ def _starts_anew(pieces: list[str], line: str) -> bool:
 def _has_networks_block(source: Source) -> bool:
     """It may follow the gene trees, so look ahead: first cheaply for the word, then properly."""
     with suppress(ParseError):  # Reading reports the damage when it gets there.
-        if any("networks" in line.lower() for line in source.lines()):
+        if any("networks" in _without_tree(line).lower() for line in source.lines()):
             return any(block == "networks" for block, _, _ in _commands(source))
     return False
+
+
+def _without_tree(line: str) -> str:
+    """A block's name stands just before a semicolon, so a long line that has one only at its end cannot hide it."""
+    return line[-1000:] if line.find(";") > len(line) - 500 else line
 
 
 def _words(command: Statement) -> list[str]:

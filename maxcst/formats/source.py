@@ -13,6 +13,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
+from itertools import chain
+from operator import methodcaller
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
@@ -83,16 +85,19 @@ class Source:
 
     @cached_property
     def head(self) -> list[str]:
-        """The first lines that are not blank, stripped, by which a format is recognised."""
+        """The first lines that are not blank, by which a format is recognised. Long ones lose their middle."""
         head: list[str] = []
-        size = 0
+        size, line = 0, ""
         try:
-            for line in self.lines():
-                if stripped := line.strip():
-                    head.append(stripped if len(stripped) < 5000 else stripped[:4000] + stripped[-1000:])
-                    size += len(line)
+            for piece in chain(self.lines(SMALL_FILE), ["\n"]):
+                size, line = size + len(piece), (line + piece).lstrip()
+                if len(line.rstrip()) >= 5000:
+                    line = line[:4000] + line[len(line.rstrip()) - 1000 :]
+                if line.endswith("\n"):
+                    head.append(line.rstrip())
                     if len(head) == HEAD_LINES or size > BLOCK:
                         break
+                    line = ""
         except ParseError:
             if not head:  # Otherwise the networks ahead of the damage are still worth reading.
                 raise
@@ -103,8 +108,9 @@ class Source:
         encoding = _encoding(self.start)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         with self.binary() as content, io.TextIOWrapper(content, encoding, errors) as text:
+            is_plain = encoding == "utf-8" and longest < 0 and b"\r" not in self.start
             try:
-                for line in iter(partial(text.readline, longest), ""):
+                for line in _utf8_lines(content) if is_plain else iter(partial(text.readline, longest), ""):
                     yield line if line.isascii() else self._repaired(line)
             except UnicodeError as error:
                 raise ParseError(f"the file is marked as {encoding.upper()} text, but is not ({error})") from None
@@ -139,6 +145,15 @@ class Source:
         except ParseError:
             pass  # Damage is reported when reading gets there.
         return size
+
+
+def _utf8_lines(content: IO[bytes]) -> Iterator[str]:
+    """For long lines this is several times faster than a text file."""
+    for line in map(methodcaller("decode", "utf-8", "surrogateescape"), content):
+        if "\r" in line:
+            yield from io.StringIO(line, newline=None)
+        else:
+            yield line
 
 
 def _encoding(start: bytes) -> str:
@@ -195,7 +210,7 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
             if status.st_size <= SMALL_FILE:  # Opening it for each pass would cost more than reading it.
                 content = path.read_bytes()
                 return Source(lambda: io.BytesIO(content), len(content), limits, path)
-            return Source(lambda: path.open("rb"), status.st_size, limits, path)
+            return Source(lambda: path.open("rb", BLOCK), status.st_size, limits, path)
         readable = stack.enter_context(path.open("rb"))
     if not hasattr(readable, "read"):
         raise InputTypeError(f"expected a path or an open file, not {shown(readable)}")

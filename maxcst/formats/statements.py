@@ -15,6 +15,7 @@ PADDING = rf"(?:\s++|{COMMENT})*+"
 _PADDING = re.compile(PADDING)
 # A quote opens only where a word starts, so that O'Brien is a name.
 _CONTENT = re.compile(rf"""(?:[^;\['"]++|{COMMENT}|(?<![^\s(),=\]])(?:{QUOTED})|['"])*+""")
+_LONG_LINE = 10_000
 _BRACKET = re.compile(r"[\[\]]")
 
 
@@ -60,7 +61,7 @@ def statements(
             if comment_depth:
                 at, comment_depth = _skip_comment(line, at, comment_depth)
             elif is_open:
-                at = skip(_CONTENT, line, at)
+                at = _end_of_content(line, at)
                 if line.startswith(";", at):
                     yield Statement("".join((*pieces, line[start:at])), first_line, first_column, "semicolon")
                     pieces, is_open = [], False
@@ -81,6 +82,12 @@ def statements(
         yield Statement("".join(pieces), first_line, first_column, "end of file")
     elif comment_depth:
         raise ParseError("this comment's '[' is never closed", first_line, first_column)
+
+
+def _end_of_content(line: str, at: int) -> int:
+    """A long line is nearly always one network, whose only semicolon is its last mark and follows all comments."""
+    is_one = len(line) > _LONG_LINE and line.endswith(";\n") and line.find(";", at) == len(line) - 2
+    return len(line) - 2 if is_one and line.rfind("[") <= line.rfind("]") else skip(_CONTENT, line, at)
 
 
 def skip(pattern: re.Pattern[str], text: str, at: int = 0) -> int:

@@ -24,7 +24,8 @@ LINE = 16  # Indices in a cache line.
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache on disk if there is somewhere to write."""
-    compiled = numba.njit(nogil=True)(function)
+    # No kernel allocates, and counting references to arrays would cost more than a small function's own work.
+    compiled = numba.njit(nogil=True, _nrt=False)(function)
     with suppress(RuntimeError, OSError, AttributeError, TypeError):  # The last two, if numba's own cache changes.
         compiled._cache = ForgivingCache(function)
     return cast("Function", compiled)
@@ -67,6 +68,14 @@ def _byte(_typing: Any, text: Any, _at: Any) -> Any:
     return (numba.int64(text, numba.int64), emit) if text.layout == "C" and text.dtype == numba.uint8 else None
 
 
+def _shifted_product(_typing: Any, _one: Any, _other: Any, _shift: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        one, other, shift = (builder.zext(each, ir.IntType(128)) for each in arguments)
+        return builder.trunc(builder.lshr(builder.mul(one, other), shift), ir.IntType(64))
+
+    return numba.int64(numba.int64, numba.int64, numba.int64), emit
+
+
 def _bit_length(_typing: Any, _number: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.sub(ir.IntType(64)(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))
@@ -79,3 +88,5 @@ prefetch: Callable[[NDArray[Any], Any], None] = intrinsic(_prefetch)
 bit_length: Callable[[Any], int] = intrinsic(_bit_length)
 # text[at], without the test for a negative index that would double the cost of a scan.
 byte: Callable[[NDArray[np.uint8], Any], int] = intrinsic(_byte)
+# one * other >> shift, in 128 bits.
+shifted_product: Callable[[Any, Any, Any], int] = intrinsic(_shifted_product)

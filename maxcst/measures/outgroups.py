@@ -85,4 +85,6 @@ def _arc_above_ingroup(topology: Topology, leaves: Ints, is_mixed: Mask) -> int 
         found = int(way_on[vertex]) if children[vertex] > 1 else found
         vertex = heads[way_on[vertex]]
     beside = heads[is_passed[tails] & ~is_mixed[heads]]
+    if found is not None and len(beside) == 1 and topology.parent_counts[beside[0]] > 1:
+        return None  # As for one outgroup, their side of the root may not start at a reticulation.
     return found if reachable(beside, tails, heads, size)[leaves].all() else None

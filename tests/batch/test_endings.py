@@ -169,3 +169,19 @@ def test_progress_shows_on_a_terminal(many):
         assert len(process.stdout.readlines()) == NETWORKS
         assert b" networks [" in os.read(screen, 4096)
     os.close(screen)
+
+
+def test_progress_shows_while_one_network_is_solved_and_makes_way_for_its_row():
+    screen, terminal = os.openpty()
+    code = "import maxcst.cli.main, maxcst.cli.rows as rows; eta = rows.eta_of\n"
+    code += "rows.eta_of = lambda *given: (input(), eta(*given))[1]; maxcst.cli.main.main()"
+    command = [sys.executable, "-c", code, "solve", "--summary", EXAMPLE]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=terminal, stderr=terminal) as process:
+        shown = b""
+        while b"0 networks [" not in shown:
+            shown += os.read(screen, 4096)
+        process.communicate(b"\n")
+    assert b"%|" in shown
+    assert b"\r\x1b[Knetworks " in os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)

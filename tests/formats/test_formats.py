@@ -129,6 +129,7 @@ def test_damaged_gzip_keeps_what_came_before():
 def test_a_posterior_sample_is_streamed(tmp_path):
     path = tmp_path / "chain.trees"
     path.write_text("#NEXUS\nbegin trees;\n" + f"tree t = [{'x' * 10_000}] {NETWORK}\n" * 1500)
+    next(maxcst.read_all(path))  # Loads the compiled reader.
     tracemalloc.start()
     try:
         assert sum(1 for _ in maxcst.read_all(path)) == 1500

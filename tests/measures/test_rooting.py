@@ -55,3 +55,8 @@ def test_agreement_with_phylozoo():
         assert ours == (is_weakly_treebased(theirs), is_strongly_treebased(theirs)), network.arcs
         seen.add(ours)
     assert seen == {(False, False), (True, False), (True, True)}
+
+
+def test_outgroups_may_not_hang_from_the_root_by_a_reticulation():
+    with pytest.raises(maxcst.ArgumentError, match="no clade"):
+        maxcst.reroot(maxcst.parse("((((c,(a,b)#H1)#H2,#H2)),#H1);"), "a", "b")

@@ -45,18 +45,20 @@ class Auction:
         self.bidders: Table = np.zeros((size, 4), dtype)
         self.bidders[:, LOT] = NOBODY
         self.waiting = np.flatnonzero(layout.first_child[1:] != layout.first_child[:-1]).astype(np.uint32)
+        if costs is not None:  # Whoever has most to lose bids first, and is then seldom outbid.
+            self.waiting = self.waiting[np.argsort(-costs.uncovered[self.waiting], kind="stable")]
 
     def run(self) -> int:
         """Assign every inner vertex, and return the number of phases."""
         whole = len(self.lots) + len(self.layout.children)
-        work = min(whole // 4 + 64, LONGEST_ROUND)
+        work = min(whole // 8 + 64, LONGEST_ROUND)
         self.bid(whole)
         phases = 1
         while len(self.waiting):
             before = len(self.waiting)
             self.bid(work)
-            # Bidding has stalled if a whole pass at this rate would place under a quarter of those who wait.
-            if (before - len(self.waiting)) * 4 * whole < before * work:
+            # Bidding has stalled if a whole pass at this rate would place under half of those who wait.
+            if (before - len(self.waiting)) * 2 * whole < before * work:
                 self.reprice()
                 self.place_one()
                 phases += 1
@@ -64,7 +66,7 @@ class Auction:
 
     def reprice(self) -> None:
         """Raise every price as far as it can go: to the least cost of freeing that lot."""
-        _reprice(*self._workspace, self.own_cost, self.lots, self.bidders)
+        _reprice(*self._workspace, np.zeros(64, np.uint32), self.own_cost, self.lots, self.bidders)
 
     def place_one(self) -> None:
         """Follow one bidder's chain of evictions. At exact prices it ends at a free lot, so no phase is idle."""
@@ -153,6 +155,7 @@ def _reprice(
     parent_cost: Ints | None,
     queue: Indices,
     entries: Indices,
+    buckets: Indices,
     own_cost: Ints | None,
     lots: Table,
     bidders: Table,
@@ -169,7 +172,6 @@ def _reprice(
         if lots[vertex, OWNER] == NOBODY:
             queue[queued] = vertex
             queued += 1
-    buckets = np.zeros(64, np.uint32)
     scanned, used, distance = 0, 0, 0
     # Invariant: the lots in queue[:queued] have their final prices, and their owners are DONE.
     while scanned < queued:

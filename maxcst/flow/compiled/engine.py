@@ -11,6 +11,7 @@ from ...network.layout import Layout, topological_layout
 from ..presolve import settle
 from ..problem import Costs, Flow
 from .auction import LEVEL, LOT, NOBODY, Auction, Table
+from .chains import Chains, contracted, expanded
 from .core import unsettled_layout
 
 _settle = kernel(settle)
@@ -19,23 +20,32 @@ _settle = kernel(settle)
 def minimum_cost_flow(topology: Topology, costs: Costs | None = None, presolve: bool = True) -> Flow:
     """The flow of an acyclic graph. O(m) a phase; with costs, times their number of bits."""
     layout, successor, levels = topology.layout, np.arange(topology.size), np.zeros(topology.size, np.int64)
+    chains = None
     if costs is not None:
         layout, costs = _with_costs(topology, costs)
     elif presolve:
-        settled, core = _presolved(layout)
+        settled, core, chains = _presolved(layout)
         _copy_settled(layout.original, settled, successor)
         layout = core._replace(original=layout.original[core.original])
-    auction = Auction(layout, costs)
+    auction = Auction(*(chains or (layout, costs)))
     phases = auction.run()
-    _copy_sold(layout.original, auction.bidders, auction.lots, successor, levels)
+    if chains:
+        lots = np.where(auction.bidders[:, LOT] == NOBODY, np.arange(len(auction.lots)), auction.bidders[:, LOT])
+        following, levels[layout.original] = expanded(layout, chains, lots, auction.lots[:, LEVEL].astype(np.int64))
+        is_inner = layout.first_child[1:] > layout.first_child[:-1]
+        successor[layout.original[is_inner]] = layout.original[following[is_inner]]
+    else:
+        _copy_sold(layout.original, auction.bidders, auction.lots, successor, levels)
     return Flow(successor, levels, phases)
 
 
 def eta_of_layout(layout: Layout) -> int:
     """The number alone."""
-    auction = Auction(_presolved(layout)[1], None)
+    _, core, chains = _presolved(layout)
+    auction = Auction(*(chains or (core, None)))
     auction.run()
-    return int(np.count_nonzero(auction.bidders[:, LOT] == np.arange(len(auction.bidders), dtype=np.int32)))
+    is_left_out = auction.bidders[:, LOT] == np.arange(len(auction.bidders), dtype=np.int32)
+    return int(chains.costs.uncovered[is_left_out].sum() if chains else np.count_nonzero(is_left_out))
 
 
 def eta_of_arcs(arcs: IntegerArray) -> int | None:
@@ -51,10 +61,11 @@ def eta_of_arcs(arcs: IntegerArray) -> int | None:
     return None if found is None or found[1] != 1 else eta_of_layout(found[0])
 
 
-def _presolved(layout: Layout) -> tuple[Indices, Layout]:
+def _presolved(layout: Layout) -> tuple[Indices, Layout, Chains | None]:
     successor, open_parents, parent_xor, stack = zeroed(*[len(layout.original)] * 4)
     _settle(layout.first_child, layout.children, successor, open_parents, parent_xor, stack)
-    return successor, unsettled_layout(layout, successor, open_parents)
+    core = unsettled_layout(layout, successor, open_parents)
+    return successor, core, contracted(core, open_parents)
 
 
 def _with_costs(topology: Topology, costs: Costs) -> tuple[Layout, Costs]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import loop
+from ...jit import LONG_LOOP, loop
 from ...network import Columns, Topology
 from ...network.arrays import Ints
 from ..spelling import EXACT_KEY, spellings
@@ -15,7 +15,7 @@ from .supports import label_value, support_labels
 from .tags import hybrid_tags
 
 _TAG_LIKE = re.compile(r"#(?=[A-Z]*\d+\Z)")
-_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]|^//""")
+_NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]""")
 ANY_ARC, WRITTEN = -1, -2
 
 
@@ -31,6 +31,17 @@ def newick_text(columns: Columns[Any]) -> str:
     used = _order_pieces(
         topology.root, first, first[:-1].copy(), arcs, topology.tails, topology.heads, _carriers(columns), stack, pieces
     )
+    if (
+        count >= LONG_LOOP
+        and not remarks
+        and all(columns.arcs.get(name) is None for name in ("support", "probability"))
+    ):
+        from .compiled.joining import joined
+
+        return (
+            joined(pieces[:used], np.append(topology.heads, topology.root), labels, columns.arcs.floats("length"))
+            + ";\n"
+        )
     texts = np.array([*_occurrences(columns, labels, remarks), "(", ",", ")"], object)
     return "".join(texts[pieces[:used]].tolist()) + ";\n"
 
@@ -87,8 +98,11 @@ def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
     labels, exact = spellings(columns.names.every, _TAG_LIKE)
     for vertex in _false_supports(columns, labels):
         labels[vertex], exact[vertex] = f"v{labels[vertex]}", f"~{labels[vertex]}"
-    if _NEEDS_QUOTES.search("x".join(labels)) or "//" in "".join(labels):
-        labels = ["'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) else label for label in labels]
+    if _NEEDS_QUOTES.search(together := "".join(labels)) or "//" in together:
+        labels = [
+            "'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) or label[:2] == "//" else label
+            for label in labels
+        ]
     reticulations = np.flatnonzero(columns.topology.parent_counts > 1).tolist()
     given = columns.vertices.get("tag")
     tags = {} if given is None else {vertex: given[vertex] for vertex in reticulations if given[vertex]}

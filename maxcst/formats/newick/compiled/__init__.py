@@ -1,1 +1,1 @@
-"""A second spelling of the Newick parser, for large input. It takes the plain cases and hands the rest back."""
+"""Second spellings of the parser and the writer, for large networks. They take only the plain cases."""

@@ -137,6 +137,8 @@ def _comment(text: Bytes, at: int, fields: Indices, occurrence: int) -> int:
 def _setting(text: Bytes, equals: int, fields: Indices, occurrence: int) -> bool:
     """Note what `key=value` says, where the first of its kind counts. False if it is not plain."""
     value = equals + 1
+    if ZERO <= byte(text, equals - 1) <= NINE:  # No key that matters ends in a digit.
+        return True
     if byte(text, equals - 1) <= SPACE or _ends_in(text, equals, EXACT_NAME):
         return False
     if _is_key(text, equals, PHI) or _is_key(text, equals, TAU_PARENT):  # BPP's.
