@@ -15,7 +15,7 @@ def show(text: str) -> None:
     """Write results."""
     if sys.stdout is None:
         raise FileError("the results cannot be written: standard output is closed")
-    with _failure_named(), out_of_the_way() if getattr(sys.stdout, "line_buffering", True) else nullcontext():
+    with _failure_named(), out_of_the_way() if sys.stdout.isatty() else nullcontext():
         sys.stdout.write(text)
 
 
