@@ -31,8 +31,10 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="session", autouse=True)
 def _prepared():
     os.environ.pop("PYTHONUNBUFFERED", None)  # It would cost the commands a write for every row.
-    maxcst.eta(arcs_of("band", 2000), "compiled")
-    maxcst.solve(arcs_of("band", 2000), "compiled").verify()
+    for family in ("band", "rivals"):  # Compiling is timed apart.
+        arcs = arcs_of(family, 30_000)
+        for call in (maxcst.eta, maxcst.solve, maxcst.coverage, maxcst.is_tree_based):
+            call(arcs)
 
 
 @pytest.fixture

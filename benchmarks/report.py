@@ -89,6 +89,7 @@ def lines(figures):
         "From a Newick file to a verified answer: peak bytes added an arc | <= 150": lambda: _round(
             figures["bytes an arc", "Newick", 0]
         ),
+        "`eta_windows` of 50 windows: time over tskit's `keep_intervals` alone | <= 1": lambda: paired("windows"),
         "`maxcst solve` of a small file: time over importing numpy and rustworkx | <= 2": lambda: paired("start-up"),
         "Reading and solving small files: times faster than PhyloX with treespace-metrics | >= 5": lambda: paired(
             "reading"

@@ -22,6 +22,7 @@ from maxcst.network import columns_of
 from .families import arcs_of
 from .test_use import output
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no one node is ancestral")
 SIZE, FIRST_RELEASE, ROOT = 1_000_000, "eb2273b", Path(__file__).parents[1]
 
 

@@ -1,5 +1,9 @@
 """The other measures, from an array of arcs to all that each one gives."""
 
+from itertools import pairwise
+
+import msprime
+import numpy as np
 import pytest
 
 import maxcst
@@ -43,3 +47,14 @@ def test_measure(timed, measure, family):
     arcs = arcs_of(family, 100_000)
     expected = {full_answer: None, zigzag_trails: len(arcs)}.get(measure, arcs.max() + 1)
     timed(measure.__name__, family, 100_000, measure, arcs, 5, expected)
+
+
+def test_windows(compared):
+    ts = msprime.sim_ancestry(5000, sequence_length=2e7, recombination_rate=1e-8, population_size=1e4, random_seed=1)
+    ends = np.linspace(0, ts.sequence_length, 51)
+
+    def cutting():
+        return [ts.keep_intervals([window], simplify=False).num_edges for window in pairwise(ends)]
+
+    answers = compared("windows", lambda: maxcst.eta_windows(ts, ends), cutting, rounds=3)
+    assert all(len(etas) == len(edges) and etas.any() for etas, edges in answers)

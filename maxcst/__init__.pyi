@@ -29,6 +29,8 @@ from .measures.coverage import Coverage as Coverage
 from .measures.coverage import coverage as coverage
 from .measures.likelihood import inheritance_costs as inheritance_costs
 from .measures.likelihood import likeliest_subtree as likeliest_subtree
+from .measures.location import Location as Location
+from .measures.location import locate as locate
 from .measures.rooting import EtaRange as EtaRange
 from .measures.rooting import eta_range as eta_range
 from .measures.rooting import reroot as reroot
@@ -44,10 +46,14 @@ from .measures.tree_based import Deviation as Deviation
 from .measures.tree_based import TreeBased as TreeBased
 from .measures.tree_based import deviation as deviation
 from .measures.tree_based import is_tree_based as is_tree_based
+from .measures.tskit_tree import to_tskit as to_tskit
+from .measures.windows import eta_windows as eta_windows
 from .network import Network as Network
 from .pictures.drawing import Picture as Picture
 from .pictures.drawing import draw as draw
 from .pictures.rendering import View as View
+from .proofs import verify_proof as verify_proof
+from .proofs import write_proof as write_proof
 from .solver import encode as encode
 from .solver import eta as eta
 from .solver import solve as solve

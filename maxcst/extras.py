@@ -9,6 +9,7 @@ from .errors import MissingExtraError
 
 _EXTRA_OF = {
     "pygraphviz": "graphviz",
+    "matplotlib": "plot",
     "tskit": "tskit",
     "tszip": "tskit",
     "networkx": "networkx",

@@ -71,6 +71,14 @@ class CoveringSubtree(Generic[V]):
         """Each vertex's level. With these, `verify` proves in linear time that no tree is better."""
         return dict(zip(self.network.vertices, self._levels.tolist(), strict=True))
 
+    def as_dict(self) -> dict[str, Any]:
+        """The row that `maxcst solve` prints, from which pandas or polars make a frame.
+
+        >>> maxcst.solve([("r", "a")]).as_dict()
+        {'name': None, 'vertices': 2, 'arcs': 1, 'leaves': 1, 'eta': 0, 'tree_based': True, 'uncovered': ()}
+        """
+        return self._columns.outline() | {"eta": self.eta, "tree_based": self.eta == 0, "uncovered": self.uncovered}
+
     def verify(self) -> None:
         """Check the tree and its certificate exactly, under the weights or costs that it was found with.
 

@@ -116,7 +116,8 @@ def file_label(file: str) -> str:
     return "standard input" if file == STANDARD_INPUT else file
 
 
-def _readable(file: str) -> Readable:
+def readable(file: str) -> Readable:
+    """The path, or standard input."""
     if file != STANDARD_INPUT:
         return file
     if not sys.stdin:
@@ -127,7 +128,7 @@ def _readable(file: str) -> Readable:
 def _tasks(file: str, is_named: bool, reading: Reading, start: int, is_large: bool) -> Iterator[Task | Outcome[None]]:
     name, place = file_label(file), 0
     try:
-        with opened(_readable(file), reading.limits, name) as source:
+        with opened(readable(file), reading.limits, name) as source:
             source.is_large |= is_large
             skipped = _burnt_in(source, reading)
             for found in scan(source, reading.format, name):

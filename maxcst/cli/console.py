@@ -44,6 +44,10 @@ class Console:
             if not progress.count and not self.failures:
                 self.tell("error", "no file holds a network; name one outright to see why it is not read")
 
+    def report_error(self, file: str, error: str) -> None:
+        """A fault that was found in a result."""
+        self._report(Outcome(file, error=error))
+
     def _start_file(self, file: str | None) -> None:
         self._file, self._notes, self._errors, self._has_advised = file, FewNotes(), 0, False
 

@@ -21,11 +21,13 @@ from .streams import tell
 
 Command = Callable[..., None]
 
-files_argument = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+FILE_NAME = click.Path(readable=False)  # It lets a shell complete the name. Faults are reported by whoever opens it.
+
+files_argument = click.argument("files", type=FILE_NAME, metavar="FILE...", nargs=-1, required=True)
 format_option = click.option(
     "--format", type=click.Choice(list(REPORTS), case_sensitive=False), default="table", help="How rows are printed."
 )
-_engine_option = click.option(
+engine_option = click.option(
     "--engine",
     type=click.Choice(ENGINES),
     default="auto",
@@ -44,12 +46,23 @@ likeliest_option = click.option(
     is_flag=True,
     help="Take the likeliest maximum subtree, as is done anyway, but refuse probabilities outside 0 to 1.",
 )
-_coverage_option = click.option(
+coverage_option = click.option(
     "--coverage", is_flag=True, help="List the vertices that maximum subtrees never, sometimes and always cover."
 )
 _summary_option = click.option(
     "--summary", is_flag=True, help="Print one row that pools all networks, and counts the failures."
 )
+tidy_option = click.option(
+    "--tidy",
+    is_flag=True,
+    help="Remove what only the file's notation adds: vertices of one parent and one child, and in a tree sequence "
+    "paired recombination nodes and dead ends. Each sample becomes a leaf.",
+)
+
+
+def output_option(flag: str, description: str) -> Callable[[Command], Command]:
+    """An option that names a further file to write."""
+    return click.option(flag, type=FILE_NAME, metavar="OUT", help=description)
 
 
 def worker_options(command: Command) -> Command:
@@ -82,17 +95,26 @@ def _limit_option(limit: str, description: str) -> Callable[[Command], Command]:
     return click.option(flag, type=click.IntRange(0), default=default, metavar="N", show_default=True, help=description)
 
 
+def limit_options(command: Command) -> Command:
+    """The bounds on any input, handed to the command as `limits`."""
+
+    @_limit_option("max_bytes", "Largest file, after decompression.")
+    @_limit_option("max_vertices", "Most vertices in one network.")
+    @_limit_option("max_arcs", "Most arcs in one network.")
+    @wraps(command)
+    def with_limits(**given: Any) -> None:
+        limits = Limits(**{limit: given.pop(limit) for limit in vars(DEFAULT_LIMITS) if limit in given})
+        command(limits=limits, **given)
+
+    return with_limits
+
+
 def reading_options(command: Command) -> Command:
     """Options on how files become networks, handed to the command as `reading`."""
 
     @click.option("--input-format", type=click.Choice(list(READERS)), help="By default, the content decides.")
     @click.option("--join-roots", is_flag=True, help="Put one new root above several, which adds nothing to eta.")
-    @click.option(
-        "--tidy",
-        is_flag=True,
-        help="Remove what only the file's notation adds: vertices of one parent and one child, and in a tree sequence "
-        "paired recombination nodes and dead ends. Each sample becomes a leaf.",
-    )
+    @tidy_option
     @click.option(
         "--outgroup",
         metavar="LEAF",
@@ -106,9 +128,7 @@ def reading_options(command: Command) -> Command:
         metavar="N",
         help="Skip each file's first N networks, or a share: 0.1 or 10%.",
     )
-    @_limit_option("max_bytes", "Largest file, after decompression.")
-    @_limit_option("max_vertices", "Most vertices in one network.")
-    @_limit_option("max_arcs", "Most arcs in one network.")
+    @limit_options
     @_limit_option("max_entity_size", "Longest expansion of an XML entity.")
     @click.option("-v", "--verbose", is_flag=True, help="Show every message, and not only the first few of a file.")
     @wraps(command)
@@ -118,11 +138,11 @@ def reading_options(command: Command) -> Command:
         tidy: bool,
         outgroup: tuple[str, ...],
         burnin: int | Fraction,
+        limits: Limits,
         verbose: bool,
         **rest: Any,
     ) -> None:
         click.get_current_context().meta["verbose"] = verbose
-        limits = Limits(**{limit: rest.pop(limit) for limit in vars(DEFAULT_LIMITS)})
         command(reading=Reading(input_format, join_roots, limits, tidy, outgroup, burnin), **rest)
 
     return with_reading
@@ -130,7 +150,7 @@ def reading_options(command: Command) -> Command:
 
 def row_options(command: Command) -> Command:
     """The options of every command that solves networks and prints a row for each."""
-    return _coverage_option(_summary_option(_engine_option(worker_options(reading_options(command)))))
+    return _summary_option(engine_option(worker_options(reading_options(command))))
 
 
 def warn_if_idle(is_idle: bool, flags: str, reason: str) -> None:

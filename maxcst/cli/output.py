@@ -6,13 +6,16 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from typing import Any
 
 import click
 
 from ..batch.survey import STANDARD_INPUT
+from ..extras import require
 from ..formats.atomic import replacing
 from ..formats.registry import Writer
-from ..formats.writing import document, extension_note
+from ..formats.writing import document, encoded, extension_note
+from ..pictures.figures import figure_bytes
 from .streams import show, tell
 
 STANDARD_OUTPUT = "-"
@@ -45,3 +48,22 @@ def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Ca
         document(writer, emit, path) as add,
     ):
         yield add
+
+
+@contextmanager
+def text_to(path: str, inputs: Iterable[str]) -> Iterator[Callable[[str], None]]:
+    """A function that adds text to a file."""
+    refuse_overwriting(path, inputs)
+    with replacing(path) as emit:
+        yield lambda text: emit(encoded(text, path))
+
+
+@contextmanager
+def chart_to(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Any], None]]:
+    """A function that saves a figure. Whatever would stop it is said now, before the work."""
+    if (format := os.path.splitext(path)[1].lower()[1:]) not in ("svg", "pdf", "png"):
+        raise click.UsageError(f"{path}: a plot's name must end in .svg, .pdf or .png")
+    refuse_overwriting(path, inputs)
+    require("matplotlib", "--plot")
+    with replacing(path) as emit:
+        yield lambda figure: emit(figure_bytes(figure, format))

@@ -22,10 +22,13 @@ ROWS_MEASURED, SECONDS_MEASURING = 1000, 2.0
 _NEEDS_QUOTES = re.compile(r"[\s,']").search
 
 
-def print_rows(rows: Iterable[Row], format: str) -> None:
-    """Print as the rows arrive, in bounded memory."""
+def print_rows(rows: Iterable[Row], format: str, keys: Iterable[str] = ()) -> None:
+    """Print as the rows arrive, in bounded memory. Where no rows is an answer too, `keys` gives the header."""
+    line = None
     for line in REPORTS[format](iter(rows)):
         show(line + "\n")
+    if line is None and keys and format != "jsonl":
+        show(next(REPORTS[format](iter([dict.fromkeys(keys)]))) + "\n")
     flush()
 
 
@@ -75,7 +78,7 @@ def _table_cell(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, float):
-        return f"{cell:.6g}"
+        return f"{cell:.6g}" if abs(cell) < 1e5 else f"{cell:.10g}"  # Positions on a genome must stay apart.
     if isinstance(cell, int) and cell >= 10**DIGITS_IN_TABLE:
         return f"{Decimal(cell):.5e}"
     if isinstance(cell, tuple) and len(cell) > NAMES_IN_TABLE:

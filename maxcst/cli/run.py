@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import Generic, NamedTuple, TypeVar
 
@@ -24,7 +24,11 @@ class Run(NamedTuple, Generic[Result]):
 
     files: list[str]
     results: Iterator[tuple[str, int, Result]]
-    failures: Callable[[], int]  # How many files and networks have failed so far.
+    console: Console
+
+    def failures(self) -> int:
+        """How many files and networks have failed so far."""
+        return self.console.failures
 
 
 @contextmanager
@@ -38,7 +42,7 @@ def running(arguments: Iterable[str], reading: Reading, workers: Workers, work: 
         started(workers) as (executor, busy),
         closing(survey(inputs, reading, work, executor, busy)) as outcomes,
     ):
-        yield Run([each.file for each in inputs], console.results(outcomes, progress), lambda: console.failures)
+        yield Run([each.file for each in inputs], console.results(outcomes, progress), console)
     raise click.exceptions.Exit(int(console.failures > 0))
 
 

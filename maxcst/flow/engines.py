@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from ..errors import ArgumentError, listed, shown
 from ..network import Topology
 from . import shortest_paths
-from .problem import Costs, Flow, covered_by
+from .problem import Costs, Flow, eta_in
 
 Engine = Literal["auto", "rustworkx", "compiled"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)
@@ -35,4 +35,4 @@ def eta_of(topology: Topology, engine: Engine) -> int:
         from .compiled.engine import eta_of_layout
 
         return eta_of_layout(topology.layout)
-    return int((~covered_by(topology, shortest_paths.minimum_cost_flow(topology).successor)).sum())
+    return eta_in(topology, shortest_paths.minimum_cost_flow(topology))

@@ -40,3 +40,8 @@ def tight_choices(topology: Topology, flow: Flow) -> tuple[Ints, Ints]:
     paid = flow.levels[flow.successor] + (flow.successor == np.arange(topology.size))
     arcs = np.flatnonzero(flow.levels[topology.heads] == paid[topology.tails])
     return arcs, np.flatnonzero(topology.is_inner & (flow.levels + 1 == paid))
+
+
+def eta_in(topology: Topology, flow: Flow) -> int:
+    """How many vertices lie on none of its paths."""
+    return topology.size - int(np.count_nonzero(covered_by(topology, flow.successor)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterable
 from typing import Any, Protocol, TypeAlias, TypeVar, overload
@@ -16,8 +17,9 @@ from ..network.arrays import IntegerArray
 from ..network.foreign import classes_of, from_object
 from ..network.genealogy import Genealogy, untidy_note
 from ..network.tidying import suppressed
+from .tables.frames import FRAMES, from_frame
 
-Number = TypeVar("Number", covariant=True)
+Name = TypeVar("Name", covariant=True)
 
 
 class ForeignNetwork(Protocol):
@@ -27,16 +29,44 @@ class ForeignNetwork(Protocol):
     def nodes(self) -> Any: ...
 
 
-class NumberedArcs(Protocol[Number]):
+class Frame(Protocol):
+    """A data frame of pandas or polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+class IndexedGraph(Protocol):
+    """A directed graph of igraph."""
+
+    def get_edgelist(self) -> Any: ...
+
+
+class SparseMatrix(Protocol):
+    """An adjacency matrix of SciPy."""
+
+    def tocsr(self) -> Any: ...
+
+
+class NetworkFile(Protocol[Name]):
+    """A `Path`. Its vertices are strings, as its name is."""
+
+    def __fspath__(self) -> Name: ...
+
+
+class NumberedArcs(Protocol[Name]):
     """An array of integers. Its `ndim` is here to tell a type checker that the vertices are of the type `int`."""
 
     @property
-    def ndim(self) -> Number: ...
+    def ndim(self) -> Name: ...
     @property
     def dtype(self) -> np.dtype[np.integer[Any]]: ...
 
 
-NetworkLike: TypeAlias = Network[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | ForeignNetwork
+_Foreign: TypeAlias = ForeignNetwork | Frame | IndexedGraph | SparseMatrix
+NetworkLike: TypeAlias = (
+    Network[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | NetworkFile[V] | _Foreign
+)
 
 
 @overload
@@ -59,7 +89,11 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
         if not tidy and (flaws := genealogy.flaws()):
             warnings.warn(untidy_note(flaws), MaxcstWarning, stacklevel=2)
         return from_genealogy(genealogy, tidy)
-    columns = from_object(source, join_roots)
+    if isinstance(source, os.PathLike):
+        from .reading import read
+
+        return read(source, join_roots=join_roots, tidy=tidy)
+    columns = (from_frame if classes_of(source) & FRAMES else from_object)(source, join_roots)
     return network_of(suppressed(columns) if tidy else columns)
 
 

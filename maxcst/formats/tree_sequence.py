@@ -37,7 +37,7 @@ def read(source: Source) -> Iterator[Entry]:
 def tree_sequences(source: Source) -> Iterator[Any]:
     """Each one in the file, as tskit's own object."""
     if not recognises(source):
-        raise ParseError("this is not a tskit file")
+        raise ParseError("this is not a tree sequence in tskit's or tszip's format")
     tskit = require("tskit", "reading a tree sequence")
     with _plain_file(source) as path:
         if _is_tszip(source):

@@ -88,23 +88,25 @@ def writer_for(path: str | os.PathLike[str], format: OutputFormat | None) -> Wri
     return WRITERS[format]
 
 
+def encoded(text: str, path: str | os.PathLike[str]) -> bytes:
+    """A piece of a file, compressed if the name says so."""
+    return gzip.compress(text.encode(), mtime=0) if os.fspath(path).lower().endswith(".gz") else text.encode()
+
+
 @contextmanager
 def document(
     writer: Writer, emit: Callable[[bytes], None], path: str | os.PathLike[str]
 ) -> Iterator[Callable[[str], None]]:
     """A function that adds one network's text. With no network, nothing at all is emitted."""
-    is_gzipped, is_started = os.fspath(path).lower().endswith(".gz"), False
-
-    def put(text: str) -> None:
-        emit(gzip.compress(text.encode(), mtime=0) if is_gzipped else text.encode())
+    is_started = False
 
     def add(text: str) -> None:
         nonlocal is_started
         if is_started and not writer.holds_many:
             raise ArgumentError(f"{os.fspath(path)}: an arc table holds one network; write several as Newick")
-        put(text if is_started else writer.opening + text)
+        emit(encoded(text if is_started else writer.opening + text, path))
         is_started = True
 
     yield add
     if is_started and writer.closing:
-        put(writer.closing)
+        emit(encoded(writer.closing, path))

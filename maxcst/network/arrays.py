@@ -16,13 +16,18 @@ Mask = NDArray[np.bool_]
 IntegerArray = NDArray[np.integer[Any]]
 
 
-def checked_arcs(arcs: NDArray[Any]) -> IntegerArray:
-    """The caller's array, once it is known to be (m, 2) integers."""
+def check_shape(arcs: NDArray[Any]) -> None:
+    """One arc a row."""
     if arcs.ndim != 2 or arcs.shape[1] != 2:
         raise NetworkError(f"an array of arcs must have shape (m, 2), one parent and child a row, not {arcs.shape}")
+
+
+def checked_arcs(arcs: NDArray[Any]) -> IntegerArray:
+    """The caller's array, once it is known to be (m, 2) integers."""
+    check_shape(arcs)
     if arcs.dtype.kind not in "iu":
         raise InputTypeError(
-            f"an array of arcs must hold integers, not {arcs.dtype}; for other names pass array.tolist()"
+            f"an array of arcs must hold integers or strings, not {arcs.dtype}; for other names pass array.tolist()"
         )
     if type(arcs) is not np.ndarray and np.ma.is_masked(arcs):
         raise NetworkError("an array of arcs must have no masked entries")

@@ -58,6 +58,11 @@ class Columns(Generic[V]):
         graph.extend_from_weighted_edge_list(zip(tails.data, heads.data, data, strict=True))
         return graph
 
+    def outline(self) -> dict[str, Any]:
+        """Its name and its sizes, under the keys of a row."""
+        size, inner = self.topology.size, int(np.count_nonzero(self.topology.is_inner))
+        return {"name": self.title, "vertices": size, "arcs": len(self.topology.tails), "leaves": size - inner}
+
     def named(self, chosen: Mask) -> tuple[V, ...]:
         """The names of the chosen vertices."""
         return tuple(self.names.at(chosen.nonzero()[0]))

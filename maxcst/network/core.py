@@ -165,9 +165,8 @@ class Network(Generic[V]):
         return from_version_2, (names, *shape, columns.arcs.arrays(), columns.vertices.arrays(), columns.title)
 
     def __repr__(self) -> str:
-        title, topology = "" if self.name is None else f" {shown(self.name)}", self._columns.topology
-        leaves = topology.size - int(topology.is_inner.sum())
-        return f"<Network{title}: {topology.size:,} vertices, {len(topology.tails):,} arcs, {leaves:,} leaves>"
+        sizes = "{vertices:,} vertices, {arcs:,} arcs, {leaves:,} leaves".format(**self._columns.outline())
+        return f"<Network{'' if self.name is None else ' ' + shown(self.name)}: {sizes}>"
 
 
 def columns_of(network: Network[V]) -> Columns[V]:

@@ -12,7 +12,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown
-from .arrays import Floats, Ints, checked_arcs, renumbered
+from .arrays import Floats, Ints, check_shape, checked_arcs, renumbered
 from .attributes import Attributes, attribute_places
 from .columns import ArcData, Columns
 from .names import Names
@@ -40,12 +40,18 @@ def from_object(source: Any, join_roots: bool) -> Columns[Any]:
         return _from_labelled(labels, source.edges(data=True), join_roots)
     if ("networkx", "Graph") in classes:
         raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
+    if ("igraph", "Graph") in classes:
+        return _from_igraph(source, join_roots)
+    if classes & {("scipy", "sparray"), ("scipy", "spmatrix")}:
+        return _from_sparse(source, join_roots)
     return from_pairs(source, (), {}, join_roots)
 
 
 def from_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[str, Any], join_roots: bool) -> Columns[Any]:
     """`lone` are further vertices, and `numbers` holds the attributes that are given, one value for each arc."""
     names: Names[Any]
+    if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "USOT":
+        pairs = _listed_names(pairs)
     if isinstance(pairs, np.ndarray):
         used, ends = renumbered(checked_arcs(pairs))
         names = Names.numbered(used)
@@ -76,10 +82,35 @@ def from_rustworkx(graph: Any, join_roots: bool) -> Columns[Any]:
     return validated(names, tails, heads, _attributes(graph.edges()), join_roots=join_roots)
 
 
+def _listed_names(arcs: Any) -> list[Any]:
+    names = (np.char.decode(arcs, errors="replace") if arcs.dtype.kind == "S" else arcs).reshape(-1).tolist()
+    check_shape(arcs)
+    for place, name in enumerate(names):
+        if name is None or type(name).__name__ == "NAType" or name != name or name == "":
+            raise NetworkError(f"row {place // 2 + 1:,} of the array has a gap: an arc needs two names")
+    return list(zip(names[::2], names[1::2], strict=True))
+
+
+def _from_igraph(graph: Any, join_roots: bool) -> Columns[Any]:
+    if not graph.is_directed():
+        raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
+    given = graph.vs["name"] if "name" in graph.vs.attributes() else [None] * graph.vcount()
+    edges = ((*edge.tuple, edge.attributes()) for edge in graph.es)
+    return _from_labelled(dict(enumerate(given)), edges, join_roots)
+
+
+def _from_sparse(matrix: Any, join_roots: bool) -> Columns[Any]:
+    """An entry that is not zero is an arc from its row to its column, whatever its value."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise NetworkError(f"an adjacency matrix must be square, but this one has the shape {matrix.shape}")
+    tails, heads = (ends.astype(np.int64) for ends in (matrix.tocsr() != 0).nonzero())
+    return validated(Names.numbered(np.arange(matrix.shape[0])), tails, heads, join_roots=join_roots)
+
+
 def _from_labelled(
     labels: dict[Hashable, Hashable], edges: Iterable[tuple[Any, Any, Any]], join_roots: bool
 ) -> Columns[Any]:
-    uses = Counter([*labels, *labels.values()])
+    uses = Counter([*labels, *(label for node, label in labels.items() if label != node)])
     names = Names.listed(label if label is not None and uses[label] == 1 else node for node, label in labels.items())
     position, arcs = {node: place for place, node in enumerate(labels)}, list(edges)
     tails, heads = (np.array([position[arc[end]] for arc in arcs], np.int64) for end in (0, 1))

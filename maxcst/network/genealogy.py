@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import NetworkError
-from .arrays import Ints, Mask, occurs
+from .arrays import Ints, Mask, occurs, renumbered
 from .attributes import Attributes
 from .columns import Columns
 from .names import Names
@@ -79,9 +79,17 @@ class Genealogy:
         columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages), is_large=is_large)
         return suppressed(columns) if tidy else columns, note
 
+    def part(self, arcs: Ints) -> Genealogy:
+        """Of these arcs and their nodes, renumbered, at a cost that follows their number."""
+        nodes, ends = renumbered(np.column_stack([self.parents[arcs], self.children[arcs]]))
+        flags = (self.flags[nodes] & SAMPLE).astype(np.uint32)
+        lower = np.flatnonzero(self._starts_pair[nodes[:-1]] & (np.diff(nodes) == 1))
+        flags[lower] = flags[lower + 1] = PAIRED_EVENTS
+        return Genealogy(ends[:, 0].copy(), ends[:, 1].copy(), self.times[nodes], flags)
+
     def flaws(self) -> dict[str, int]:
         """How much there is of each thing that makes eta count what the history does not hold."""
-        if not self.has_samples:
+        if not self.sample_count:
             return {}
         is_parent = occurs(self.parents, len(self.times))
         is_leaf = occurs(self.children, len(self.times)) & ~is_parent
@@ -93,9 +101,9 @@ class Genealogy:
         return {flaw: int(count) for flaw, count in counts.items() if count}
 
     @property
-    def has_samples(self) -> bool:
+    def sample_count(self) -> int:
         """With none, tidying would leave nothing."""
-        return bool(self._is_sample.any())
+        return int(np.count_nonzero(self._is_sample))
 
     @cached_property
     def _is_sample(self) -> Mask:
@@ -112,6 +120,10 @@ class Genealogy:
         run_start = np.maximum.accumulate(np.where(is_like, 0, places + 1))
         pairs: Ints = lower[is_like & ((places - run_start) % 2 == 0)]
         return pairs
+
+    @cached_property
+    def _starts_pair(self) -> Mask:
+        return occurs(self._pairs, len(self.times))
 
     def _tidied(self) -> tuple[Ints, Ints, Ints]:
         """Arcs without dead ends, with pairs merged and with every sample a leaf; and the samples."""
@@ -135,6 +147,15 @@ def described(flaws: dict[str, int]) -> str:
 def untidy_note(flaws: dict[str, int]) -> str:
     """What to say where eta is not known yet."""
     return f"{described(flaws)}, which can change eta; --tidy (tidy=True) gives the history without them"
+
+
+def node_number(name: object, nodes: int) -> int:
+    """The number of the vertex that has this name, as an integer or as text; -1 if none could."""
+    if (text := str(name)) == "root":
+        return nodes
+    digits = text.removeprefix("sample_")
+    number = int(digits) + (nodes + 1) * (digits != text) if digits.isdecimal() and len(digits) < 12 else -1
+    return number if number <= 2 * nodes else -1
 
 
 def _spelt(numbers: Ints, nodes: int) -> list[str]:

@@ -91,8 +91,20 @@ class Topology:
         return np.asarray(rx.topological_sort(self.graph), np.int64)
 
     @cached_property
+    def rank(self) -> Ints:
+        """Each vertex's place in that order."""
+        rank = np.empty(self.size, np.int64)
+        rank[self.order] = np.arange(self.size)
+        return rank
+
+    @cached_property
+    def arc_order(self) -> Ints:
+        """The arcs, each after all those into its tail."""
+        return grouped(self.rank[self.tails], self.size).arcs
+
+    @cached_property
     def layout(self) -> Layout:
-        """The child lists in that order, as the compiled engine takes them."""
+        """The child lists in topological order, as the compiled engine takes them."""
         from .layout import topological_layout
 
         found = topological_layout(self.size, self.tails, self.heads)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import pytest
@@ -56,3 +57,13 @@ def test_wrong_usage(arguments):
 def test_version_and_help():
     assert run("--version").stdout == run("solve", "--version").stdout == f"maxcst {maxcst.__version__}\n"
     assert "Examples:" in run("solve", "--help").stdout
+
+
+@pytest.mark.parametrize("words", ["solve", "solve a --proof", "verify a", "windows a --plot", "draw", "convert a -o"])
+def test_the_shell_is_told_to_complete_file_names(words):
+    asked = {
+        "_MAXCST_COMPLETE": "bash_complete",
+        "COMP_WORDS": f"maxcst {words} x",
+        "COMP_CWORD": str(len(words.split()) + 1),
+    }
+    assert subprocess.run(COMMAND, env=os.environ | asked, capture_output=True, text=True).stdout == "file,x\n"

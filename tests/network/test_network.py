@@ -64,8 +64,8 @@ def test_nothing_a_caller_does_corrupts_a_network(engine):
         (np.empty((0, 2), int), "no vertices"),
         ([0, 1], r"shape \(m, 2\)"),
         ([[0, 1, 2]], r"shape \(m, 2\)"),
-        ([[0.0, 1.0]], "integers, not float64"),
-        ([[True, False]], "integers, not bool"),
+        ([[0.0, 1.0]], "integers or strings, not float64"),
+        ([[True, False]], "integers or strings, not bool"),
     ],
 )
 def test_bad_arrays_are_refused_by_name(arcs, message, engine):

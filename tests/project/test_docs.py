@@ -15,6 +15,7 @@ from maxcst.formats.registry import READERS
 
 from ..helpers import ROOT
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no one node is ancestral")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -37,24 +38,20 @@ def _scratch(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks("pycon", page)], ids=lambda page: page.name)
-def test_python_sessions(page):
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks("(?:pycon|console)", page)], ids=lambda page: page.name
+)
+def test_python_sessions_and_then_commands(page):
     session = doctest.DocTestParser().get_doctest("".join(blocks("pycon", page)), {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(session).failed == 0
-
-
-@pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize(
-    ("command", "shown"), re.findall(r"^\$ (.*)\n((?:[^$\n].*\n)*)", "".join(blocks("console")), re.MULTILINE)
-)
-def test_commands(command, shown):
-    done = shell(command)
-    assert (done.stdout, done.stderr) == (shown, "")
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n)*)", "".join(blocks("console", page)), re.MULTILINE):
+        done = shell(command)
+        assert (done.stdout, done.stderr) == (shown, ""), command
 
 
 @pytest.mark.usefixtures("_scratch")
 def test_the_dask_script():
-    (script,) = blocks("python")
+    (script,) = blocks("python", ROOT / "docs" / "pipelines.md")
     Path("script.py").write_text(script + "    print('done')\n")
     assert shell("python script.py").stdout == "done\n"
 
@@ -64,7 +61,7 @@ def test_the_snakemake_rule():
     (rule,) = blocks("snakefile")
     Path("Snakefile").write_text(rule)
     shell("snakemake --cores 2 results/sample.tsv")
-    assert [row.split("\t")[6] for row in Path("results/sample.tsv").read_text().splitlines()] == ["eta", *"10010"]
+    assert [row.split("\t")[6] for row in Path("results/sample.tsv").read_text().splitlines()] == ["eta", *"011110111"]
 
 
 def test_links_lead_somewhere():

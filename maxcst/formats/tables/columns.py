@@ -10,7 +10,7 @@ from ...network.attributes import attribute_places, plain_word
 from ..spelling import EXACT_KEY
 
 EXACT_HEADINGS = (f"{EXACT_KEY}_of_parent", f"{EXACT_KEY}_of_child")
-_ENDS = (("parent", "child"), ("from", "to"), ("source", "target"), ("tail", "head"), ("ancestor", "descendant"))
+ENDS = (("parent", "child"), ("from", "to"), ("source", "target"), ("tail", "head"), ("ancestor", "descendant"))
 _PARENTS = (
     ("father", "mother"),
     ("sire", "dam"),
@@ -68,7 +68,7 @@ def named_columns(headings: Sequence[str]) -> ArcColumns | PedigreeColumns | Non
     def first(options: Sequence[str]) -> int | None:
         return next((places[word] for word in options if word in places), None)
 
-    if ends := pair(_ENDS):
+    if ends := pair(ENDS):
         exact = [headings.index(word) if word in headings else None for word in EXACT_HEADINGS]
         values = tuple(attribute_places(tuple(headings)).items())
         return ArcColumns(*ends, values, places.get("type"), places.get("weight"), (exact[0], exact[1]))

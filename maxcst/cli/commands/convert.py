@@ -1,0 +1,62 @@
+"""`maxcst convert`."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import click
+
+from ...batch.survey import Finding, Reading
+from ...batch.workers import Workers
+from ...formats.objects import suppress
+from ...formats.registry import WRITERS, OutputFormat, Writer
+from ...formats.writing import reticulate_leaf_note, writer_for
+from ...network import Network, columns_of
+from ...network.tidying import with_pendant_leaves
+from .. import options
+from ..output import STANDARD_OUTPUT, networks_to
+from ..run import running
+
+
+@click.command("convert")
+@options.files_argument
+@click.option(
+    "-o",
+    "--output",
+    type=options.FILE_NAME,
+    metavar="OUT",
+    default=STANDARD_OUTPUT,
+    help="By default, standard output.",
+)
+@click.option("--to", type=click.Choice(list(WRITERS)), help="By default OUT's extension decides, or else Newick.")
+@options.suppress_option
+@options.pendant_option
+@options.worker_options
+@options.reading_options
+def command(
+    files: tuple[str, ...],
+    output: str,
+    to: OutputFormat | None,
+    suppress: bool,
+    pendant_leaves: bool,
+    workers: Workers,
+    reading: Reading,
+) -> None:
+    """Write networks in another format, with their lengths and probabilities.
+
+    \b
+    Examples:
+      maxcst convert snaq.out -o network.graphml
+      maxcst convert admixture.graph --to newick
+    """
+    writer = writer_for(output, to)
+    work = partial(_converted, writer=writer, suppressed=suppress, pendant_leaves=pendant_leaves)
+    with running(files, reading, workers, work) as run, networks_to(output, writer, run.files) as add:
+        for _, _, text in run.results:
+            add(text)
+
+
+def _converted(network: Network[str], writer: Writer, suppressed: bool, pendant_leaves: bool) -> Finding[str]:
+    columns = columns_of(suppress(network) if suppressed else network)
+    columns = with_pendant_leaves(columns) if pendant_leaves else columns
+    return Finding(writer.text(columns), notes=tuple(filter(None, [reticulate_leaf_note(columns, writer)])))

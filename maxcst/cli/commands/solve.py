@@ -1,0 +1,147 @@
+"""`maxcst solve`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import NamedTuple
+
+import click
+
+from ... import __version__
+from ...batch.survey import Finding, Reading
+from ...batch.workers import Workers
+from ...flow.engines import Engine, eta_of
+from ...formats.objects import suppress
+from ...formats.registry import Writer
+from ...formats.writing import writer_for
+from ...measures.coverage import coverage, coverage_from
+from ...measures.likelihood import likeliest_subtree
+from ...network import Network, columns_of
+from ...proofs import proof_body, proof_line
+from ...solver import solve
+from ...subtree import answer_of
+from .. import options
+from ..output import STANDARD_OUTPUT, networks_to, text_to
+from ..report import Row, print_rows
+from ..rows import coverage_cells, eta_cells
+from ..run import running
+from ..summary import summarised
+from .verify import recorded
+
+
+class Solved(NamedTuple):
+    """A row, and the texts that are wanted with it."""
+
+    row: Row
+    tree: str = ""
+    proof: str = ""
+
+
+@click.command("solve")
+@options.files_argument
+@options.format_option
+@options.output_option("--tree", "Write each covering subtree to OUT; with '-', in place of the rows.")
+@options.output_option("--proof", "Write a proof of each answer to OUT, for `maxcst verify`.")
+@options.suppress_option
+@options.likeliest_option
+@options.coverage_option
+@options.row_options
+@click.version_option(__version__, message="maxcst %(version)s")
+def command(
+    files: tuple[str, ...],
+    format: str,
+    tree: str | None,
+    proof: str | None,
+    suppress: bool,
+    likeliest: bool,
+    coverage: bool,
+    summary: bool,
+    engine: Engine,
+    workers: Workers,
+    reading: Reading,
+) -> None:
+    """Find eta and a maximum covering subtree of each network.
+
+    A FILE may be a folder, or - for standard input.
+
+    \b
+    Columns:
+      file, index   The file, and the network's place in it, from 1.
+      name          What the file calls the network.
+      vertices, arcs, leaves
+                    How many of each the network has.
+      eta           The fewest vertices that a covering subtree leaves out.
+      tree_based    Whether eta is 0.
+      uncovered     The vertices that this subtree leaves out.
+      never, sometimes, always
+                    The vertices that none, some or all of the maximum
+                    subtrees cover (--coverage).
+
+    \b
+    Columns of --summary:
+      networks, failures
+                    How many networks were solved, and how many inputs not.
+      tree_based_share
+                    The share of the networks whose eta is 0.
+      eta_min, eta_median, eta_mean, eta_max, eta_counts
+                    Eta's spread, and how many networks have each value.
+
+    \b
+    Examples:
+      maxcst solve network.nwk
+      maxcst solve network.nwk --coverage --tree subtree.nwk
+      maxcst solve posterior.trees --summary --burnin 10% --jobs 4
+      echo '((a,(b)#H1),(#H1,c));' | maxcst solve --format jsonl -
+    """
+    has_rows, needs_tree = tree != STANDARD_OUTPUT, bool(tree or proof)
+    options.warn_if_idle(not tree, "--suppress", "without --tree; to solve without such vertices, use --tidy")
+    options.warn_if_idle(
+        summary and not needs_tree, "--likeliest", "on a summary, as every maximum subtree has the same eta"
+    )
+    options.warn_if_idle(not has_rows, "--format --summary --coverage", "with --tree -, as no row is printed")
+    if proof == STANDARD_OUTPUT or (tree and proof and os.path.realpath(tree) == os.path.realpath(proof)):
+        raise click.UsageError("--proof needs a file of its own")
+    writer = writer_for(tree, None) if tree else None
+    work = partial(_solved, engine, likeliest, coverage, writer, suppress, bool(proof))
+    if summary and not (needs_tree or coverage or likeliest):
+        work = partial(_counted, engine)
+    with running(files, reading, workers, work) as run, ExitStack() as outputs:
+        add_tree = outputs.enter_context(networks_to(tree, writer, run.files)) if tree and writer else None
+        add_proof = outputs.enter_context(text_to(proof, run.files)) if proof else None
+
+        def rows() -> Iterator[Row]:
+            for file, place, solved in run.results:
+                if add_tree:
+                    add_tree(solved.tree)
+                if add_proof:
+                    add_proof(proof_line(solved.proof, file, place, recorded(reading)))
+                if has_rows:
+                    yield {"file": file, "index": place, **solved.row}
+
+        print_rows(summarised(rows(), run.failures) if summary and has_rows else rows(), format)
+
+
+def _solved(
+    engine: Engine,
+    likeliest: bool,
+    with_coverage: bool,
+    writer: Writer | None,
+    suppressed: bool,
+    with_proof: bool,
+    network: Network[str],
+) -> Finding[Solved]:
+    best = (likeliest_subtree if likeliest else solve)(network, engine)
+    row: Row = best.as_dict()
+    if with_coverage:
+        row |= coverage_cells(coverage(network, engine) if likeliest else coverage_from(network, answer_of(best).flow))
+    tree = writer.text(columns_of(suppress(best.tree) if suppressed else best.tree)) if writer else ""
+    return Finding(Solved(row, tree, proof_body(best) if with_proof else ""), best.eta)
+
+
+def _counted(engine: Engine, network: Network[str]) -> Finding[Solved]:
+    """A summary needs no tree."""
+    eta = eta_of(columns_of(network).topology, engine)
+    return Finding(Solved(eta_cells(eta)), eta)

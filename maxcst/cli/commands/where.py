@@ -1,0 +1,79 @@
+"""`maxcst where`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import click
+
+from ...batch.survey import Finding, Reading
+from ...batch.workers import Workers
+from ...flow.engines import Engine, minimum_cost_flow
+from ...flow.problem import eta_in
+from ...measures.location import Location, locations
+from ...network import Network, columns_of
+from .. import options
+from ..report import Row, print_rows
+from ..run import running
+
+Locations = tuple[Location[str], ...]
+
+
+@click.command("where")
+@options.files_argument
+@options.format_option
+@click.option("--summary", is_flag=True, help="Pool all networks, by the set of taxa below each such vertex.")
+@options.engine_option
+@options.worker_options
+@options.reading_options
+def command(
+    files: tuple[str, ...], format: str, summary: bool, engine: Engine, workers: Workers, reading: Reading
+) -> None:
+    """Say where each network is not tree-like.
+
+    There is a row for each vertex that some or all of the maximum covering subtrees leave out, youngest first. A
+    tree-based network has none. In a very large network only the first rows get their taxa, and you are told so.
+
+    \b
+    Columns:
+      file, index  The file, and the network's place in it, from 1.
+      vertex       Its name. An unnamed one is v22 if it is the file's 22nd.
+      coverage     Whether maximum subtrees cover it sometimes or never.
+      age          As the file gives it, or as the branch lengths imply.
+      taxa_count, taxa
+                   How many leaves lie below it, and which.
+
+    \b
+    Columns of --summary:
+      taxa         A set of leaves.
+      networks     How many networks have such a vertex above just that set.
+      share        That number over all the networks that were solved.
+
+    \b
+    Examples:
+      maxcst where network.nwk
+      maxcst where posterior.trees --summary --burnin 10% --jobs 4
+    """
+    with running(files, reading, workers, partial(_located, engine)) as run:
+        if summary:
+            print_rows(_pooled(found for _, _, found in run.results), format, ("taxa", "networks", "share"))
+        else:
+            rows = ({"file": file, "index": at, **each._asdict()} for file, at, found in run.results for each in found)
+            print_rows(rows, format, ("file", "index", *Location._fields))
+
+
+def _located(engine: Engine, network: Network[str]) -> Finding[Locations]:
+    columns = columns_of(network)
+    found, note = locations(columns, flow := minimum_cost_flow(columns.topology, engine))
+    return Finding(found, eta_in(columns.topology, flow), (note,) if note else ())
+
+
+def _pooled(networks: Iterable[Locations]) -> Iterator[Row]:
+    counts, total = Counter[tuple[str, ...]](), 0
+    for found in networks:
+        counts.update({each.taxa for each in found if each.taxa})
+        total += 1
+    for taxa, count in sorted(counts.items(), key=lambda item: (-item[1], len(item[0]), item[0])):
+        yield {"taxa": taxa, "networks": count, "share": count / total}

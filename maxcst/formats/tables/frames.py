@@ -1,0 +1,84 @@
+"""Data frames of pandas and polars, whose columns mean what they would in a file. Neither library is imported."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...errors import ArgumentError, NetworkError, ParseError, listed
+from ...network import Columns, columns_of
+from ...network.attributes import plain_word
+from ...network.foreign import from_pairs
+from ..draft import Draft, arc_value
+from ..limits import DEFAULT_LIMITS
+from .arcs import add_rows
+from .columns import ENDS, ArcColumns, named_columns, numbered_columns
+from .layout import Layout
+from .rows import Row
+
+FRAMES = {("pandas", "DataFrame"), ("polars", "DataFrame")}
+
+
+def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
+    """Names keep their types, but in pedigrees and other dialects, which go through the reader of files as text."""
+    headings = list(map(str, frame.columns))
+    columns = named_columns(headings) or numbered_columns(headings) or _unnamed(headings)
+    if not isinstance(columns, ArcColumns) or _is_dialect(columns):
+        texts = [["" if cell is None else str(cell) for cell in _cells(frame, at)] for at in range(len(headings))]
+        rows = (Row(line, "", ",", list(cells)) for line, cells in enumerate(zip(*texts, strict=True), 1))
+        add_rows(draft := Draft(DEFAULT_LIMITS), rows, Layout(",", columns, len(headings), 0, True, True), False)
+        return columns_of(draft.finished(join_roots, False, False).network)
+    if columns.kind is not None and "undirected" in {str(cell).lower() for cell in _cells(frame, columns.kind)}:
+        raise NetworkError("the frame has edges of the type 'undirected', and maxcst needs a direction on every arc")
+    numbers = {name: _numbers(frame, name, place) for name, place in columns.values}
+    ends = [_series(frame, place).to_numpy() for place in columns[:2]]
+    if all(each.dtype.kind in "iu" for each in ends) and np.result_type(*ends).kind != "f":
+        return from_pairs(np.column_stack(ends), (), numbers, join_roots)
+    parents, children = (_cells(frame, place) for place in columns[:2])
+    if None in children:
+        raise NetworkError(f"row {children.index(None) + 1:,} of the frame has no child: an arc needs two names")
+    if {str} in (kinds := [set(map(type, each)) - {type(None)} for each in (parents, children)]) and {int} in kinds:
+        parents, children = ([cell if cell is None else str(cell) for cell in each] for each in (parents, children))
+    is_arc = np.array([parent is not None for parent in parents], np.bool_)  # A root may have a row of its own.
+    pairs = list(zip(parents, children, strict=True))
+    arcs, lone = [pair for pair in pairs if pair[0] is not None], [child for parent, child in pairs if parent is None]
+    return from_pairs(arcs, lone, {name: values[is_arc] for name, values in numbers.items()}, join_roots)
+
+
+def _is_dialect(columns: ArcColumns) -> bool:
+    return None not in (columns.kind, columns.weight) or columns.exact_names != (None, None)
+
+
+def _unnamed(headings: list[str]) -> ArcColumns:
+    words = list(map(plain_word, headings))
+    if len(words) != 2 or any(words[0] == child or words[1] == parent for parent, child in ENDS):
+        raise ArgumentError(f"call two of the frame's columns parent and child; it has {listed(headings)}")
+    return ArcColumns()
+
+
+def _series(frame: Any, place: int) -> Any:
+    return frame.iloc[:, place] if hasattr(frame, "iloc") else frame.to_series(place)
+
+
+def _cells(frame: Any, place: int) -> list[Any]:
+    """With None for a gap. pandas turns whole numbers into floats where a column has gaps, which is undone."""
+    series = _series(frame, place)
+    are_gaps = (series.isna() if hasattr(series, "isna") else series.is_null()).to_list()
+    return [
+        None
+        if is_gap or cell != cell or cell == ""
+        else int(cell)
+        if type(cell) is float and cell.is_integer()
+        else cell
+        for cell, is_gap in zip(series.to_list(), are_gaps, strict=True)
+    ]
+
+
+def _numbers(frame: Any, attribute: str, place: int) -> Any:
+    if (values := _series(frame, place).to_numpy()).dtype.kind in "iuf":
+        return np.where(np.isfinite(values), values, np.nan)
+    try:
+        return np.array([cell and arc_value(attribute, str(cell)) for cell in _cells(frame, place)], np.float64)
+    except ParseError as error:
+        raise ArgumentError(f"in the frame's column {frame.columns[place]!r}, {error.cause}") from None

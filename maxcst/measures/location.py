@@ -1,0 +1,104 @@
+"""Where a history is not tree-like, in terms that hold from one sample to the next: ages, and the taxa below."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any, Generic, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import MaxcstWarning
+from ..flow.engines import Engine, minimum_cost_flow
+from ..flow.problem import Flow
+from ..formats.objects import NetworkLike, as_columns
+from ..jit import loop
+from ..network import Columns, V
+from ..network.ages import ages_of
+from ..network.arrays import Ints, none_for_nan
+from .coverage import not_always_covered
+
+# Both grow as the square of a network's size, so each has a bound.
+MOST_NAMES, MOST_STEPS = 10_000_000, 1_000_000_000
+BITS = 63
+
+
+class Location(NamedTuple, Generic[V]):
+    """A vertex that maximum covering subtrees cover only "sometimes", or "never"; its age; and the leaves below it."""
+
+    vertex: V
+    coverage: Literal["sometimes", "never"]
+    age: float | None
+    taxa_count: int | None
+    taxa: tuple[V, ...] | None
+
+
+def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V], ...]:
+    """Each vertex that not every maximum covering subtree covers, youngest first, with its taxa in sorted order.
+
+    Taxa are traced until 10 million names are listed or a billion arcs are followed, which takes one pass over the
+    arcs for every 63 rows. Later rows have None for `taxa` and `taxa_count`, and there is a warning.
+
+    >>> locate(maxcst.parse("(((a:1)#H1:1)x:2,(#H1:2)y:1)r;"))[0]
+    Location(vertex='x', coverage='sometimes', age=2.0, taxa_count=1, taxa=('a',))
+    """
+    columns = as_columns(network)
+    found, note = locations(columns, minimum_cost_flow(columns.topology, engine))
+    if note:
+        warnings.warn(note, MaxcstWarning, stacklevel=2)
+    return found
+
+
+def locations(columns: Columns[V], flow: Flow) -> tuple[tuple[Location[V], ...], str | None]:
+    """The same from a flow, and what to tell the user if some rows have no taxa."""
+    sometimes, never = not_always_covered(columns.topology, flow)
+    if not len(vertices := np.flatnonzero(sometimes | never)):
+        return (), None
+    ages = np.full(columns.topology.size, np.nan) if (known := ages_of(columns)) is None else known
+    vertices = vertices[ages[vertices].argsort(kind="stable")]
+    traced = list(_taxa_below(columns, vertices))
+    rows: Any = zip_longest(columns.names.at(vertices), never[vertices].tolist(), none_for_nan(ages[vertices]), traced)
+    found = tuple(
+        Location(name, "never" if is_never else "sometimes", age, taxa and len(taxa), taxa)
+        for name, is_never, age, taxa in rows
+    )
+    note = (
+        f"the network is so large that taxa are given for only the first {len(traced):,} of its {len(found):,} "
+        "vertices that are not always covered, and a summary by taxa leaves out the others"
+    )
+    return found, note if len(traced) < len(found) else None
+
+
+def _taxa_below(columns: Columns[V], vertices: Ints) -> Iterator[tuple[V, ...]]:
+    """Each vertex of a block has one bit, which is handed down to all that lies below it."""
+    topology, (leaves, names) = columns.topology, _sorted_leaves(columns)
+    tails, heads = topology.tails[topology.arc_order], topology.heads[topology.arc_order]
+    names_left, most = MOST_NAMES, BITS * max(1, MOST_STEPS // len(tails))
+    for start in range(0, min(len(vertices), most), BITS):
+        block, bits = vertices[start : start + BITS], np.zeros(topology.size, np.int64)
+        bits[block] = 1 << np.arange(len(block))
+        _hand_down(tails, heads, bits)
+        reached = bits[leaves].nonzero()[0]
+        reached_bits = bits[leaves[reached]]
+        for bit in range(len(block)):
+            below = reached[reached_bits & (1 << bit) != 0]
+            if (names_left := names_left - len(below)) < 0:
+                return
+            yield tuple(names[below].tolist())
+
+
+@loop
+def _hand_down(tails: Ints, heads: Ints, bits: Ints) -> None:
+    for arc in range(len(tails)):
+        bits[heads[arc]] |= bits[tails[arc]]
+
+
+def _sorted_leaves(columns: Columns[V]) -> tuple[Ints, NDArray[Any]]:
+    """By name, with numbers in their own order, so that one set of taxa is spelt one way in every network."""
+    leaves = np.flatnonzero(~columns.topology.is_inner)
+    names = columns.names.at(leaves)
+    keys = [text.zfill(20) if text.isdigit() else text for text in map(str, names)]
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    return leaves[order], np.fromiter(names, object, len(names))[order]

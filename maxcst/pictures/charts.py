@@ -1,0 +1,38 @@
+"""Eta along a genome, and over a sample."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..errors import printable
+from .figures import new_figure
+
+# From Okabe and Ito's palette for colour-blind readers.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MOST_BARS = 60
+
+
+def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) -> Any:
+    """Each genome has a left end, a right end and an eta for each of its windows."""
+    axes, lines = _axes((6.5, 2.8), "Position along the genome", "Eta in the window"), []
+    for place, windows in enumerate(genomes.values()):
+        lefts, rights, etas = zip(*windows, strict=True)
+        style = {"color": COLOURS[place % len(COLOURS)], "linewidth": 1.4, "clip_on": False, "zorder": 3}
+        lines += axes.step([*lefts, rights[-1]], [*etas, etas[-1]], where="post", **style)
+    axes.margins(x=0)
+    axes.set_ylim(0, max(1, axes.get_ylim()[1]))
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.xaxis.get_major_locator().set_params(nbins=6)
+    if len(genomes) > 1:
+        for text in axes.legend(lines, map(printable, genomes), frameon=False, fontsize=8).get_texts():
+            text.set_parse_math(False)
+    return axes.figure
+
+
+def _axes(inches: tuple[float, float], across: str, up: str) -> Any:
+    axes = new_figure(inches, "constrained").subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set(xlabel=across, ylabel=up)
+    return axes

@@ -1,0 +1,172 @@
+"""Proofs that can be checked later, by anyone: one line of JSON for each network. docs/proofs.md gives the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .certificate import check, whole_levels
+from .errors import ArgumentError, InputTypeError, VerificationError, shown
+from .flow.engines import minimum_cost_flow
+from .formats.atomic import replacing
+from .formats.limits import DEFAULT_LIMITS, Limits
+from .formats.objects import NetworkLike, as_columns
+from .formats.source import Readable, opened, source_name
+from .formats.writing import encoded
+from .network import Columns, V, columns_of
+from .network.arrays import Ints
+from .subtree import CoveringSubtree, answer_of
+
+FORMAT, VERSION = "maxcst-proof", 1
+_FIELDS = {"index": int, "digest": str, "eta": int, "tree": list, "levels": list}
+
+
+class Claim(NamedTuple):
+    """One line of a proof. Its bulk is parsed again when it is checked, as text takes far less memory."""
+
+    place: str  # The proof's name and the line, for messages.
+    text: str
+    file: Any
+    index_in_file: int
+    digest: str
+    reading: Any
+
+
+def write_proof(best: CoveringSubtree[V], path: str | os.PathLike[str]) -> None:
+    """Write the tree, the levels that prove it maximum, eta and a digest of the network, for `verify_proof`.
+
+    Integer names stay integers, and all others are written as text.
+
+    >>> write_proof(maxcst.solve([(0, 1), (0, 2)]), "proof.jsonl")
+    """
+    if not isinstance(best, CoveringSubtree):
+        raise InputTypeError(f"write_proof takes an answer of solve, not {shown(best)}")
+    with replacing(path) as emit:
+        emit(encoded(proof_line(proof_body(best)), path))
+
+
+def verify_proof(network: NetworkLike[V], path: Readable) -> None:
+    """Check the proof of this network that the file holds. Raises VerificationError, which names the cause.
+
+    >>> write_proof(maxcst.solve([(0, 1), (0, 2)]), "proof.jsonl")
+    >>> verify_proof([(0, 2), (0, 1)], "proof.jsonl")
+    """
+    columns = as_columns(network)
+    wanted, every = digest(columns), list(claims(path, DEFAULT_LIMITS))
+    if not (own := [claim for claim in every if claim.digest == wanted]):
+        how = f"; that one was read with {json.dumps(every[0].reading)}" if every[0].reading else ""
+        raise VerificationError(f"{every[0].place}: the proof is for another network, as the digests differ{how}")
+    for claim in own:
+        checked_eta(columns, claim)
+
+
+def proof_body(best: CoveringSubtree[Any]) -> str:
+    """The part of a line that does not depend on where the network came from."""
+    columns, (flow, tree, goal) = columns_of(best.network), answer_of(best)
+    # Plain levels prove any maximum subtree, whatever it was chosen by.
+    levels = flow.levels if goal is None else minimum_cost_flow(columns.topology, "auto").levels
+    try:
+        check(columns, tree, levels)
+    except VerificationError:
+        raise ArgumentError(
+            "only a maximum subtree has a proof, and vertex weights have made this one smaller"
+        ) from None
+    names = np.fromiter(map(_written, columns.names.every), object)
+    arcs = list(
+        zip(*(names[ends[tree]].tolist() for ends in (columns.topology.tails, columns.topology.heads)), strict=True)
+    )
+    pairs = list(zip(names.tolist(), levels.tolist(), strict=True))
+    return json.dumps({"digest": digest(columns), "eta": best.eta, "tree": arcs, "levels": pairs})
+
+
+def proof_line(body: str, file: str | None = None, index: int = 1, reading: dict[str, Any] | None = None) -> str:
+    """`reading` says how the file became the network, where that is known."""
+    opening = json.dumps({"format": FORMAT, "version": VERSION, "file": file, "index": index, "reading": reading})
+    return f"{opening[:-1]}, {body[1:]}\n"
+
+
+def digest(columns: Columns[Any]) -> str:
+    """Of the root and the sorted arcs, with names as text. Eta depends on nothing else."""
+    texts, topology = list(map(str, columns.names.every)), columns.topology
+    if len(set(texts)) < len(texts):
+        raise ArgumentError("a proof needs names that differ as text too, unlike 1 and '1'")
+    order = np.array(sorted(range(len(texts)), key=texts.__getitem__))
+    rank, names = order.argsort(), np.array(texts, object)[order]
+    ends = np.divmod(np.sort(rank[topology.tails] * len(texts) + rank[topology.heads]), len(texts))
+    arcs = list(zip(*(names[each].tolist() for each in ends), strict=True))
+    return hashlib.sha256(json.dumps([texts[topology.root], arcs]).encode()).hexdigest()
+
+
+def claims(path: Readable, limits: Limits) -> Iterator[Claim]:
+    """Each line of a proof, of which there is at least one."""
+    name, is_empty = source_name(path), True
+    with opened(path, limits, name) as source:
+        for line, text in enumerate(source.lines(), 1):
+            if text.strip():
+                is_empty = False
+                yield _claim(f"{name or 'the proof'}: line {line}", text)
+    if is_empty:
+        raise VerificationError(f"{name or 'the proof'}: the file is empty")
+
+
+def checked_eta(columns: Columns[Any], claim: Claim) -> int:
+    """Eta, once the claim's tree and levels prove it."""
+    content = json.loads(claim.text)
+    vertex_of = {str(name): vertex for vertex, name in enumerate(columns.names.every)}
+    try:
+        (parents, children), (names, levels) = _pairs(content, "tree"), _pairs(content, "levels")
+        tree = columns.topology.arcs_between(_vertices(parents, vertex_of), _vertices(children, vertex_of))
+        if (tree < 0).any():
+            raise VerificationError(f"{shown(content['tree'][tree.argmin()])} is not an arc of the network")
+        vertices = _vertices(names, vertex_of)
+        if not np.array_equal(np.sort(vertices), np.arange(len(vertex_of))):
+            raise VerificationError("the levels do not name every vertex exactly once")
+        check(columns, tree, whole_levels(columns, [levels[at] for at in vertices.argsort().tolist()]))
+        if content["eta"] != (eta := len(vertex_of) - 1 - len(tree)):
+            raise VerificationError(f"it says that eta is {content['eta']}, but its tree leaves out {eta}")
+    except VerificationError as error:
+        raise VerificationError(f"{claim.place}: {error}") from None
+    return eta
+
+
+def _written(name: object) -> int | str:
+    if type(name) is not str and isinstance(name, Integral) and str(name) == str(int(name)):  # Unlike True.
+        return int(name)
+    return str(name)
+
+
+def _claim(place: str, text: str) -> Claim:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        if not text.lstrip().startswith("{"):
+            raise VerificationError(f"{place}: this is no proof, as it starts {shown(text[:40])}") from None
+        cause = f"this is not JSON ({error})" if text.endswith("}\n") else "the proof is cut short inside this line"
+        raise VerificationError(f"{place}: {cause}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise VerificationError(f"{place}: this is no proof, as its 'format' is not {FORMAT!r}")
+    if content.get("version") != VERSION:
+        raise VerificationError(f"{place}: a proof of version {shown(content.get('version'))} needs a newer maxcst")
+    for field, kind in _FIELDS.items():
+        if type(content.get(field)) is not kind:
+            raise VerificationError(f"{place}: {field!r} is missing, or of the wrong kind")
+    return Claim(place, text, str(content.get("file")), content["index"], content["digest"], content.get("reading"))
+
+
+def _pairs(content: dict[str, Any], field: str) -> tuple[list[Any], list[Any]]:
+    if not all(type(pair) is list and len(pair) == 2 for pair in content[field]):
+        raise VerificationError(f"{field!r} must be a list of pairs")
+    return [pair[0] for pair in content[field]], [pair[1] for pair in content[field]]
+
+
+def _vertices(names: list[Any], vertex_of: dict[str, int]) -> Ints:
+    try:
+        return np.array([vertex_of[str(name)] for name in names], np.int64)
+    except KeyError as error:
+        raise VerificationError(f"the network has no vertex {shown(error.args[0])}") from None
