@@ -90,6 +90,14 @@ def lines(figures):
             figures["bytes an arc", "Newick", 0]
         ),
         "`eta_windows` of 50 windows: time over tskit's `keep_intervals` alone | <= 1": lambda: paired("windows"),
+        "`classify`, 1,000: times faster than PhyloX's same tests | >= 10": lambda: ", ".join(
+            f"{shape} {paired(f'classify {shape}')}" for shape in ("binary", "sparse", "tree-child")
+        ),
+        "`classify`: time at 100,000 over time at 10,000 | <= 20": lambda: ", ".join(
+            f"{subject.split()[-1]} {_round(ratio(subject, (label, size), (label, 10**4)))}"
+            for label, subject, size in figures
+            if (label, size) == ("classify", 10**5)
+        ),
         "`maxcst solve` of a small file: time over importing numpy and rustworkx | <= 2": lambda: paired("start-up"),
         "Reading and solving small files: times faster than PhyloX with treespace-metrics | >= 5": lambda: paired(
             "reading"

@@ -1,14 +1,18 @@
 """The other measures, from an array of arcs to all that each one gives."""
 
+from functools import partial
 from itertools import pairwise
 
 import msprime
 import numpy as np
 import pytest
+from phylox import DiNetwork
+from phylox.classes import dinetwork
+from phylox.networkproperties import properties
 
 import maxcst
 
-from .families import FAMILIES, arcs_of
+from .families import FAMILIES, arcs_in, arcs_of
 from .test_solvers import full_answer
 
 BINARY = ("ret10", "ret50", "ret90", "band", "caterpillar")
@@ -58,3 +62,51 @@ def test_windows(compared):
 
     answers = compared("windows", lambda: maxcst.eta_windows(ts, ends), cutting, rounds=3)
     assert all(len(etas) == len(edges) and etas.any() for etas, edges in answers)
+
+
+def _tree_child(size):
+    return arcs_in(maxcst.tree_child_distance(maxcst.generate.binary(size // 4, size // 5)).network)
+
+
+def _far_parents(size):
+    """One spine, whose reticulations each have a parent in its upper half and one in its lower."""
+    spine, hybrids = np.arange(size // 2), size // 2 + np.arange(size // 4)
+    pairs = (spine[:-1], spine[1:]), (spine, np.append(hybrids, hybrids[::-1])), (hybrids, hybrids + size // 4)
+    return maxcst.generate.shuffled(np.concatenate([np.column_stack(pair) for pair in pairs]))
+
+
+LADDER = {
+    "binary": lambda size: maxcst.generate.binary(size // 4, size // 4),
+    "sparse": lambda size: maxcst.generate.binary(size * 9 // 20, size // 20),
+    "tree-child": _tree_child,
+    "deep": _far_parents,
+    **{family: partial(arcs_of, family) for family in ("caterpillar", "dense", "spindle")},
+}
+
+
+def classes(arcs):
+    found = maxcst.classify(arcs)
+    return (
+        found.reticulations,
+        found.level,
+        *map(bool, (found.tree_child, found.stack_free, found.orchard, found.tree_based)),
+    )
+
+
+def phylox_classes(network):
+    tests = (dinetwork.is_tree_child, dinetwork.is_stack_free, dinetwork.is_orchard, dinetwork.is_tree_based)
+    return network.reticulation_number, properties.level(network), *(test(network) for test in tests)
+
+
+@pytest.mark.parametrize("shape", list(LADDER)[:3])
+def test_classify_against_phylox(compared, shape):
+    pairs = list(map(tuple, (arcs := LADDER[shape](1000)).tolist()))
+    answers = compared(f"classify {shape}", lambda: phylox_classes(DiNetwork(edges=pairs)), lambda: classes(arcs), 2)
+    assert all(theirs == ours for theirs, ours in answers)
+
+
+@pytest.mark.parametrize("size", [10_000, 100_000])
+@pytest.mark.parametrize("shape", LADDER)
+def test_classify_growth(timed, shape, size):
+    classes(arcs := LADDER[shape](size))
+    timed("classify", f"classes of {shape}", size, classes, arcs, 7)

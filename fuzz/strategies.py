@@ -154,3 +154,19 @@ def large_networks(draw, largest):
     if draw(st.booleans()):
         return generate.reticulate(size, seed, share=draw(st.sampled_from([0.5, 0.8, 0.9, 0.97])))
     return draw(st.sampled_from([generate.band, generate.dense, generate.caterpillar, generate.rivals]))(size, seed)
+
+
+@st.composite
+def strictly_binary(draw, most_leaves, most_reticulations):
+    leaves, reticulations = draw(st.integers(2, most_leaves)), draw(st.integers(0, most_reticulations))
+    return Case(tuple(map(tuple, generate.binary(leaves, reticulations, draw(st.integers(0, 2**16))).tolist())))
+
+
+@st.composite
+def mostly_tree_child(draw):
+    """New leaves under most vertices lift a network onto the upper rungs, where the finer classes differ."""
+    case = draw(degrees_up_to_two() | non_binary() | binary(6))
+    inner = sorted({parent for parent, _ in case.arcs})
+    bare = draw(st.sets(st.sampled_from(inner), max_size=3)) if inner else set()
+    spare = max(case.vertices) + 1
+    return Case((*case.arcs, *((parent, spare + parent) for parent in inner if parent not in bare)))

@@ -27,10 +27,17 @@ from .formats.writing import to_text as to_text
 from .formats.writing import write as write
 from .measures.coverage import Coverage as Coverage
 from .measures.coverage import coverage as coverage
+from .measures.ladder.classes import Classification as Classification
+from .measures.ladder.classes import Verdict as Verdict
+from .measures.ladder.classes import classify as classify
+from .measures.ladder.distances import Distance as Distance
+from .measures.ladder.distances import orchard_distance as orchard_distance
+from .measures.ladder.distances import tree_child_distance as tree_child_distance
 from .measures.likelihood import inheritance_costs as inheritance_costs
 from .measures.likelihood import likeliest_subtree as likeliest_subtree
 from .measures.location import Location as Location
 from .measures.location import locate as locate
+from .measures.major_tree import major_tree as major_tree
 from .measures.rooting import EtaRange as EtaRange
 from .measures.rooting import eta_range as eta_range
 from .measures.rooting import reroot as reroot

@@ -12,6 +12,7 @@ _EXTRA_OF = {
     "matplotlib": "plot",
     "tskit": "tskit",
     "tszip": "tskit",
+    "highspy": "orchard",
     "networkx": "networkx",
     "distributed": "dask",
 }

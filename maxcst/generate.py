@@ -1,6 +1,6 @@
 """Seeded random networks for tests and benchmarks.
 
-Each function returns the arcs of a network of about `size` vertices as an (m, 2) int64 array.
+Each function returns the arcs of a network as an (m, 2) int64 array. `size` is roughly its number of vertices.
 Vertices are 0..n-1, shuffled, so that no solver profits from a lucky numbering.
 """
 
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .errors import ArgumentError, shown, whole_number
 from .network.arrays import Ints, renumbered
 
-__all__ = ["band", "caterpillar", "dense", "reticulate", "rivals", "shuffled"]
+__all__ = ["band", "binary", "caterpillar", "dense", "reticulate", "rivals", "shuffled"]
 
 
 def shuffled(arcs: ArrayLike, seed: int = 0) -> Ints:
@@ -27,8 +27,44 @@ def shuffled(arcs: ArrayLike, seed: int = 0) -> Ints:
     return np.column_stack(np.divmod(keys[draw.permutation(len(keys))], len(numbers)))
 
 
+def binary(leaves: int, reticulations: int, seed: int = 0) -> Ints:
+    """A binary network with exactly these counts, no parallel arcs, and no vertex of one parent and one child.
+
+    It is grown from the leaves, and is not drawn uniformly from all such networks.
+
+    >>> maxcst.as_network(maxcst.generate.binary(10, 3))
+    <Network: 25 vertices, 27 arcs, 10 leaves>
+    """
+    vertex, splits = whole_number(leaves, "leaves", 1), whole_number(reticulations, "reticulations")
+    if vertex == 1 and splits < 2:
+        raise ArgumentError("a binary network with one leaf needs at least 2 reticulations")
+    draw, lineages = random.Random(whole_number(seed, "seed")), list(range(vertex))
+    ends: list[int] = []
+    while splits or len(lineages) > 1:
+        # The two lineages above a reticulation must never be the last ones left, nor be merged with each other.
+        if splits and (len(lineages) <= 2 or draw.random() < splits / (2 * splits + len(lineages) - 1)):
+            ends += vertex, _take(lineages, draw)
+            lineages += vertex, vertex
+            splits -= 1
+        else:
+            one = _take(lineages, draw)
+            while (other := _take(lineages, draw)) == one:
+                lineages.append(other)
+            ends += vertex, one, vertex, other
+            lineages.append(vertex)
+        vertex += 1
+    return shuffled(np.array(ends).reshape(-1, 2), seed)
+
+
 def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
-    """A binary network in which reticulations are `share` of reticulations plus leaves."""
+    """A network of degrees up to 2, in which reticulations are about `share` of reticulations plus leaves.
+
+    It is not strictly binary. Most seeds give some vertices of one parent and one child, which raise eta; `binary`
+    gives none.
+
+    >>> maxcst.as_network(maxcst.generate.reticulate(100)).root >= 0
+    True
+    """
     _check(size, seed)
     if not 0 <= share <= 1:
         raise ArgumentError(f"share must be from 0 to 1, not {shown(share)}")
@@ -83,21 +119,21 @@ def _grown_upwards(leaves: int, size: int, splits: Callable[[int, random.Random]
     draw = random.Random(int(seed))
     lineages, vertex = list(range(leaves)), leaves
     ends: list[int] = []
-
-    def take() -> int:
-        chosen = draw.randrange(len(lineages))
-        lineages[chosen], lineages[-1] = lineages[-1], lineages[chosen]
-        return lineages.pop()
-
     while len(lineages) > 1:
         if vertex + len(lineages) < size and splits(len(lineages), draw):
-            ends += vertex, take()
+            ends += vertex, _take(lineages, draw)
             lineages += vertex, vertex
         else:
-            ends += vertex, take(), vertex, take()
+            ends += vertex, _take(lineages, draw), vertex, _take(lineages, draw)
             lineages.append(vertex)
         vertex += 1
     return shuffled(np.array(ends).reshape(-1, 2), seed)
+
+
+def _take(lineages: list[int], draw: random.Random) -> int:
+    chosen = draw.randrange(len(lineages))
+    lineages[chosen], lineages[-1] = lineages[-1], lineages[chosen]
+    return lineages.pop()
 
 
 def _check(size: int, seed: int) -> None:

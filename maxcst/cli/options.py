@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -63,6 +64,13 @@ tidy_option = click.option(
 def output_option(flag: str, description: str) -> Callable[[Command], Command]:
     """An option that names a further file to write."""
     return click.option(flag, type=FILE_NAME, metavar="OUT", help=description)
+
+
+def usable_number(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+    """click's ranges let NaN through."""
+    if value is not None and math.isnan(value):
+        raise click.BadParameter("nan is not a usable number")
+    return value
 
 
 def worker_options(command: Command) -> Command:

@@ -13,32 +13,40 @@ from ..measures.support_counts import SupportCounts
 from .report import Row
 
 _SPREAD = ("eta", "p", "eta_least", "eta_greatest")
+_MEANS = ("reticulations", "level", "orchard_distance", "tree_child_distance", "orchard_lower", "orchard_upper")
 _LISTS = ("never", "sometimes", "always")
 
 
-def summarised(rows: Iterable[Row], failures: Callable[[], int]) -> Iterator[Row]:
+def summarised(rows: Iterable[Row], failures: Callable[[], int], has_eta: bool = True) -> Iterator[Row]:
     """Eta's distribution, the failures, and then whatever else the rows hold: spreads, shares and means."""
     tallies: dict[str, Counter[Any]] = defaultdict(Counter)
+    networks = 0
     for row in rows:
+        networks += 1
         for key, cell in row.items():
-            if key in _SPREAD or isinstance(cell, bool):
+            if key in _SPREAD or key in _MEANS or isinstance(cell, bool):
                 tallies[key][cell] += 1
             elif key in _LISTS and isinstance(cell, tuple):
                 tallies[key][len(cell)] += 1
             elif key in SupportCounts._fields:
                 # Counts differ by orders of magnitude, and their logarithms rounded so take few values.
                 tallies[key][round(math.log10(cell), 3) if isinstance(cell, int) and cell else None] += 1
-    etas, is_tree_based = tallies.pop("eta", Counter()), tallies.pop("tree_based", Counter())
-    summary: Row = {"networks": etas.total(), "tree_based_share": _mean(is_tree_based), **_spread("eta", etas)}
+    summary: Row = {"networks": networks}
+    if has_eta:
+        summary["tree_based_share"] = _mean(tallies.pop("tree_based", Counter()))
+        summary |= _spread("eta", tallies.pop("eta", Counter()))
     summary["failures"] = failures()
     for key, tally in tallies.items():
-        if key in _SPREAD:
+        if key in _SPREAD and has_eta:
             summary |= _spread(key, tally)
+        elif key == "orchard_distance":
+            unknown = tally.pop(None, 0)
+            summary |= {f"{key}_mean": _mean(tally), f"{key}_unknown": unknown}
         elif key in SupportCounts._fields:
             del tally[None]
             summary[f"log10_{key}_mean"] = _mean(tally)
         else:
-            summary[f"{key}_mean" if key in _LISTS else f"{key}_share"] = _mean(tally)
+            summary[f"{key}_mean" if key in (*_LISTS, *_MEANS, *_SPREAD) else f"{key}_share"] = _mean(tally)
     yield summary
 
 

@@ -13,10 +13,15 @@ Engine = Literal["auto", "rustworkx", "compiled"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)
 
 
-def is_compiled(engine: Engine, is_large: bool) -> bool:
-    """Whether the compiled engine runs. `auto` looks at sizes alone, so that one input always gives one tree."""
+def check_engine(engine: Engine) -> None:
+    """A wrong name is refused even where no engine turns out to be needed."""
     if not isinstance(engine, str) or engine not in ENGINES:
         raise ArgumentError(f"there is no engine {shown(engine)}; choose from {listed(ENGINES)}")
+
+
+def is_compiled(engine: Engine, is_large: bool) -> bool:
+    """Whether the compiled engine runs. `auto` looks at sizes alone, so that one input always gives one tree."""
+    check_engine(engine)
     return engine == "compiled" or (engine == "auto" and is_large)
 
 

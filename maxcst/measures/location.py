@@ -17,12 +17,11 @@ from ..formats.objects import NetworkLike, as_columns
 from ..jit import loop
 from ..network import Columns, V
 from ..network.ages import ages_of
-from ..network.arrays import Ints, none_for_nan
+from ..network.arrays import BITS, Ints, none_for_nan
 from .coverage import not_always_covered
 
 # Both grow as the square of a network's size, so each has a bound.
 MOST_NAMES, MOST_STEPS = 10_000_000, 1_000_000_000
-BITS = 63
 
 
 class Location(NamedTuple, Generic[V]):

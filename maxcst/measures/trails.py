@@ -51,9 +51,7 @@ def zigzag_trails(network: NetworkLike[V]) -> tuple[Trail[V], ...]:
 
 def trails_of(columns: Columns[V]) -> Trails:
     """The same with no names."""
-    topology = columns.topology
-    same_parent = _partners(columns, topology.tails, topology.child_counts, "children")
-    same_child = _partners(columns, topology.heads, topology.parent_counts, "parents")
+    same_parent, same_child = partners(columns, "zig-zag trails, support trees and support networks apply")
     kinds, first, arcs = np.zeros((3, len(same_parent) + 1), np.int64)
     count = _walk(same_parent, same_child, np.zeros(len(same_parent), np.bool_), kinds, first, arcs)
     return Trails(kinds[:count], first[: count + 1], arcs[:-1])
@@ -79,14 +77,19 @@ def _walk(same_parent: Ints, same_child: Ints, is_walked: Mask, kinds: Ints, fir
     return trails
 
 
-def _partners(columns: Columns[V], ends: Ints, degrees: Ints, relatives: str) -> Ints:
-    """For each arc, the other arc with the same end."""
-    if degrees.max() > 2:
-        vertex = int(degrees.argmax())
-        raise NotBinaryError(
-            "zig-zag trails, support trees and support networks apply only where every vertex has at most two "
-            f"parents and two children, and {shown(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
-        )
+def partners(columns: Columns[V], what_applies: str) -> tuple[Ints, Ints]:
+    """For each arc, the other arc with the same tail, and the other with the same head. Raises NotBinaryError."""
+    topology = columns.topology
+    for degrees, relatives in ((topology.child_counts, "children"), (topology.parent_counts, "parents")):
+        if degrees[vertex := int(degrees.argmax())] > 2:
+            raise NotBinaryError(
+                f"{what_applies} only where every vertex has at most two parents and two children, "
+                f"and {shown(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
+            )
+    return _others(topology.tails, topology.child_counts), _others(topology.heads, topology.parent_counts)
+
+
+def _others(ends: Ints, degrees: Ints) -> Ints:
     sums, arcs = np.zeros(len(degrees), np.int64), np.arange(len(ends))
     np.add.at(sums, ends, arcs)
     return np.where(degrees[ends] == 2, sums[ends] - arcs, NO_ARC)

@@ -14,6 +14,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 IntegerArray = NDArray[np.integer[Any]]
+BITS = 63  # Of one of `Ints`, without its sign.
 
 
 def check_shape(arcs: NDArray[Any]) -> None:
@@ -59,6 +60,10 @@ class Groups(NamedTuple):
 
     first: Ints
     arcs: Ints
+
+    def at(self, vertex: int) -> Ints:
+        """The arcs at one vertex."""
+        return self.arcs[self.first[vertex] : self.first[vertex + 1]]
 
 
 def grouped(ends: Ints, size: int) -> Groups:

@@ -11,6 +11,7 @@ from ...batch.workers import Workers
 from ...formats.objects import suppress
 from ...formats.registry import WRITERS, OutputFormat, Writer
 from ...formats.writing import reticulate_leaf_note, writer_for
+from ...measures.major_tree import major_columns
 from ...network import Network, columns_of
 from ...network.tidying import with_pendant_leaves
 from .. import options
@@ -29,6 +30,7 @@ from ..run import running
     help="By default, standard output.",
 )
 @click.option("--to", type=click.Choice(list(WRITERS)), help="By default OUT's extension decides, or else Newick.")
+@click.option("--major", is_flag=True, help="Write the major tree: each reticulation keeps only its likeliest parent.")
 @options.suppress_option
 @options.pendant_option
 @options.worker_options
@@ -37,6 +39,7 @@ def command(
     files: tuple[str, ...],
     output: str,
     to: OutputFormat | None,
+    major: bool,
     suppress: bool,
     pendant_leaves: bool,
     workers: Workers,
@@ -48,15 +51,21 @@ def command(
     Examples:
       maxcst convert snaq.out -o network.graphml
       maxcst convert admixture.graph --to newick
+      maxcst convert snaq.out --outgroup fern --major
     """
+    options.warn_if_idle(major, "--suppress --pendant-leaves", "with --major, as a major tree has no such vertices")
     writer = writer_for(output, to)
-    work = partial(_converted, writer=writer, suppressed=suppress, pendant_leaves=pendant_leaves)
+    work = partial(_converted, writer=writer, major=major, suppressed=suppress, pendant_leaves=pendant_leaves)
     with running(files, reading, workers, work) as run, networks_to(output, writer, run.files) as add:
         for _, _, text in run.results:
             add(text)
 
 
-def _converted(network: Network[str], writer: Writer, suppressed: bool, pendant_leaves: bool) -> Finding[str]:
-    columns = columns_of(suppress(network) if suppressed else network)
+def _converted(
+    network: Network[str], writer: Writer, major: bool, suppressed: bool, pendant_leaves: bool
+) -> Finding[str]:
+    columns, note = columns_of(suppress(network) if suppressed and not major else network), None
+    if major:
+        columns, note = major_columns(columns)
     columns = with_pendant_leaves(columns) if pendant_leaves else columns
-    return Finding(writer.text(columns), notes=tuple(filter(None, [reticulate_leaf_note(columns, writer)])))
+    return Finding(writer.text(columns), notes=tuple(filter(None, [note, reticulate_leaf_note(columns, writer)])))

@@ -33,19 +33,23 @@ USUAL_WINDOWS, MOST_WINDOWS = 50, 10_000_000
 Task = tuple[str, str, Window]  # The file, what to call its genome in a plot, and the window.
 
 
-def _number(_context: click.Context, option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and (math.isnan(value) or (option.name == "size" and not 0 < value < math.inf)):
-        raise click.BadParameter(f"{value} is not a usable number")
-    return value
-
-
 @click.command("windows")
 @options.files_argument
 @click.option(
-    "--size", type=float, callback=_number, metavar="N", help="Each window's length. By default there are 50."
+    "--size",
+    type=click.FloatRange(0, math.inf, min_open=True, max_open=True),
+    callback=options.usable_number,
+    metavar="N",
+    help="Each window's length. By default there are 50.",
 )
 @click.option("--breakpoints", "ends", metavar="LIST", help="The windows' ends, as 0,5e5,1e6; or 'trees' or 'sites'.")
-@click.option("--max-time", type=float, callback=_number, metavar="T", help="Keep the edges whose parent is no older.")
+@click.option(
+    "--max-time",
+    type=float,
+    callback=options.usable_number,
+    metavar="T",
+    help="Keep the edges whose parent is no older.",
+)
 @options.output_option("--plot", "Draw eta along the genome, in a .svg, .pdf or .png file.")
 @options.format_option
 @options.tidy_option

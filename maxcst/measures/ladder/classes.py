@@ -1,0 +1,105 @@
+"""Which of the well-known classes a network belongs to, with a witness for each that it does not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from ...errors import listed
+from ...flow.engines import Engine, check_engine
+from ...formats.objects import NetworkLike, as_columns
+from ...network import Columns, V
+from ...network.arrays import Ints
+from ..tree_based import competitors, matching, unmatched
+from .cherries import stuck_reticulations
+from .structure import invisible, level, omnians, shortcut, stacked
+
+CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based")
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Generic[V]):
+    """True or false. A false one has the vertices that show it as its `witness`, and says how in its `reason`."""
+
+    witness: tuple[V, ...] = ()
+    reason: str = ""
+
+    def __bool__(self) -> bool:
+        return not self.witness
+
+    def __repr__(self) -> str:
+        return "<yes>" if self else f"<no: {self.reason}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Classification(Generic[V]):
+    """The reticulation number, the level, and a `Verdict` for each class. Made by `classify`."""
+
+    reticulations: int
+    level: int
+    tree_child: Verdict[V]
+    normal: Verdict[V]
+    stack_free: Verdict[V]
+    visible: Verdict[V]
+    orchard: Verdict[V]
+    tree_based: Verdict[V]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain numbers and truth values, under the keys that `maxcst classify` prints.
+
+        >>> maxcst.classify([("r", "a")]).as_dict()["orchard"]
+        True
+        """
+        return {key: bool(value) if key in CLASSES else value for key, value in vars(self).items()}
+
+    def __repr__(self) -> str:
+        held = ", ".join(name for name in CLASSES if getattr(self, name)) or "in no class"
+        return f"<Classification: {self.reticulations:,} reticulations, level {self.level:,}; {held}>"
+
+
+def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification[V]:
+    """Whether a network is tree-child, normal, stack-free, reticulation-visible, orchard and tree-based.
+
+    Vertices may have any degree, and count as written; docs/classes.md gives the definitions. It takes at most one
+    solve and near-linear time, but `normal` takes a pass over the arcs for every 63 reticulations of a
+    tree-child network.
+
+    >>> found = classify(maxcst.parse("((a,(b)#H1)p,(#H1,(c)#H2)q,(#H2,d)s)r;"))
+    >>> found.level, found.orchard, found.tree_child
+    (2, <yes>, <no: every child of 'q' is a reticulation>)
+    """
+    check_engine(engine)
+    columns = as_columns(network)
+    topology = columns.topology
+    count = len(topology.tails) - topology.size + 1
+    tree_child = _verdict(columns, omnians(topology)[:1], "every child of {all} is a reticulation")
+    normal = tree_child and _verdict(
+        columns, shortcut(topology), "there is a second way from {first} to its child {last}"
+    )
+    stack = stacked(topology)
+    stack_free = _verdict(columns, stack, "the only child of the reticulation {first} is the reticulation {last}")
+    # A tree-child network is in all the wider classes, and the upper reticulation of a stack is never visible.
+    visible = tree_child or _verdict(
+        columns, invisible(topology)[:1] if stack_free else stack[:1], "every leaf can be reached without passing {all}"
+    )
+    orchard = tree_child or _verdict(
+        columns, stuck_reticulations(topology), "picking cherries comes to a stop at the reticulations {all}"
+    )
+    tree_based = orchard or _tree_based(columns, engine)
+    return Classification(
+        count, count and level(topology), tree_child, normal, stack_free, visible, orchard, tree_based
+    )
+
+
+def _tree_based(columns: Columns[V], engine: Engine) -> Verdict[V]:
+    successor = matching(columns.topology, engine)
+    if not len(dead_ends := unmatched(columns.topology, successor)):
+        return Verdict()
+    parents, children = map(columns.named, competitors(columns.topology, successor, dead_ends))
+    return Verdict(parents, f"{listed(parents, 5)} have only the children {listed(children, 5)}")
+
+
+def _verdict(columns: Columns[V], vertices: Ints, reason: str) -> Verdict[V]:
+    if not (names := tuple(columns.names.at(vertices))):
+        return Verdict()
+    return Verdict(names, reason.format(all=listed(names, 5), first=listed(names[:1]), last=listed(names[-1:])))

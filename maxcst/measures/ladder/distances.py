@@ -1,0 +1,82 @@
+"""The fewest leaves to add to make a network tree-child, or orchard."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from dataclasses import dataclass
+from numbers import Real
+from typing import Generic
+
+import numpy as np
+
+from ...errors import ArgumentError, MaxcstWarning, shown
+from ...extras import require
+from ...formats.objects import NetworkLike, as_columns
+from ...network import Network, V, network_of
+from ...network.tidying import with_leaves_on
+from ..trails import W_FENCE, partners, trails_of
+from .integer_program import fewest_leaves
+from .structure import omnians
+from .waits import independent_parts, waits_of
+
+QUIET_RETICULATIONS = 2_000
+
+
+@dataclass(frozen=True, repr=False)
+class Distance(Generic[V]):
+    """At least `lower` new leaves are needed, and `network` gets by with `upper`. They differ only if time ran out."""
+
+    network: Network[V | str]
+    lower: int
+    upper: int
+
+    @property
+    def distance(self) -> int | None:
+        """The fewest new leaves, or None if only bounds were proved."""
+        return self.upper if self.lower == self.upper else None
+
+    def __repr__(self) -> str:
+        bounds = f"at least {self.lower:,} and at most {self.upper:,}, as the time ran out"
+        return f"<Distance: {bounds if self.distance is None else format(self.upper, ',')}>"
+
+
+def tree_child_distance(network: NetworkLike[V]) -> Distance[V]:
+    """One new leaf is needed below each inner vertex whose children are all reticulations. It takes linear time.
+
+    >>> found = tree_child_distance(maxcst.parse("(((a)#H1)x,(#H1)y)r;"))
+    >>> found.distance, found.network.leaves
+    (2, ('a', 'new_leaf1', 'new_leaf2'))
+    """
+    columns = as_columns(network)
+    arcs = columns.topology.last_arc_out[omnians(columns.topology)]
+    return Distance(network_of(with_leaves_on(columns, arcs)), len(arcs), len(arcs))
+
+
+def orchard_distance(network: NetworkLike[V], *, time_limit: float | None = None) -> Distance[V]:
+    """The fewest new leaves that make a network orchard. It needs the extra `orchard`, and raises NotBinaryError.
+
+    The problem is NP-hard, and is solved exactly with HiGHS. After about `time_limit` seconds the search stops, and
+    if it has not finished, `distance` is None and `lower` and `upper` are proven bounds.
+
+    >>> orchard_distance(maxcst.parse("(((a)#H1,(b)#H2)x,(#H1,#H2)y)r;"))
+    <Distance: 1>
+    """
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise ArgumentError(f"time_limit must be a number of seconds from 0 up, not {shown(time_limit)}")
+    require("highspy", "the orchard distance")
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    columns = as_columns(network)
+    topology = columns.topology
+    waits, hopeless = waits_of(topology, partners(columns, "the orchard distance applies")[0])
+    parts = sorted(independent_parts(waits), key=lambda part: len(part.owners))
+    if parts and time_limit is None and (most := len(np.unique(parts[-1].owners))) > QUIET_RETICULATIONS:
+        message = f"the orchard distance must weigh {most:,} reticulations together, which may take very long"
+        warnings.warn(f"{message}; --time-limit (time_limit=) gives bounds instead", MaxcstWarning, stacklevel=2)
+    found = [(len(hopeless), hopeless), *(fewest_leaves(part, deadline) for part in parts)]
+    lower, arcs = sum(bound for bound, _ in found), topology.last_arc_in[np.concatenate([each for _, each in found])]
+    if lower < len(arcs):  # The rungs below and above bound it too.
+        lower = max(lower, int(np.count_nonzero(trails_of(columns).kinds == W_FENCE)))
+        arcs = min(arcs, topology.last_arc_out[omnians(topology)], key=len)
+    return Distance(network_of(with_leaves_on(columns, np.sort(arcs))), lower, len(arcs))

@@ -1,0 +1,56 @@
+"""The tree in which each reticulation keeps its likeliest parent."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from ..errors import MaxcstWarning, listed
+from ..formats.newick.writer import arcs_before_children
+from ..formats.objects import NetworkLike, as_columns
+from ..network import Columns, Network, V, network_of
+from ..network.arrays import occurs
+from ..network.probabilities import ROUNDING_OF_ONE, surprisals
+from ..network.tidying import suppressed
+from ..network.walks import reachable
+
+
+def major_tree(network: NetworkLike[V]) -> Network[V]:
+    """The major tree, as PhyloNetworks defines it: each reticulation keeps only its likeliest parent.
+
+    Branches that then lead to no leaf are dropped, and vertices left with one child are suppressed. Where parents are
+    equally likely, the one under which Newick lists the children is kept, or else the first, and there is a warning.
+
+    >>> maxcst.to_text(major_tree(maxcst.parse("((a,(b)#H1:::0.3)p,(#H1:::0.7,c)q)r;")))
+    '(a,(b,c)q)r;\\n'
+    """
+    tree, note = major_columns(as_columns(network))
+    if note:
+        warnings.warn(note, MaxcstWarning, stacklevel=2)
+    return network_of(tree)
+
+
+def major_columns(columns: Columns[V]) -> tuple[Columns[V], str | None]:
+    """The same, and what to tell the user if a choice was arbitrary."""
+    topology, costs = columns.topology, surprisals(columns, is_lenient=True)
+    tails, heads, least = topology.tails, topology.heads, np.full(topology.size, np.inf)
+    np.minimum.at(least, heads, costs)
+    is_likeliest, arc_into = costs <= least[heads] + ROUNDING_OF_ONE, np.full(topology.size, -1)
+    for arcs in (np.arange(len(heads))[::-1], arcs_before_children(topology)):  # The last to be written stays.
+        arc_into[heads[arcs[is_likeliest[arcs]]]] = arcs[is_likeliest[arcs]]
+    kept = np.flatnonzero(occurs(arc_into[arc_into >= 0], len(heads)))
+    leads_to_leaf = reachable(np.flatnonzero(~topology.is_inner), heads[kept], tails[kept], topology.size)
+    kept = kept[leads_to_leaf[heads[kept]]]
+    tree = suppressed(columns.rewired(tails[kept], heads[kept], columns.arcs.at(kept).replaced(probability=None)))
+    tied = columns.named(leads_to_leaf & (np.bincount(heads[is_likeliest], minlength=topology.size) > 1))
+    note = f"no one parent is the likeliest at {listed(tied, 5)}, so the major tree follows the input's order there"
+    return _without_stem(tree), note if tied else None
+
+
+def _without_stem(tree: Columns[V]) -> Columns[V]:
+    topology = tree.topology
+    if topology.child_counts[topology.root] > 1 or topology.size <= 2:
+        return tree
+    stem = topology.last_arc_out[topology.root]
+    return tree.restricted(np.delete(np.arange(len(topology.tails)), stem), int(topology.heads[stem]))
