@@ -7,9 +7,9 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from ..errors import MaxcstError
@@ -28,11 +28,12 @@ class Processes(Executor):
     def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
         try:
             if self._pool is not None:
-                with suppress(BrokenExecutor):
+                with suppress(BrokenExecutor), _signals_held():
                     return Detached(self._pool.submit(fn, *args, **kwargs))
                 self._pool.shutdown()
             self._pool = ProcessPoolExecutor(self._jobs, initializer=_start_worker, initargs=(warnings.showwarning,))
-            return Detached(self._pool.submit(fn, *args, **kwargs))
+            with _signals_held():
+                return Detached(self._pool.submit(fn, *args, **kwargs))
         except (OSError, ValueError, OverflowError) as error:
             raise MaxcstError(f"{self._jobs:,} jobs cannot be started: {error}") from None
 
@@ -47,9 +48,25 @@ class Processes(Executor):
             self._pool.shutdown(wait)
 
 
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """A new worker inherits this, so that no signal finds it with the parent's handlers still in place."""
+    _hold_signals(True)
+    try:
+        yield
+    finally:
+        _hold_signals(False)
+
+
+def _hold_signals(holds: bool) -> None:
+    with suppress(AttributeError):  # Windows cannot.
+        signal.pthread_sigmask(signal.SIG_BLOCK if holds else signal.SIG_UNBLOCK, (signal.SIGINT, signal.SIGTERM))
+
+
 def _start_worker(show_warning: Callable[..., None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent answers it.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _hold_signals(False)
     warnings.showwarning = show_warning
     threading.Thread(target=_follow_parent, daemon=True).start()
 
