@@ -15,7 +15,10 @@ ROUNDING = 1e-3
 
 
 def ages_of(columns: Columns[Any]) -> Floats | None:
-    """From lengths, an age is the height above the deepest leaf, and all paths to a vertex must be equally long."""
+    """From lengths, an age is the height above the deepest leaf, and all paths to a vertex must be equally long.
+
+    A length may be negative, as in the summary of a posterior sample, whose ages are averaged one by one.
+    """
     if (ages := columns.vertices.get("age")) is not None:
         return ages
     topology, lengths = columns.topology, columns.arcs.get("length")
@@ -24,7 +27,7 @@ def ages_of(columns: Columns[Any]) -> Floats | None:
     depths = depths_along(columns, lengths, topology.last_arc_in)
     height = depths.max()
     mismatch = np.abs(depths[topology.heads] - depths[topology.tails] - lengths).max()
-    if not (np.isfinite(height) and max(mismatch, -lengths.min()) <= ROUNDING * height):
+    if not (np.isfinite(height) and mismatch <= ROUNDING * height):
         return None
     found: Floats = height - depths
     found[found < 1e-12 * height] = 0  # Leaves of one age should not differ by the error of a sum.

@@ -40,6 +40,7 @@ def test_supports_stay_on_their_splits(format, outgroup):
     [
         ("((h#H1:1)x:2,h#H1:3,c:1)r;", {"r": 3, "x": 1, "h": 0, "c": 2}),
         ("((h#H1:1)x:2,h#H1:4)r;", dict.fromkeys("rxh")),
+        ("((a:3)x:-1,b:1)r;", {"r": 2, "x": 3, "a": 0, "b": 1}),
         ("(a:1,b)r;", dict.fromkeys("rab")),
     ],
 )
