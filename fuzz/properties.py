@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
 
-from . import invariants, ladder, measures, oracle, readers, spelling, strategies
+from . import invariants, ladder, measures, oracle, pictures, readers, spelling, strategies
 
 LEAST_SHARES = {"eta > 0": 0.5, "eta > p": 0.1, "three or more phases": 0.1}
 
@@ -106,6 +106,7 @@ PROPERTIES = {
     "rooting": Property(measures.rooting, _ROOTABLE | strategies.with_outgroup(_ROOTABLE), 80),
     "rerooted numbers": Property(measures.rerooted_numbers, strategies.with_outgroup(_ROOTABLE), 150),
     "clades": Property(measures.clades, strategies.degrees_up_to_two(2) | strategies.with_outgroup(_ROOTABLE), 300),
+    "pictures": Property(pictures.pictures, strategies.networks(), 30),
     "tags": Property(spelling.tags, strategies.networks(), 100),
     "readers": Property(readers.readers, readers.SEEDS, 40),
 }

@@ -32,8 +32,8 @@ _NAMES_IN = {
     "measures.ladder.distances": "Distance orchard_distance tree_child_distance",
     "measures.major_tree": "major_tree",
     "network": "Network",
-    "pictures.drawing": "Picture draw",
-    "pictures.rendering": "View",
+    "pictures.drawing": "Picture draw plot",
+    "pictures.options": "View",
     "solver": "encode eta solve",
     "subtree": "CoveringSubtree",
 }

@@ -58,7 +58,8 @@ from .measures.windows import eta_windows as eta_windows
 from .network import Network as Network
 from .pictures.drawing import Picture as Picture
 from .pictures.drawing import draw as draw
-from .pictures.rendering import View as View
+from .pictures.drawing import plot as plot
+from .pictures.options import View as View
 from .proofs import verify_proof as verify_proof
 from .proofs import write_proof as write_proof
 from .solver import encode as encode

@@ -26,3 +26,12 @@ def require(package: str, purpose: str) -> Any:
         raise MissingExtraError(
             f"{purpose} needs {package} (the extra '{_EXTRA_OF[package]}'): python -m pip install {package}"
         ) from error
+
+
+def is_installed(package: str) -> bool:
+    """Whether it can be imported, where another would do in its place."""
+    try:
+        import_module(package)
+    except ImportError:
+        return False
+    return True

@@ -19,7 +19,11 @@ __all__ = ["band", "binary", "caterpillar", "dense", "reticulate", "rivals", "sh
 
 
 def shuffled(arcs: ArrayLike, seed: int = 0) -> Ints:
-    """The same network without parallel arcs, its vertices renumbered and its arcs reordered at random."""
+    """The same network without parallel arcs, its vertices renumbered and its arcs reordered at random.
+
+    >>> maxcst.generate.shuffled([(10, 20), (10, 20), (10, 30)]).shape
+    (2, 2)
+    """
     draw = np.random.default_rng(seed)
     numbers, pairs = renumbered(np.asarray(arcs))
     pairs = draw.permutation(len(numbers))[pairs]
@@ -62,8 +66,8 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
     It is not strictly binary. Most seeds give some vertices of one parent and one child, which raise eta; `binary`
     gives none.
 
-    >>> maxcst.as_network(maxcst.generate.reticulate(100)).root >= 0
-    True
+    >>> maxcst.as_network(maxcst.generate.reticulate(100))
+    <Network: 99 vertices, 117 arcs, 25 leaves>
     """
     _check(size, seed)
     if not 0 <= share <= 1:
@@ -74,7 +78,11 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
 
 
 def band(size: int, seed: int = 0) -> Ints:
-    """A few leaves under a deep band, about sqrt(size) lineages wide: long augmenting paths."""
+    """A few leaves under a deep band, about sqrt(size) lineages wide: long augmenting paths.
+
+    >>> maxcst.as_network(maxcst.generate.band(100))
+    <Network: 3 vertices, 2 arcs, 2 leaves>
+    """
     _check(size, seed)
     goal = max(4, int(size**0.5))
     return _grown_upwards(
@@ -83,7 +91,11 @@ def band(size: int, seed: int = 0) -> Ints:
 
 
 def dense(size: int, seed: int = 0) -> Ints:
-    """Not binary: each vertex has one to four parents among those above it, and 5% are leaves."""
+    """Not binary: each vertex has one to four parents among those above it, and 5% are leaves.
+
+    >>> maxcst.as_network(maxcst.generate.dense(100))
+    <Network: 100 vertices, 222 arcs, 5 leaves>
+    """
     _check(size, seed)
     draw = random.Random(int(seed))
     inner = size - max(1, size // 20)
@@ -97,14 +109,22 @@ def dense(size: int, seed: int = 0) -> Ints:
 
 
 def caterpillar(size: int, seed: int = 0) -> Ints:
-    """One long spine whose side arcs meet in pairs: about size / 2 deep."""
+    """One long spine whose side arcs meet in pairs: about size / 2 deep.
+
+    >>> maxcst.as_network(maxcst.generate.caterpillar(100))
+    <Network: 101 vertices, 125 arcs, 26 leaves>
+    """
     _check(size, seed)
     rung = np.array([(0, 1), (0, 2), (1, 2), (2, 3), (1, 4)])
     return shuffled((4 * np.arange(max(2, size // 4))[:, None, None] + rung).reshape(-1, 2), seed)
 
 
 def rivals(size: int, seed: int = 0) -> Ints:
-    """Chains of every length, each a parent of every leaf, with leaves for half of them: many phases, high degrees."""
+    """Chains of every length, each a parent of every leaf, with leaves for half of them: many phases, high degrees.
+
+    >>> maxcst.as_network(maxcst.generate.rivals(100))
+    <Network: 113 vertices, 203 arcs, 7 leaves>
+    """
     _check(size, seed)
     chains = int((2 * size) ** 0.5)
     ends = np.arange(chains + 1).cumsum()

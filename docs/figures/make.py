@@ -3,9 +3,13 @@
 from itertools import pairwise
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 import maxcst
+from maxcst.pictures.figures import figure_bytes
 
 HERE = Path(__file__).parent
+BACKBONE = "(out,((fir,((elm)#H1:::0.9,oak)),((pine,(#H1:::0.1,#H2:::0.2)),(yew,(ash)#H2:::0.8))));"
 ARC_STYLES = {"=": "penwidth=2.4", "-": "", "~": 'style=dashed, color="#8A8A8A"'}
 
 # A panel's arcs are chains of one-letter names, joined by = (bold), - (plain) or ~ (faint). Capitals are shaded.
@@ -44,10 +48,29 @@ def panel(number, title, chains):
     return f'subgraph cluster{number} {{ label="{title}"; {"; ".join(lines)} }}'
 
 
+def side_by_side(name, inches, panels):
+    figure = Figure(figsize=inches, layout="constrained")
+    row = figure.subplots(1, len(panels), subplot_kw={"xticks": [], "yticks": []})
+    for ax, (title, (subject, options)) in zip(row, panels.items(), strict=True):
+        ax.set_title(title, fontsize=10, loc="left")
+        maxcst.plot(subject, ax, **options)
+    (HERE / f"{name}.svg").write_bytes(figure_bytes(figure, "svg"))
+
+
 def main():
     example = maxcst.read(HERE.parent / "example.nwk")
-    maxcst.draw(example, HERE / "subtree.svg")
-    maxcst.draw(example, HERE / "coverage.svg", view="coverage")
+    plain, hybrid = {"inner_labels": False}, maxcst.parse("((fern,((moss)#H1,reed)),(#H1,rush));")
+    idea = {
+        "Eta 0: one tree passes every vertex": (hybrid, plain),
+        "Eta 1: every tree leaves out a vertex": (example, plain),
+    }
+    side_by_side("idea", (9, 2.5), idea)
+    side_by_side("views", (9, 2.5), {"The subtree": (example, {}), "The coverage": (example, {"view": "coverage"})})
+    backbone = maxcst.parse(BACKBONE)
+    trees = {"The major tree": (maxcst.major_tree(backbone), plain), "The likeliest maximum subtree": (backbone, plain)}
+    side_by_side("major", (9, 2.7), trees)
+    *_, dated = maxcst.read_all(HERE.parent / "sample.trees")
+    maxcst.draw(dated, HERE / "dated.svg", scale="time", size=(6, 3))
     maxcst.draw(maxcst.parse("(((a)h#H1)x,(h#H1)y)r;"), HERE / "flow.svg", view="flow")
     for name, panels in SKETCHES.items():
         maxcst.Picture(

@@ -33,6 +33,9 @@ def solve_many(
 
     Enough is read ahead to keep `workers` workers busy; by default, as many as this machine has cores.
     A bad network raises its error in its turn; with `on_error`, that is called, and the rest are solved.
+
+    >>> [best.eta for best in solve_many([[("r", "a")], maxcst.parse("(((a)#H1)x,(#H1)y)r;")])]
+    [0, 1]
     """
     if isinstance(networks, str | bytes) or not isinstance(networks, Iterable):
         raise InputTypeError(f"expected networks, not {shown(networks)}; maxcst.read_all reads them from a file")

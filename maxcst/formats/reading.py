@@ -30,6 +30,10 @@ def read_all(
     """Each network in a path or an open file, lazily. The format is recognised by content unless given.
 
     A broken network raises its error; with `on_error`, that is called instead, and the rest are read.
+
+    >>> import io
+    >>> [network.leaves for network in read_all(io.StringIO("(a,b);\\n(c,d);"))]
+    [('a', 'b'), ('c', 'd')]
     """
     name, notes = source_name(file), FewNotes()
     try:
@@ -62,7 +66,12 @@ def read(
     tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Network[str]:
-    """The one network in a path or an open file. For a file of many, see `read_all`."""
+    """The one network in a path or an open file. For a file of many, see `read_all`.
+
+    >>> maxcst.write([("r", "a"), ("r", "b")], "network.nwk")
+    >>> read("network.nwk").leaves
+    ('a', 'b')
+    """
     first, *more = islice(read_all(file, format=format, join_roots=join_roots, tidy=tidy, limits=limits), 2)
     if more:
         raise ParseError("there is more than one network; read them with maxcst.read_all", file=source_name(file))
@@ -77,7 +86,11 @@ def parse(
     tidy: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Network[str]:
-    """The one network in a text."""
+    """The one network in a text, which may be in any format that `read` takes.
+
+    >>> parse("((a,(b)#H1),(#H1,c));")
+    <Network: 7 vertices, 7 arcs, 3 leaves>
+    """
     if not isinstance(text, str | bytes):
         raise InputTypeError(f"parse takes text, not {shown(text)}; maxcst.read takes a path")
     content = io.BytesIO(text.encode(errors="surrogatepass") if isinstance(text, str) else text)

@@ -38,6 +38,8 @@ def write(
     `format` is "newick", "csv", "tsv", "dot" or "graphml". By default the extension decides, and any
     other extension means Newick. A name that ends in .gz is compressed. With `pendant_leaves`, a leaf
     that has several parents hangs from a new reticulation instead, as some readers of Newick require.
+
+    >>> write(maxcst.parse("((a,(b)#H1),(#H1,c));"), "network.graphml")
     """
     columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
     with replacing(path) as emit:
@@ -49,7 +51,11 @@ def write(
 
 
 def to_text(network: NetworkLike[V], format: OutputFormat = "newick", *, pendant_leaves: bool = False) -> str:
-    """What `write` would write."""
+    """The text that `write` would put in a file.
+
+    >>> to_text([("r", "a"), ("r", "b")])
+    '(a,b)r;\\n'
+    """
     writer = writer_for("", format)
     columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
     return writer.opening + writer.text(columns) + writer.closing

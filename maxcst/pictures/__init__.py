@@ -1,1 +1,1 @@
-"""Networks with parts picked out, as DOT, and DOT as images. Results use this to show themselves."""
+"""One layout of a network, drawn by matplotlib or as DOT; and charts of eta. Results use this to show themselves."""

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..errors import printable
-from .figures import new_figure
+from .figures import LITERAL, new_figure
+from .scene import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
-# From Okabe and Ito's palette for colour-blind readers.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 MOST_BARS = 60
 
 
@@ -27,7 +27,21 @@ def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) 
     axes.xaxis.get_major_locator().set_params(nbins=6)
     if len(genomes) > 1:
         for text in axes.legend(lines, map(printable, genomes), frameon=False, fontsize=8).get_texts():
-            text.set_parse_math(False)
+            text.set(**LITERAL)
+    return axes.figure
+
+
+def eta_distribution(counts: Mapping[int, int]) -> Any:
+    """How many networks have each eta. Where eta spreads widely, a bar takes several values."""
+    low, high, total = min(counts), max(counts), sum(counts.values())
+    step = (high - low) // MOST_BARS + 1
+    axes = _axes((4.5, 2.8), "Eta" if step == 1 else f"Eta, in steps of {step:,}", f"Networks, of {total:,}")
+    edges = [start - 0.5 for start in range(low, high + step + 1, step)]
+    axes.hist(list(counts), edges, weights=list(counts.values()), color=BLUE, rwidth=0.85)
+    axes.set_xlim(edges[0] - (0.25 if low == 0 else 1), edges[-1] + 1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.get_major_locator().set_params(integer=True)
+        axis.set_major_formatter("{x:,.0f}")
     return axes.figure
 
 

@@ -1,80 +1,166 @@
-"""Pictures of answers."""
+"""Pictures of answers: `draw` for files and notebooks, and `plot` for a user's own figure."""
 
 from __future__ import annotations
 
 import os
+import warnings
+from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
-from ..errors import ArgumentError, MaxcstError, listed, shown
+from ..errors import ArgumentError, InputTypeError, MaxcstError, MaxcstWarning, MissingExtraError, shown
+from ..extras import is_installed, require
 from ..formats.atomic import check_output_path, replacing
 from ..formats.objects import NetworkLike, as_network
-from ..measures.coverage import Coverage, coverage
-from ..network import V
+from ..measures.coverage import Coverage
+from ..network import V, columns_of
 from ..solver import solve
-from ..subtree import CoveringSubtree, answer_of
-from .rendering import MAX_VERTICES, NOTEBOOK_VERTICES, View, check_size, render
-from .views import coverage_view, flow_view, subtree_view
+from ..subtree import CoveringSubtree
+from .axes import cleared_size, figure_of, paint
+from .composing import compose
+from .dot import scene_dot
+from .figures import figure_bytes
+from .flow_view import flow_dot
+from .layout import layout_of
+from .options import Options, Scale, View
+from .rendering import render
+from .scene import POINTS_AN_INCH, Scene
+from .sketch import sketch_of
 
 PICTURE_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+ILLEGIBLE_POINTS = 4
+Subject: TypeAlias = "CoveringSubtree[V] | NetworkLike[V]"
 
 
 @dataclass(frozen=True, repr=False)
 class Picture:
-    """Shows itself in Jupyter. `dot` is its Graphviz source. Made by `draw`."""
+    """A picture that shows itself in a notebook, and can be saved. `dot` is its Graphviz source. Made by `draw`."""
 
     dot: str
+    _scene: Scene | None = field(default=None, init=False, compare=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write SVG, PNG, PDF or DOT, as the extension says. All but DOT need the extra `graphviz`."""
-        content = render(self.dot, picture_format(path))
+        """Write SVG, PNG, PDF or DOT, as the extension says. All but DOT need the extra `plot`, or else `graphviz`.
+
+        >>> maxcst.draw([("r", "a"), ("r", "b")]).save("picture.pdf")
+        """
+        content = content_of(self, picture_format(path))
         with replacing(path) as emit:
             emit(content)
 
     def _repr_svg_(self) -> str:
-        return render(self.dot, "svg").decode()
+        return content_of(self, "svg").decode().replace("<svg ", '<svg style="max-width: 100%; height: auto" ', 1)
 
     def __repr__(self) -> str:
         return "<Picture: show it in a notebook, or save it>"
 
 
 def draw(
-    subject: CoveringSubtree[V] | NetworkLike[V],
+    subject: Subject[V],
     path: str | os.PathLike[str] | None = None,
     *,
     view: View = "subtree",
     max_vertices: int | None = None,
+    top_down: bool = False,
+    scale: Scale | None = None,
+    probabilities: bool = True,
+    inner_labels: bool | None = None,
+    size: tuple[float, float] | None = None,
+    around: Hashable | None = None,
 ) -> Picture:
     """A picture of an answer, or of a network, which is then solved. With a path, it is saved too.
 
-    The views are the covering "subtree", the "coverage" by all maximum subtrees, and the paper's "flow".
-    Unless `max_vertices` says otherwise, they take up to 1,000, 300 and 100 vertices.
+    The views are the covering "subtree", the "coverage" by all maximum subtrees, and the paper's "flow". The first two
+    share one layout. `scale` is "lengths" or "time", `size` is a width and a height in inches, and `around` names a
+    vertex whose neighbourhood alone is drawn. docs/pictures.md shows each option.
+
+    >>> picture = draw(maxcst.parse("((a:1,b:2):1,c:1);"), "tree.svg", scale="lengths", size=(4, 3))
     """
-    if not isinstance(view, str) or view not in MAX_VERTICES:
-        raise ArgumentError(f"there is no view {shown(view)}; choose from {listed(list(MAX_VERTICES))}")
-    network = subject.network if isinstance(subject, CoveringSubtree) else as_network(subject)
-    check_size(network, view, max_vertices)
-    if view == "coverage":
-        classes = coverage(network)
-        picture = Picture(coverage_view(network, classes.sometimes, classes.never))
-    else:
-        best = subject if isinstance(subject, CoveringSubtree) else solve(network)
-        picture = Picture(
-            flow_view(network, best.paths) if view == "flow" else subtree_view(network, answer_of(best).arcs)
-        )
+    options = Options(view, max_vertices, top_down, scale, probabilities, inner_labels, size, around)
+    picture = picture_of(_answer(subject, options), options)
     if path is not None:
         picture.save(path)
     return picture
 
 
+def plot(
+    subject: Subject[V],
+    ax: Any = None,
+    *,
+    view: Literal["subtree", "coverage"] = "subtree",
+    max_vertices: int | None = None,
+    top_down: bool = False,
+    scale: Scale | None = None,
+    probabilities: bool = True,
+    inner_labels: bool | None = None,
+    size: tuple[float, float] | None = None,
+    around: Hashable | None = None,
+) -> Any:
+    """Draw an answer or a network in a matplotlib Axes, and return that. It needs the extra `plot`.
+
+    The picture is fitted to `ax` as it is now. With no `ax`, pyplot makes a figure of a fitting size, or of `size`
+    inches. The other options are those of `draw`.
+
+    >>> from matplotlib.figure import Figure
+    >>> left, right = Figure(figsize=(7, 3)).subplots(1, 2)
+    >>> best = maxcst.solve(maxcst.parse("(((a)#H1)x,(#H1)y)r;"))
+    >>> plot(best, ax=left) is left, plot(best, ax=right, view="coverage") is right
+    (True, True)
+    """
+    require("matplotlib", "plot")
+    from matplotlib.axes import Axes
+
+    options = Options(view, max_vertices, top_down, scale, probabilities, inner_labels, size, around)
+    if options.view == "flow":
+        raise ArgumentError("Graphviz lays out the flow view, so only draw can make it")
+    if not (ax is None or isinstance(ax, Axes)):
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {shown(ax)}")
+    if ax is not None and size is not None:
+        raise ArgumentError("give ax or size, not both, as an Axes has its size already")
+    sketch = sketch_of(_answer(subject, options), options)
+    room = _points(options) if ax is None else cleared_size(ax)
+    scene = _checked(compose(sketch, layout_of(sketch, scale == "time"), options, room))
+    if ax is None:
+        from matplotlib import pyplot
+
+        inches = scene.size / POINTS_AN_INCH
+        ax = pyplot.figure(figsize=(inches.real, inches.imag), layout="none").add_axes((0, 0, 1, 1))
+    paint(scene, ax)
+    return ax
+
+
+def picture_of(best: CoveringSubtree[Any], options: Options) -> Picture:
+    """Graphviz cannot turn text, so DOT gets a wider page of its own where names would run downwards."""
+    if options.view == "flow":
+        return Picture(flow_dot(best))
+    sketch = sketch_of(best, options)
+    laid_out = sketch, layout_of(sketch, options.scale == "time"), options, _points(options)
+    scene = _checked(compose(*laid_out))
+    picture = Picture(scene_dot(compose(*laid_out, can_turn_text=False) if options.top_down else scene))
+    object.__setattr__(picture, "_scene", scene)
+    return picture
+
+
+def content_of(picture: Picture, format: str) -> bytes:
+    """That of its file. matplotlib draws it if it can, and otherwise Graphviz."""
+    if format == "dot":
+        return picture.dot.encode()
+    if picture._scene and is_installed("matplotlib"):
+        return figure_bytes(figure_of(picture._scene), format)
+    if picture._scene and not is_installed("pygraphviz"):
+        raise MissingExtraError(
+            "drawing needs matplotlib (the extra 'plot'): python -m pip install matplotlib; "
+            "Graphviz will do too: python -m pip install pygraphviz"
+        )
+    return render(picture.dot, format)
+
+
 def notebook_svg(result: Any) -> str | None:
     """The picture of an answer or a coverage. None makes Jupyter fall back on the repr."""
     with suppress(MaxcstError):
-        if isinstance(result, Coverage):
-            return draw(result.network, view="coverage", max_vertices=NOTEBOOK_VERTICES)._repr_svg_()
-        return draw(result, max_vertices=NOTEBOOK_VERTICES)._repr_svg_()
+        return (draw(result.network, view="coverage") if isinstance(result, Coverage) else draw(result))._repr_svg_()
     return None
 
 
@@ -84,3 +170,20 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     if (extension := Path(path).suffix.lower()) not in PICTURE_FORMATS:
         raise ArgumentError(f"{os.fspath(path)}: a picture's name must end in one of {', '.join(PICTURE_FORMATS)}")
     return PICTURE_FORMATS[extension]
+
+
+def _answer(subject: Subject[V], options: Options) -> CoveringSubtree[V]:
+    network = subject.network if isinstance(subject, CoveringSubtree) else as_network(subject)
+    options.check_size(columns_of(network).topology)
+    return subject if isinstance(subject, CoveringSubtree) else solve(network)
+
+
+def _points(options: Options) -> complex | None:
+    return None if options.size is None else complex(*options.size) * POINTS_AN_INCH
+
+
+def _checked(scene: Scene) -> Scene:
+    if (points := min((vertex.label.size for vertex in scene.vertices if vertex.label), default=9)) < ILLEGIBLE_POINTS:
+        message = f"at this size the names are only {points:.2g} points high; give the picture more room"
+        warnings.warn(message, MaxcstWarning, stacklevel=4)
+    return scene

@@ -6,10 +6,12 @@ import io
 import warnings
 from typing import Any
 
+from ..errors import MaxcstWarning
 from ..extras import require
 
-PNG_DPI, MOST_PIXELS = 200, 12_000
+PNG_DPI, MOST_PIXELS = 300, 12_000
 _TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "maxcst", "savefig.bbox": None}
+LITERAL = {"parse_math": False, "usetex": False}  # A `$` or a backslash in a name is only that.
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
@@ -24,8 +26,10 @@ def new_figure(inches: tuple[float, float], layout: str | None = None) -> Any:
 def figure_bytes(figure: Any, format: str) -> bytes:
     """The content of an SVG, PDF or PNG file. The same figure always gives the same bytes."""
     content, dpi = io.BytesIO(), min(PNG_DPI, MOST_PIXELS / max(figure.get_size_inches()))
-    with require("matplotlib", "drawing").rc_context(_TEXT_AS_TEXT), warnings.catch_warnings():
-        if format == "svg":  # Its viewer chooses the font.
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+    with require("matplotlib", "drawing").rc_context(_TEXT_AS_TEXT), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure.savefig(content, format=format, dpi=dpi, metadata=_NO_DATE[format], facecolor="white")
+    if format != "svg" and any("Glyph" in str(each.message) for each in caught):  # An SVG's viewer chooses the font.
+        advice = "write SVG, or set matplotlib's font.family"
+        warnings.warn(f"the font lacks some letters of the names, which are drawn as boxes; {advice}", MaxcstWarning, 4)
     return content.getvalue()

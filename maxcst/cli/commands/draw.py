@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import Any, get_args
 
 import click
 
@@ -16,14 +18,20 @@ from ...batch.workers import Workers
 from ...errors import ArgumentError
 from ...formats.atomic import replacing
 from ...measures.likelihood import likeliest_subtree
-from ...network import Network
-from ...pictures import drawing
-from ...pictures.drawing import Picture, draw
-from ...pictures.rendering import MAX_VERTICES, View, check_size, render
+from ...network import Network, columns_of
+from ...pictures.drawing import Picture, content_of, picture_format, picture_of
+from ...pictures.options import MAX_VERTICES, VERTICES_AROUND, Options, Scale
 from ...solver import solve
 from .. import options
 from ..output import refuse_overwriting
 from ..run import running
+
+
+def _inches(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[float, ...] | None:
+    try:
+        return None if text is None else tuple(map(float, re.split("[xX,]", text)))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a width and a height in inches, such as 7x4.5") from None
 
 
 @click.command("draw")
@@ -31,15 +39,26 @@ from ..run import running
 @click.option(
     "-o", "--output", type=options.FILE_NAME, metavar="OUT", required=True, help="A .svg, .png, .pdf or .dot file."
 )
-@click.option("--coverage", is_flag=True, help="Show the always, sometimes and never covered vertices.")
+@click.option("--coverage", is_flag=True, help="Mark the vertices that maximum subtrees sometimes or never cover.")
 @click.option("--flow", is_flag=True, help="Show the paper's flow network, with its flow.")
+@click.option("--top-down", is_flag=True, help="Put the root at the top, and not on the left.")
+@click.option("--scale", type=click.Choice(get_args(Scale)), help="Draw branch lengths to scale, or add a time axis.")
+@click.option("--probabilities/--no-probabilities", default=True, help="By default, known probabilities are written.")
+@click.option(
+    "--inner-labels/--no-inner-labels",
+    default=None,
+    help="Name all inner vertices, or only marked ones. By default the file's own names are shown, if they are few.",
+)
+@click.option("--size", callback=_inches, metavar="WxH", help="The width and the height in inches, such as 7x4.5.")
+@click.option("--around", metavar="VERTEX", help="Draw only the neighbourhood of this vertex.")
 @options.likeliest_option
 @click.option("--index", type=click.IntRange(1), metavar="N", help="Which of the file's networks, from 1.")
 @click.option(
     "--max-drawn",
     type=click.IntRange(1),
     metavar="N",
-    help=f"Most vertices to draw; by default {', '.join(f'{view} {most}' for view, most in MAX_VERTICES.items())}.",
+    help=f"Most vertices to draw. By default it is {MAX_VERTICES['subtree']}, or {MAX_VERTICES['flow']} with --flow, "
+    f"or {VERTICES_AROUND} with --around.",
 )
 @options.reading_options
 def command(
@@ -51,33 +70,35 @@ def command(
     index: int | None,
     max_drawn: int | None,
     reading: Reading,
+    **style: Any,
 ) -> None:
     """Draw a network with a maximum covering subtree.
 
     \b
     Examples:
       maxcst draw network.nwk -o subtree.svg
-      maxcst draw network.nwk --coverage -o coverage.pdf
+      maxcst draw network.nwk --coverage --size 3.5x4 -o coverage.pdf
+      maxcst draw summary.trees --scale time -o dated.pdf
+      maxcst draw huge.trees --around 4875 -o part.png
     """
     if coverage and flow:
         raise click.UsageError("choose one of --coverage and --flow")
     try:
-        format = drawing.picture_format(output)
+        format = picture_format(output)
+        chosen = Options("coverage" if coverage else "flow" if flow else "subtree", max_drawn, **style)
     except ArgumentError as error:
         raise click.UsageError(str(error)) from None
     options.warn_if_idle(coverage, "--likeliest", "with --coverage, which shows all maximum subtrees at once")
     options.warn_if_idle(index is not None, "--burnin", "with --index, which counts from the file's first network")
-    view: View = "coverage" if coverage else "flow" if flow else "subtree"
-    work = partial(_drawn, view=view, likeliest=likeliest, max_vertices=max_drawn)
-    with running([file], replace(reading, only=index), Workers(), work) as run:
+    with running([file], replace(reading, only=index), Workers(), partial(_drawn, chosen, likeliest)) as run:
         refuse_overwriting(output, run.files)
         pictures = [picture for _, _, picture in islice(run.results, 2)]
         if len(pictures) > 1:
             raise ArgumentError(f"{file}: there is more than one network; name a file, and choose with --index")
         for picture in pictures:
             # Graphviz's layout does not return to Python for Ctrl-C, and no file is open yet.
-            with _stopped_outright():
-                content = render(picture.dot, format)
+            with _stopped_outright() if flow else nullcontext():
+                content = content_of(picture, format)
             with replacing(output) as emit:
                 emit(content)
 
@@ -92,8 +113,7 @@ def _stopped_outright() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _drawn(network: Network[str], view: View, likeliest: bool, max_vertices: int | None) -> Finding[Picture]:
-    """The picture of `maxcst draw`."""
-    check_size(network, view, max_vertices)
-    best = (likeliest_subtree if likeliest else solve)(network)
-    return Finding(draw(best, view=view, max_vertices=max_vertices), best.eta)
+def _drawn(chosen: Options, likeliest: bool, network: Network[str]) -> Finding[Picture]:
+    chosen.check_size(columns_of(network).topology)
+    best = (likeliest_subtree if likeliest and chosen.view != "coverage" else solve)(network)
+    return Finding(picture_of(best, chosen), best.eta)

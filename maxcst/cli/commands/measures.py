@@ -60,6 +60,11 @@ def command(
                         Eta at the best and the worst root (--rootings).
       weakly_tree_based, strongly_tree_based
                         Whether some rooting is tree-based, and whether all are.
+      log10_support_trees, log10_support_networks, log10_minimal, log10_minimum
+                        The counts' logarithms, empty for 0 (--log10).
+
+    With --summary, p and the rootings' etas get the five columns that eta gets. Each yes or no gets its share of the
+    networks, and each count gets the mean of its logarithm over the networks in which it is above 0.
 
     \b
     Examples:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
 
@@ -20,11 +21,12 @@ from ...formats.writing import writer_for
 from ...measures.coverage import coverage, coverage_from
 from ...measures.likelihood import likeliest_subtree
 from ...network import Network, columns_of
+from ...pictures.charts import eta_distribution
 from ...proofs import proof_body, proof_line
 from ...solver import solve
 from ...subtree import answer_of
 from .. import options
-from ..output import STANDARD_OUTPUT, networks_to, text_to
+from ..output import STANDARD_OUTPUT, chart_to, networks_to, text_to
 from ..report import Row, print_rows
 from ..rows import coverage_cells, eta_cells
 from ..run import running
@@ -45,6 +47,7 @@ class Solved(NamedTuple):
 @options.format_option
 @options.output_option("--tree", "Write each covering subtree to OUT; with '-', in place of the rows.")
 @options.output_option("--proof", "Write a proof of each answer to OUT, for `maxcst verify`.")
+@options.output_option("--plot", "Draw eta's distribution over all the networks, in a .svg, .pdf or .png file.")
 @options.suppress_option
 @options.likeliest_option
 @options.coverage_option
@@ -55,6 +58,7 @@ def command(
     format: str,
     tree: str | None,
     proof: str | None,
+    plot: str | None,
     suppress: bool,
     likeliest: bool,
     coverage: bool,
@@ -88,12 +92,14 @@ def command(
                     The share of the networks whose eta is 0.
       eta_min, eta_median, eta_mean, eta_max, eta_counts
                     Eta's spread, and how many networks have each value.
+      never_mean, sometimes_mean, always_mean
+                    The mean number of such vertices (--coverage).
 
     \b
     Examples:
       maxcst solve network.nwk
       maxcst solve network.nwk --coverage --tree subtree.nwk
-      maxcst solve posterior.trees --summary --burnin 10% --jobs 4
+      maxcst solve posterior.trees --summary --burnin 10% --plot eta.pdf
       echo '((a,(b)#H1),(#H1,c));' | maxcst solve --format jsonl -
     """
     has_rows, needs_tree = tree != STANDARD_OUTPUT, bool(tree or proof)
@@ -102,8 +108,9 @@ def command(
         summary and not needs_tree, "--likeliest", "on a summary, as every maximum subtree has the same eta"
     )
     options.warn_if_idle(not has_rows, "--format --summary --coverage", "with --tree -, as no row is printed")
-    if proof == STANDARD_OUTPUT or (tree and proof and os.path.realpath(tree) == os.path.realpath(proof)):
-        raise click.UsageError("--proof needs a file of its own")
+    written = [os.path.realpath(path) for path in (tree, proof, plot) if path]
+    if proof == STANDARD_OUTPUT or len(set(written)) < len(written):
+        raise click.UsageError("--proof, --tree and --plot each need a file of their own")
     writer = writer_for(tree, None) if tree else None
     work = partial(_solved, engine, likeliest, coverage, writer, suppress, bool(proof))
     if summary and not (needs_tree or coverage or likeliest):
@@ -111,9 +118,11 @@ def command(
     with running(files, reading, workers, work) as run, ExitStack() as outputs:
         add_tree = outputs.enter_context(networks_to(tree, writer, run.files)) if tree and writer else None
         add_proof = outputs.enter_context(text_to(proof, run.files)) if proof else None
+        save, etas = outputs.enter_context(chart_to(plot, run.files)) if plot else None, Counter[Any]()
 
         def rows() -> Iterator[Row]:
             for file, place, solved in run.results:
+                etas[solved.row["eta"]] += 1
                 if add_tree:
                     add_tree(solved.tree)
                 if add_proof:
@@ -122,6 +131,8 @@ def command(
                     yield {"file": file, "index": place, **solved.row}
 
         print_rows(summarised(rows(), run.failures) if summary and has_rows else rows(), format)
+        if save and etas:
+            save(eta_distribution(etas))
 
 
 def _solved(

@@ -1,0 +1,138 @@
+"""A scene on a matplotlib Axes. Where there is a scale, the Axes' own coordinates are in its units."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from .figures import LITERAL, new_figure
+from .page import MARGIN
+from .scene import CHARCOAL, CROWDED, INK, POINTS_AN_INCH, Arc, Dot, Pen, Point, Scene, Text, scaled_width
+
+DASHES = (0, (3.2, 1.3))
+
+
+def figure_of(scene: Scene) -> Any:
+    """A figure of the scene's own size."""
+    figure = new_figure((scene.size.real / POINTS_AN_INCH, scene.size.imag / POINTS_AN_INCH), "none")
+    paint(scene, figure.add_axes((0, 0, 1, 1)))
+    return figure
+
+
+def cleared_size(axes: Any) -> Point:
+    """The room in a user's panel, in points, once its frame is gone."""
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    figure = axes.figure.figure  # The first may be a subfigure.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    return complex(axes.bbox.width, axes.bbox.height) * POINTS_AN_INCH / float(figure.dpi)
+
+
+def paint(scene: Scene, axes: Any) -> None:
+    """Everything stays within the Axes' box, the legend and the scale included."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    cleared_size(axes)
+    units = _Units(scene)
+    paths: dict[tuple[Pen, bool], list[Any]] = defaultdict(list)
+    for pen, *ends in scene.lines:
+        paths[pen, False].append(Path(units.of(ends)))
+    for arc in scene.arcs:
+        codes = [Path.MOVETO, Path.CURVE3, Path.CURVE3] if arc.tip else None
+        paths[arc.pen, False].append(Path(units.of(arc.points), codes))
+        if arc.tip:
+            paths[arc.pen, True].append(Path(units.of(_arrowhead(arc)), closed=True))
+    for (pen, is_filled), parts in paths.items():
+        style = {"facecolor": pen.colour, "linewidth": 0} if is_filled else _line_style(pen, scene.weight)
+        joined = Path.make_compound_path(*parts)
+        axes.add_artist(PathPatch(joined, fill=is_filled, zorder=1 + (pen.colour != INK) * pen.width / 10, **style))
+    places: dict[Dot, list[Point]] = defaultdict(list)
+    for vertex in scene.vertices:
+        if vertex.dot:
+            places[vertex.dot].append(vertex.at)
+    for dot, points in places.items():
+        axes.plot(*units.of(points).T, zorder=2 + dot.width / 4, clip_on=False, **_dot_style(dot, scene.weight))
+    for text in filter(None, [vertex.label for vertex in scene.vertices] + [arc.label for arc in scene.arcs]):
+        _write(axes, text, *units.of([text.at])[0])
+    _add_footer(scene, axes)
+    _add_ruler(scene, axes, units)
+    (left, bottom), (right, top) = units.of([0, scene.size])
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+
+
+class _Units:
+    """From points to the Axes' coordinates."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._factors, self._offsets, self.ruled = np.ones(2), np.zeros(2), 0
+        if ruler := scene.ruler:
+            self.ruled = int(ruler.start.real == ruler.end.real)
+            start, end = self.of([ruler.start, ruler.end])[:, self.ruled]
+            self._factors[self.ruled] = factor = (ruler.values[1] - ruler.values[0]) / (end - start)
+            self._offsets[self.ruled] = ruler.values[0] - factor * start
+
+    def of(self, points: Any) -> Any:
+        """One row of x and y for each point."""
+        return np.array(points, np.complex128).view(np.float64).reshape(-1, 2) * self._factors + self._offsets
+
+
+def _arrowhead(arc: Arc) -> list[Point]:
+    base, tip = arc.points[2], arc.tip or 0
+    return [tip, base + 0.4j * (tip - base), base - 0.4j * (tip - base), tip]
+
+
+def _line_style(pen: Pen, weight: float) -> dict[str, Any]:
+    dashes = DASHES if pen.is_dashed and weight >= CROWDED else "solid"
+    return {"color": pen.colour, "linewidth": scaled_width(pen, weight), "linestyle": dashes}
+
+
+def _dot_style(dot: Dot, weight: float) -> dict[str, Any]:
+    width = scaled_width(dot, weight)
+    rim = 0 if dot.edge == dot.fill else width / (9 if dot.edge == INK else 4.5)
+    colours = {"markerfacecolor": dot.fill, "markeredgecolor": dot.edge, "linestyle": ""}
+    return {"marker": "s" if dot.is_square else "o", "markersize": width - rim, "markeredgewidth": rim, **colours}
+
+
+def _write(axes: Any, text: Text, x: float, y: float) -> None:
+    style: dict[str, Any] = {"ha": "left", "rotation": -90 * (text.starts == "downwards"), "rotation_mode": "anchor"}
+    if not text.starts:
+        style = {"ha": "center", "bbox": {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0}}
+    font = {"fontsize": text.size, "color": text.colour, "fontweight": "bold" if text.is_bold else "normal"}
+    axes.text(x, y, text.text, va="center_baseline", in_layout=False, zorder=3.5, **font, **style, **LITERAL)
+
+
+def _add_footer(scene: Scene, axes: Any) -> None:
+    from matplotlib.lines import Line2D
+
+    left, small = MARGIN / scene.size.real, scene.small_text
+    remarks = {"transform": axes.transAxes, "fontsize": small, "color": CHARCOAL, "in_layout": False, **LITERAL}
+    if scene.remarks:
+        axes.text(left, 3 / scene.size.imag, "\n".join(scene.remarks), va="bottom", **remarks)
+    styles = (
+        _dot_style(mark, 0.9) if isinstance(mark, Dot) else _line_style(mark, scene.weight) for mark in scene.legend
+    )
+    corner = left, (4 + 1.2 * small * len(scene.remarks)) / scene.size.imag
+    spacing = {"borderpad": 0.1, "columnspacing": 1.2, "handlelength": 1.8, "handletextpad": 0.5, "labelspacing": 0.4}
+    handles, meanings = [Line2D([], [], **style) for style in styles], list(scene.legend.values())
+    legend = axes.legend(
+        handles, meanings, loc=corner, ncols=scene.legend_columns, frameon=False, fontsize=small, **spacing
+    )
+    legend.set_in_layout(False)
+
+
+def _add_ruler(scene: Scene, axes: Any, units: _Units) -> None:
+    if not (ruler := scene.ruler):
+        return
+    axis, spine = (axes.yaxis, axes.spines["left"]) if units.ruled else (axes.xaxis, axes.spines["bottom"])
+    spine.set(visible=True, position=("data", units.of([ruler.start])[0, 1 - units.ruled]), linewidth=0.7)
+    spine.set_bounds(*sorted(ruler.values))
+    axis.set_ticks(list(ruler.ticks), list(ruler.ticks.values()), fontsize=scene.small_text)
+    axis.set_tick_params(length=3, width=0.7, pad=2)
+    middle = (ruler.start + ruler.end) / 2
+    along = {"y": middle.imag / scene.size.imag} if units.ruled else {"x": middle.real / scene.size.real}
+    axis.set_label_text(ruler.title, fontsize=scene.small_text, **along)
+    axis.labelpad = 2

@@ -1,0 +1,100 @@
+"""A scene as DOT, with every place fixed. Its nodes and edges are exactly the network's; the rest is background."""
+
+from __future__ import annotations
+
+from ..formats.graphviz import quoted_label
+from .scene import INK, POINTS_AN_INCH, Arc, Dot, Pen, Point, Scene, Text, Vertex, scaled_width, text_width
+
+FONT = "DejaVu Sans"  # Graphviz centres a label, so it starts in the right place only if its width is as expected.
+
+
+def scene_dot(scene: Scene) -> str:
+    """It draws with `dot` or `neato`, as the graph names its own layout."""
+    footer = scene.small_text * (-(-len(scene.legend) // scene.legend_columns) * 1.5 + 1.3 * len(scene.remarks))
+    page = f'bb="0,0,{_spelt(scene.size)}", lp="{_spelt(complex(scene.size.real, footer + 4) / 2)}"'
+    return graph_text(
+        [
+            f"graph [layout=nop2, outputorder=edgesfirst, notranslate=true, pad=0, margin=0, {page}]",
+            f'graph [fontname="{FONT}", _background="{_background(scene)}"]',
+            legend_label(scene.legend, scene.legend_columns, scene.remarks, scene.small_text),
+            f'node [shape=point, fontname="{FONT}"]',
+            f'edge [fontname="{FONT}", arrowsize={0.55 * scene.weight:.2f}]',
+            *(f"n{number} [{_vertex(vertex, scene.weight)}]" for number, vertex in enumerate(scene.vertices)),
+            *(f"n{arc.tail} -> n{arc.head} [{_arc(arc, scene.weight)}]" for arc in scene.arcs),
+        ]
+    )
+
+
+def graph_text(statements: list[str]) -> str:
+    """A whole file."""
+    return "digraph {\n" + "".join(f"  {statement};\n" for statement in statements) + "}\n"
+
+
+def pen_style(pen: Pen, weight: float) -> str:
+    """An edge's attributes."""
+    return f'color="{pen.colour}", penwidth={scaled_width(pen, weight):.2g}' + ", style=dashed" * pen.is_dashed
+
+
+def legend_label(legend: dict[Pen | Dot, str], columns: int, remarks: list[str], size: float) -> str:
+    """The statement that puts a table of swatches, and the remarks, under the graph."""
+    cells = [f'<TD>{_swatch(mark)}</TD><TD ALIGN="LEFT">{meaning}&nbsp;&nbsp;</TD>' for mark, meaning in legend.items()]
+    rows = ["".join(cells[start : start + columns]) for start in range(0, len(cells), columns)]
+    rows += [f'<TD COLSPAN="{2 * columns}">{remark}</TD>' for remark in remarks]
+    table = "".join(f"<TR>{row}</TR>" for row in rows)
+    return f'graph [fontsize={size:.3g}, label=<<TABLE BORDER="0" CELLPADDING="1" CELLSPACING="0">{table}</TABLE>>]'
+
+
+def _swatch(mark: Pen | Dot) -> str:
+    if isinstance(mark, Pen) and mark.is_dashed:
+        return f'<FONT COLOR="{mark.colour}">- - -</FONT>'
+    look = f'WIDTH="18" HEIGHT="2" BORDER="0" BGCOLOR="{mark[0]}"'
+    if isinstance(mark, Dot):
+        look = f'WIDTH="8" HEIGHT="8" BORDER="1" STYLE="ROUNDED" BGCOLOR="{mark.fill}" COLOR="{mark.edge}"'
+    return f'<TABLE FIXEDSIZE="TRUE" CELLPADDING="0" CELLSPACING="0" {look}><TR><TD BORDER="0"></TD></TR></TABLE>'
+
+
+def _spelt(*points: Point, between: str = ",") -> str:
+    return " ".join(f"{point.real:.1f}{between}{point.imag:.1f}" for point in points)
+
+
+def _label(text: Text | None) -> str:
+    if text is None:
+        return ""
+    middle = text.at + (text_width(text.text, text.size) / 2 if text.starts else 0)
+    font = f'fontsize={text.size:.3g}, fontcolor="{text.colour}"' + f', fontname="{FONT} Bold"' * text.is_bold
+    return f', xlabel={quoted_label(text.text)}, xlp="{_spelt(middle)}", {font}'
+
+
+def _vertex(vertex: Vertex, weight: float) -> str:
+    dot = vertex.dot or Dot(INK, INK, 0.1)
+    look = f'width={scaled_width(dot, weight) / POINTS_AN_INCH:.3f}, color="{dot.edge}", fillcolor="{dot.fill}"'
+    look += f", penwidth={0 if dot.edge == dot.fill else 1.2}"
+    return f'label={quoted_label(vertex.name)}, pos="{_spelt(vertex.at)}", {look}{_label(vertex.label)}'
+
+
+def _arc(arc: Arc, weight: float) -> str:
+    start, middle, end = arc.points
+    shape = f'arrowhead=none, pos="{_spelt(start, start, middle, middle, middle, end, end)}"'
+    if arc.tip:
+        shape = f'pos="e,{_spelt(arc.tip, start, (start + 2 * middle) / 3, (end + 2 * middle) / 3, end)}"'
+    return f"{pen_style(arc.pen, weight)}, {shape}{_label(arc.label)}"
+
+
+def _background(scene: Scene) -> str:
+    """Leaders, stubs and the ruler, in Graphviz's xdot language. None of a user's text is among them."""
+    lines, texts = list(scene.lines), []
+    if ruler := scene.ruler:
+        is_upright, pen = ruler.start.real == ruler.end.real, Pen(INK, 0.7)
+        outwards, side = (-1 + 0j, 1) if is_upright else (-1j, 0)
+        lines.append((pen, ruler.start, ruler.end))
+        for value, text in ruler.ticks.items():
+            lines.append((pen, at := ruler.place(value), at + 3 * outwards))
+            texts.append((at + (-5 - 3j if is_upright else -12j), side, text))
+        middle = (ruler.start + ruler.end) / 2
+        texts.append(
+            (complex(2, scene.size.imag - 7), -1, ruler.title) if is_upright else (middle - 23j, 0, ruler.title)
+        )
+    steps = [f"c 7 -{pen.colour} L 2 {_spelt(start, end, between=' ')}" for pen, start, end in lines]
+    steps.append(f"c 7 -{INK} F {scene.small_text:.3g} {len(FONT)} -{FONT}")
+    steps += [f"T {_spelt(at, between=' ')} {side} 0 {len(text)} -{text}" for at, side, text in texts]
+    return " ".join(steps) + " "

@@ -1,0 +1,94 @@
+"""How large the page and its text are, and where on it a depth and a row lie."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import ArgumentError
+from .layout import Layout
+from .scene import POINTS_AN_INCH, Point, Points
+
+# In points. The usual page fits within the margins of both A4 and US Letter.
+PAGE_SIDE, PAGE_LENGTH = 7.2 * POINTS_AN_INCH, 10 * POINTS_AN_INCH
+LARGEST_TEXT, SMALLEST_TEXT, LINE_SPACING = 9.0, 5.0, 1.2
+LEAST_ROW, MOST_ROW, STEP, LEAST_TREE = 13.5, 38, 30, 190
+MARGIN, GAP, LEAST_ROOM, SHARE_OF_NAMES = 10, 4, 5, 0.42
+
+
+class Page(NamedTuple):
+    """The tree's root is at `origin`. It grows by `onward` to depth 1, and each row is `across` from the last."""
+
+    size: Point
+    origin: Point
+    onward: Point
+    across: Point
+    text: float
+    stagger: float  # How much further out every other name stands, where that is needed to give each the room.
+    names_are_level: bool  # In a top-down picture, names run downwards unless they fit side by side.
+
+    def places(self, layout: Layout) -> Points:
+        """Those of the vertices."""
+        return np.asarray(self.origin + layout.depths * self.onward + layout.rows * self.across, np.complex128)
+
+    @property
+    def weight(self) -> float:
+        """How bold the lines can be."""
+        return min(1, max(0.45, 0.3 + abs(self.across) / 16))
+
+
+class Needs(NamedTuple):
+    """What must fit beside the tree."""
+
+    widest_name: float  # This and the next are widths at a text size of 1.
+    usual_inner_name: float
+    before_root: float
+    left: float
+    below: float
+
+
+def page_for(layout: Layout, needs: Needs, size: Point | None, top_down: bool, can_turn_text: bool) -> Page:
+    """With no size given, it stays within the usual page for as long as the names stay legible."""
+    rows, widest = round(layout.rows.max()) + 1, needs.widest_name
+    spare = complex(needs.left + 2 * MARGIN, needs.below + 2 * MARGIN)
+    spare_along, spare_across = (spare.imag, spare.real) if top_down else (spare.real, spare.imag)
+    spare_along += needs.before_root + GAP
+    level_row = (widest + 0.8) * LARGEST_TEXT
+    room_for_level = (PAGE_SIDE if size is None else size.real) - spare_across
+    is_level = top_down and (not can_turn_text or rows * level_row <= room_for_level)
+    if size is None:
+        inner_name = needs.usual_inner_name * LARGEST_TEXT
+        tree = min(max(LEAST_TREE, (STEP + inner_name / 2 * (not top_down)) * layout.longest_path), PAGE_SIDE)
+        row = min(max(LEAST_ROW, 0.7 * tree / rows), MOST_ROW)
+        row = max(row, level_row * is_level, min(1.5 * inner_name * top_down, PAGE_SIDE / rows))
+        across = rows * row if is_level else min(rows * row, PAGE_LENGTH - spare_across)
+        across = max(across, rows * SMALLEST_TEXT * LINE_SPACING / 2)
+        names = LARGEST_TEXT * LINE_SPACING if is_level else widest * _name_columns(across / rows) * LARGEST_TEXT
+        least = LEAST_TREE + (0 if is_level else names * SMALLEST_TEXT / LARGEST_TEXT)
+        along = max(min(tree + names, PAGE_SIDE - spare_along), least)
+        size = complex(across + spare_across, along + spare_along)
+        size = size if top_down else complex(size.imag, size.real)
+    along, across = (size.imag, size.real) if top_down else (size.real, size.imag)
+    along, across = along - spare_along, across - spare_across
+    if min(along, across) < LEAST_ROOM:
+        raise ArgumentError("the picture is too small to hold the network beside its legend; give it more room")
+    row = min(across / rows, max(3 * MOST_ROW, level_row))
+    columns = 1 if is_level or 2 * widest * SMALLEST_TEXT > 0.7 * along else _name_columns(row)
+    if is_level:
+        text = LARGEST_TEXT * min(1, row / level_row)
+        names = text * LINE_SPACING
+    else:
+        by_width = max(SHARE_OF_NAMES * along, min(0.7 * along, columns * widest * SMALLEST_TEXT)) / (columns * widest)
+        text = max(1, math.floor(10 * min(LARGEST_TEXT, columns * row / LINE_SPACING, by_width) + 1e-6) / 10)
+        names = columns * widest * text + (columns - 1) * GAP
+    tree, first_row = max(along - names, along / 4), (across - (rows - 1) * row) / 2
+    corner, stagger = complex(needs.left + MARGIN, size.imag - MARGIN), (columns - 1) * (widest * text + GAP)
+    if top_down:
+        return Page(size, corner + first_row - 1j * needs.before_root, -1j * tree, row, text, stagger, is_level)
+    return Page(size, corner + needs.before_root - 1j * first_row, tree, -1j * row, text, stagger, True)
+
+
+def _name_columns(row: float) -> int:
+    return 1 if row >= SMALLEST_TEXT * LINE_SPACING else 2

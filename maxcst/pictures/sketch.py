@@ -1,0 +1,152 @@
+"""What a picture shows, before anything has a place: which vertices and arcs, and what is said of each."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import ArgumentError, printable, shown
+from ..flow.engines import minimum_cost_flow
+from ..measures.coverage import not_always_covered
+from ..network import Columns, Topology, columns_of
+from ..network.ages import ages_of, depths_along
+from ..network.arrays import Floats, Ints, Mask, occurs
+from ..subtree import CoveringSubtree, answer_of
+from .options import Options, Scale
+
+LONGEST_LABEL, FEW_INNER_LABELS = 200, 30
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A network, or the part of it around one vertex, whose vertices are then numbered anew."""
+
+    topology: Topology  # Of a part, it may have several roots.
+    names: list[str]
+    branch_into: Ints  # The arc by which each vertex hangs in the drawing, or -1.
+    is_in_subtree: Mask
+    is_covered: Mask
+    is_left_out: Mask  # By this subtree, or in the coverage view by all.
+    is_sometimes: Mask
+    is_leaf: Mask
+    is_reticulation: Mask
+    is_labelled: Mask
+    has_hidden_parent: Mask
+    has_hidden_child: Mask
+    probabilities: Floats  # NaN where none is shown.
+    positions: Floats | None  # On the scale, if there is one.
+    centre: int | None
+    remarks: tuple[str, ...]
+
+    @cached_property
+    def is_branch(self) -> Mask:
+        """Which arcs are drawn as branches of a tree. The others are arrows."""
+        return occurs(self.branch_into[self.branch_into >= 0], len(self.topology.tails))
+
+    @cached_property
+    def starts_arrow(self) -> Mask:
+        """Which vertices do."""
+        return occurs(self.topology.tails[~self.is_branch], self.topology.size)
+
+
+def sketch_of(best: CoveringSubtree[Any], options: Options) -> Sketch:
+    """Both views hang from the same subtree, so that they get the same layout."""
+    columns, (flow, tree, goal) = columns_of(best.network), answer_of(best)
+    whole, branch_into = columns.topology, columns.topology.last_arc_in.copy()
+    branch_into[whole.heads[tree]] = tree
+    is_covered = occurs(np.append(whole.heads[tree], whole.root), whole.size)
+    is_sometimes, is_left_out = np.zeros(whole.size, np.bool_), ~is_covered
+    if options.view == "coverage":
+        is_sometimes, is_left_out = not_always_covered(whole, minimum_cost_flow(whole, "auto") if goal else flow)
+    positions, remarks = _positions(columns, branch_into, options.scale)
+    kept, centre = np.arange(whole.size), None
+    if options.around is not None:
+        kept, centre = _neighbourhood(whole, _vertex_named(columns, options.around), options.most_vertices), 0
+        remarks += (f"This shows {len(kept):,} of the {whole.size:,} vertices.",)
+    number, arc_number = np.full(whole.size, -1), np.full(len(whole.tails) + 1, -1)
+    number[kept] = np.arange(len(kept))
+    arcs = np.flatnonzero((number[whole.tails] >= 0) & (number[whole.heads] >= 0))
+    arc_number[arcs] = np.arange(len(arcs))
+    part = Topology(len(kept), number[whole.tails[arcs]], number[whole.heads[arcs]])
+    is_reticulation, is_inner = whole.parent_counts[kept] > 1, whole.is_inner[kept]
+    shows_probability = is_reticulation[part.heads] & bool(options.probabilities)
+    return Sketch(
+        topology=part,
+        names=list(map(label_of, columns.names.at(kept))),
+        branch_into=arc_number[branch_into[kept]],
+        is_in_subtree=occurs(tree, len(whole.tails))[arcs],
+        is_covered=is_covered[kept],
+        is_left_out=is_left_out[kept],
+        is_sometimes=is_sometimes[kept],
+        is_leaf=~is_inner,
+        is_reticulation=is_reticulation,
+        is_labelled=is_inner & _is_labelled(columns, options)[kept],
+        has_hidden_parent=part.parent_counts < whole.parent_counts[kept],
+        has_hidden_child=part.child_counts < whole.child_counts[kept],
+        probabilities=np.where(shows_probability, columns.arcs.floats("probability")[arcs], np.nan),
+        positions=None if positions is None else positions[kept],
+        centre=centre,
+        remarks=remarks,
+    )
+
+
+def label_of(name: Hashable) -> str:
+    """A name as it is drawn."""
+    text = printable(str(name))
+    return text if len(text) <= LONGEST_LABEL else text[:LONGEST_LABEL] + "..."
+
+
+def _is_labelled(columns: Columns[Any], options: Options) -> Mask:
+    """By default, the inner vertices that the input names, if they are few. In a part, names are the only landmarks."""
+    topology, is_unnamed = columns.topology, columns.vertices.get("is_unnamed")
+    if options.inner_labels is not None or options.around is not None:
+        return np.full(topology.size, options.inner_labels is None or bool(options.inner_labels))
+    is_named = topology.is_inner if is_unnamed is None else topology.is_inner & ~is_unnamed
+    return is_named if np.count_nonzero(is_named) <= FEW_INNER_LABELS else np.zeros(topology.size, np.bool_)
+
+
+def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None) -> tuple[Floats | None, tuple[str, ...]]:
+    if scale is None:
+        return None, ()
+    lengths, topology = columns.arcs.get("length"), columns.topology
+    if scale == "time":
+        if (ages := ages_of(columns)) is None:
+            advice = "" if lengths is None else "; use --scale lengths (scale='lengths')"
+            raise ArgumentError(f"a time axis needs ages, or a length on every arc with all paths in agreement{advice}")
+        # An added root has no age, and an added leaf has that of its parent.
+        ages = np.where(np.isnan(ages) & ~topology.is_inner, ages[topology.tails[branch_into]], ages)
+        return np.nan_to_num(ages, nan=np.nanmax(ages)), ()
+    if lengths is None:
+        raise ArgumentError("the network has no branch lengths to draw to scale")
+    is_missing, remarks = np.isnan(lengths), []
+    if (is_missing & occurs(branch_into[branch_into >= 0], len(lengths))).any():
+        lengths = np.where(is_missing, stand_in := float(f"{np.nanmedian(lengths):.2g}"), lengths)
+        remarks.append(f"Unknown lengths ({np.count_nonzero(is_missing):,}) are drawn at the median, {stand_in:g}.")
+    depths = depths_along(columns, lengths, branch_into)
+    if not np.isfinite(np.ptp(depths)):
+        raise ArgumentError("the branch lengths are too large to draw to scale")
+    if not np.allclose(depths[topology.heads] - depths[topology.tails], lengths, atol=np.ptp(depths) / 1000):
+        remarks.append("Arrows are not to scale.")
+    return depths, tuple(remarks)
+
+
+def _vertex_named(columns: Columns[Any], name: Hashable) -> int:
+    if (vertex := int(columns.names.positions([name])[0])) < 0:
+        raise ArgumentError(f"the network has no vertex {shown(name)} to draw around")
+    return vertex
+
+
+def _neighbourhood(topology: Topology, centre: int, most: int) -> Ints:
+    """The nearest vertices, by arcs in either direction, the centre first. No one vertex may use up all the room."""
+    found, order, each_side = {centre}, [centre], max(2, most // 8)
+    for vertex in order:
+        parents, children = topology.arcs_in.at(vertex)[:each_side], topology.arcs_out.at(vertex)[:each_side]
+        for other in (*topology.tails[parents].tolist(), *topology.heads[children].tolist()):
+            if other not in found and len(order) < most:
+                found.add(other)
+                order.append(other)
+    return np.array(order)

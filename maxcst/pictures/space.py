@@ -1,0 +1,104 @@
+"""What is drawn where, so that arrows and labels can take the emptiest room."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..network.arrays import Floats, Ints
+from .scene import Point, Points
+
+LINE, NAME, DOT = 1.0, 2.0, 8.0  # What it costs an arrow to run through a cell that holds each.
+FINEST_CELL, MOST_CELLS = 1.0, 2_000_000
+BOWS, MOST_BOW, COST_OF_A_BOW = (0, 1, -1, 2, -2, 3, -3, 4, -4), 13, 1.2
+
+
+class Space:
+    """The page as a grid. Labels may cover lines, but never each other or a vertex."""
+
+    def __init__(self, corner: Point, far_corner: Point) -> None:
+        self._corner, size = corner, far_corner - corner
+        self._cell = max(FINEST_CELL, abs(size.real * size.imag / MOST_CELLS) ** 0.5)
+        shape = max(1, int(size.real / self._cell) + 1), max(1, int(size.imag / self._cell) + 1)
+        self._ink, self._wanted = np.zeros((2, *shape), np.float32)
+        self._is_taken, self._has_arrow = np.zeros((2, *shape), np.bool_)
+
+    def add_line(self, start: Point, end: Point) -> None:
+        """An upright or level one, with a margin that arrows should keep out of."""
+        span = end - start
+        box = self._ink[self._box((start + end) / 2, complex(abs(span.real), abs(span.imag)) + 2 + 2j)]
+        np.maximum(box, LINE, out=box)
+
+    def add_box(self, middle: Point, size: Point) -> None:
+        """A label or a vertex."""
+        box = self._box(middle, size)
+        self._ink[box], self._is_taken[box] = DOT, True
+
+    def reserve(self, middle: Point, size: Point) -> None:
+        """Room for a name that arrows should rather keep out of."""
+        self._wanted[self._box(middle, size)] = NAME
+
+    def has_arrow(self, middle: Point, size: Point) -> bool:
+        """Whether one runs through this box."""
+        return bool(self._has_arrow[self._box(middle, size)].any())
+
+    def add_curve(self, start: Point, end: Point, weight: float) -> Point:
+        """The control point of the parabola that touches least. A vertex on its way would seem to be its end."""
+        span = end - start
+        side = (1j * span / abs(span) if span else 1j) * float(np.clip(abs(span) / 8, 3 * weight, MOST_BOW * weight))
+        shares = np.linspace(0, 1, int(abs(span) / self._cell) + 8)
+
+        def cost(bow: int) -> float:
+            cells = self._cells(points := on_curve(start, (start + end) / 2 + bow * side, end, shares))
+            touched = float((self._ink[cells] + self._wanted[cells]).sum()) + DOT * self._outside(points)
+            return touched + COST_OF_A_BOW * bow**2
+
+        control = (start + end) / 2 + min(BOWS, key=cost) * side
+        for shift in (0, 1, -1, 1j, -1j):
+            cells = self._cells(on_curve(start, control, end, shares) + shift * self._cell)
+            self._ink[cells], self._has_arrow[cells] = np.maximum(self._ink[cells], LINE), True
+        return control
+
+    def add_label(self, middles: list[Point], size: Point, most_covered: float) -> int | None:
+        """Which of these places it takes: the one that covers least, or an earlier one that is nearly as good."""
+        free = [
+            (covered + 0.012 * rank, rank)
+            for rank, middle in enumerate(middles)
+            if not self._outside(middle + np.array([size, -size]) / 2)
+            and not self._is_taken[box := self._box(middle, size)].any()
+            and (covered := float(self._ink[box].mean())) <= most_covered
+        ]
+        if not free:
+            return None
+        self.add_box(middles[best := min(free)[1]], size + 1)
+        return best
+
+    def _outside(self, points: Points) -> int:
+        places = (points - self._corner) / self._cell
+        (width, height), x, y = self._ink.shape, places.real, places.imag
+        return int(np.count_nonzero((x < 0) | (y < 0) | (x > width) | (y > height)))
+
+    def _cells(self, points: Points) -> tuple[Ints, Ints]:
+        places, (width, height) = (points - self._corner) / self._cell, self._ink.shape
+        return places.real.astype(int).clip(0, width - 1), places.imag.astype(int).clip(0, height - 1)
+
+    def _box(self, middle: Point, size: Point) -> tuple[slice, slice]:
+        (left, right), (bottom, top) = self._cells(middle + np.array([-size, size]) / 2)
+        return slice(left, right + 1), slice(bottom, top + 1)
+
+
+def on_curve(start: Point, control: Point, end: Point, shares: Floats) -> Points:
+    """The points that lie these shares of the way along a parabola."""
+    points: Points = (1 - shares) ** 2 * start + 2 * shares * (1 - shares) * control + shares**2 * end
+    return points
+
+
+def with_arrowhead(
+    curve: tuple[Point, Point, Point], gap: float, head: float
+) -> tuple[tuple[Point, Point, Point], Point]:
+    """The curve cut back to make room for an arrowhead, and its tip, which stops `gap` short of the end."""
+    start, control, end = curve
+    shares = np.linspace(1, 0.2, 4 * int(abs(end - start)) + 40)
+    points = on_curve(start, control, end, shares)
+    tip, base = (int(np.append(np.abs(points[:-1] - end) >= reach, True).argmax()) for reach in (gap, gap + head))
+    tip = min(tip, len(points) - 10)  # Even the shortest arrow has a direction.
+    return (start, start + float(shares[base]) * (control - start), complex(points[base])), complex(points[tip])
