@@ -1,6 +1,7 @@
 """The manual's examples run, and what it says of the code is true."""
 
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -13,7 +14,7 @@ import pytest
 import maxcst
 from maxcst.formats.registry import READERS
 
-from ..helpers import ROOT
+from ..helpers import EXAMPLE, ROOT, json_rows, run
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no one node is ancestral")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -78,9 +79,36 @@ def test_nothing_public_is_left_out(page, names):
     assert set(names) <= set(re.findall(r"`([\w-]+)", (ROOT / "docs" / page).read_text(encoding="utf-8")))
 
 
+PUBLIC = {name: getattr(maxcst, name) for name in maxcst.__all__}
+GENERATORS = {name: getattr(maxcst.generate, name) for name in maxcst.generate.__all__}
+WITH_EXAMPLES = {
+    name: thing for name, thing in (PUBLIC | GENERATORS).items() if inspect.isfunction(thing) or inspect.isclass(thing)
+}
+
+
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("name", [name for name in maxcst.__all__ if ">>>" in str(getattr(maxcst, name).__doc__)])
-def test_docstring_examples(name):
-    names = {"maxcst": maxcst} | {each: getattr(maxcst, each) for each in maxcst.__all__}
-    examples = doctest.DocTestFinder().find(getattr(maxcst, name), name, globs=names)
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_every_public_function_has_an_example_that_runs(name):
+    thing = WITH_EXAMPLES[name]
+    members = [member for key, member in vars(thing).items() if key[0] != "_"] if inspect.isclass(thing) else [thing]
+    assert all(">>>" in function.__doc__ for function in filter(inspect.isfunction, members))
+    examples = doctest.DocTestFinder().find(thing, name, globs={"maxcst": maxcst} | PUBLIC)
     assert not any(doctest.DocTestRunner().run(example).failed for example in examples)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "solve --coverage",
+        "solve --summary --coverage",
+        "measures --log10",
+        "measures --rootings",
+        "where",
+        "where --summary",
+        "classify --distances --witnesses --time-limit=9",
+    ],
+)
+def test_help_defines_each_column(words):
+    name, *options = words.split()
+    defined = re.findall(r"\w+", run(name, "--help").stdout.partition("Columns")[2] + run("solve", "--help").stdout)
+    assert set(json_rows(run(name, EXAMPLE, *options, "--format=jsonl"))[0]) <= set(defined)
