@@ -80,8 +80,10 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
 def band(size: int, seed: int = 0) -> Ints:
     """A few leaves under a deep band, about sqrt(size) lineages wide: long augmenting paths.
 
-    >>> maxcst.as_network(maxcst.generate.band(100))
-    <Network: 3 vertices, 2 arcs, 2 leaves>
+    Below a size of about 1,000, some seeds close the band early and give a far smaller network.
+
+    >>> maxcst.as_network(maxcst.generate.band(1000))
+    <Network: 999 vertices, 1,487 arcs, 7 leaves>
     """
     _check(size, seed)
     goal = max(4, int(size**0.5))

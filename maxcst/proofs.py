@@ -24,7 +24,7 @@ from .network.arrays import Ints
 from .subtree import CoveringSubtree, answer_of
 
 FORMAT, VERSION = "maxcst-proof", 1
-_FIELDS = {"index": int, "digest": str, "eta": int, "tree": list, "levels": list}
+_FIELDS = {"version": int, "index": int, "digest": str, "eta": int, "tree": list, "levels": list}
 
 
 class Claim(NamedTuple):
@@ -145,14 +145,16 @@ def _claim(place: str, text: str) -> Claim:
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
+        if text.strip() == "{":
+            raise VerificationError(f"{place}: each network needs one line of JSON, as `jq -c` writes it") from None
         if not text.lstrip().startswith("{"):
             raise VerificationError(f"{place}: this is no proof, as it starts {shown(text[:40])}") from None
         cause = f"this is not JSON ({error})" if text.endswith("}\n") else "the proof is cut short inside this line"
         raise VerificationError(f"{place}: {cause}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise VerificationError(f"{place}: this is no proof, as its 'format' is not {FORMAT!r}")
-    if content.get("version") != VERSION:
-        raise VerificationError(f"{place}: a proof of version {shown(content.get('version'))} needs a newer maxcst")
+    if type(version := content.get("version")) is int and version != VERSION:
+        raise VerificationError(f"{place}: a proof of version {version} needs a newer maxcst")
     for field, kind in _FIELDS.items():
         if type(content.get(field)) is not kind:
             raise VerificationError(f"{place}: {field!r} is missing, or of the wrong kind")

@@ -48,6 +48,7 @@ SPOILERS = {
     "another network": lambda _: {"digest": "0"},
     "list of pairs": lambda _: {"tree": [1]},
     "needs a newer maxcst": lambda _: {"version": 2},
+    "'version' is missing, or of the wrong kind": lambda _: {"version": "1"},
 }
 
 
@@ -70,6 +71,7 @@ def test_a_spoiled_line_fails_both_checkers(cause, proof, plain_checker):
         (lambda lines: [*lines[:-1], lines[-1][:200]], "line 10: the proof is cut short"),
         (lambda lines: [*lines, lines[0].replace('"index": 1', '"index": 11')], "network 11 that the file lacks"),
         (lambda lines: [line.replace('"burnin": 0', '"burnin": []') for line in lines], "'reading' is damaged"),
+        (lambda lines: [json.dumps(json.loads(lines[0]), indent=2)], "needs one line of JSON"),
         (lambda _: [], "the file is empty"),
         (lambda _: ["(a,b);"], "this is no proof"),
     ],

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputTypeError, MaxcstError, shown, whole_number
-from ..flow.engines import Engine, is_compiled
+from ..flow.engines import Engine, check_engine
 from ..formats.draft import CHARACTERS_AN_ARC
 from ..formats.objects import NetworkLike, as_network
 from ..jit import COMPILED_IN_COMPANY, LARGE_INPUT
@@ -41,7 +41,7 @@ def solve_many(
         raise InputTypeError(f"expected networks, not {shown(networks)}; maxcst.read_all reads them from a file")
     if executor is not None and not isinstance(executor, Executor):
         raise InputTypeError(f"expected an Executor, such as a Dask client's get_executor(), not {shown(executor)}")
-    is_compiled(engine, False)  # Refuses an unknown engine now, not at the first result.
+    check_engine(engine)  # Now, and not at the first result.
     busy = whole_number(workers, "workers", 1) if workers is not None else os.cpu_count() or 1
     tasks = _with_engines(map(_portable, networks), engine)
     return _answers(

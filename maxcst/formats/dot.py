@@ -11,17 +11,16 @@ from typing import Any
 from ..errors import ParseError
 from ..network import Columns, V
 from ..network.validation import UNDIRECTED
-from .dot_size import check_dot_size
+from .dot_size import STRING, check_dot_size
 from .draft import Draft, Entry, arc_values
 from .graphviz import graphviz, quoted_label
 from .limits import Limits
 from .source import Source
 from .spelling import EXACT_KEY, exact_name, spellings
 
-_STRING = r'"(?:[^"\\]++|\\.)*+"'
-_OPENING = re.compile(rf"(?:strict\s++)?(?:di)?graph(?:\s++[\w.]++|\s*+{_STRING})?\s*+\{{", re.IGNORECASE | re.DOTALL)
+_OPENING = re.compile(rf"(?:strict\s++)?(?:di)?graph(?:\s++[\w.]++|\s*+{STRING})?\s*+\{{", re.IGNORECASE | re.DOTALL)
 _TOKEN = re.compile(
-    rf"{_STRING}|//[^\n]*+|^#[^\n]*+|/\*(?:.*?\*/|.*)|(?<!\w){_OPENING.pattern}|[{{}}]",
+    rf"{STRING}|//[^\n]*+|^#[^\n]*+|/\*(?:.*?\*/|.*)|(?<!\w){_OPENING.pattern}|[{{}}]",
     re.IGNORECASE | re.DOTALL | re.MULTILINE,
 )
 _UNSAFE = re.compile(r"[\\&]|^%")

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 
 from .limits import DEFAULT_LIMITS, Limits
 
-_STRING = r'"(?:[^"\\]++|\\.)*+"'
-_NAME = rf"{_STRING}|<(?:[^<>]++|<[^<>]*+>)*+>|-?[\w.]++"
+STRING = r'"(?:[^"\\]++|\\.)*+"'
+_NAME = rf"{STRING}|<(?:[^<>]++|<[^<>]*+>)*+>|-?[\w.]++"
 _TOKEN = re.compile(
-    rf"""//[^\n]*+|^\#[^\n]*+|/\*(?:.*?\*/|.*)|\[(?:{_STRING}|[^\]"]++)*+\]?|[:=+]\s*+(?:{_NAME})
+    rf"""//[^\n]*+|^\#[^\n]*+|/\*(?:.*?\*/|.*)|\[(?:{STRING}|[^\]"]++)*+\]?|[:=+]\s*+(?:{_NAME})
     |(?P<name>{_NAME})(?P<assigned>\s*+(?==))?|(?P<mark>->|--|[{{}},;])""",
     re.DOTALL | re.MULTILINE | re.VERBOSE,
 )

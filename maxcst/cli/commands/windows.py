@@ -20,7 +20,7 @@ from ...formats.draft import CHARACTERS_AN_ARC
 from ...formats.limits import Limits
 from ...formats.source import opened
 from ...formats.tree_sequence import tree_sequences
-from ...measures.windows import Window, breakpoints, solved, windows_of
+from ...measures.windows import Window, breakpoints, checked_time, solved, windows_of
 from ...network.genealogy import Genealogy, untidy_note
 from ...pictures.charts import eta_along_genome
 from .. import options
@@ -97,7 +97,7 @@ def command(
             limits._check("max_vertices", ts.num_nodes, "nodes")
             places = breakpoints(ts, _ends(ts.sequence_length, size, ends))
             progress.total = (progress.total or 0) + len(places) - 1
-            return windows_of(ts, places, math.inf if max_time is None else max_time)
+            return windows_of(ts, places, checked_time(max_time))
 
         def rows() -> Iterator[dict[str, Any]]:
             tasks = (task for file in files for task in _tasks(file, cut, tidy, limits, console))

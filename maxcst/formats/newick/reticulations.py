@@ -5,16 +5,15 @@ A wrong rule would quietly turn a network into a tree, so a tag that finds no pa
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
 from ...errors import listed, shown
 from ...network import ArcData
 from .syntax import WrittenTree
+from .tags import tag_number
 
 Group = list[int]
-_NUMBERED_TAG = re.compile(r"[A-Za-z]*(-?\d+)")
 
 
 def reticulations(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]:
@@ -57,17 +56,13 @@ def _adopt_quoted_tags(tree: WrittenTree) -> None:
 
 
 def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]:
-    """The same tag is the same vertex; so is the same number, where tags are incomplete apart (PhyloX)."""
-
-    def tag_number(occurrence: int) -> str:
-        found = _NUMBERED_TAG.fullmatch(tree.tags[occurrence])
-        return found[1] if found else tree.tags[occurrence].upper()
+    """One tag is one vertex. So are tags that share a number, as PhyloX's do, unless each is a whole reticulation."""
 
     def is_complete(group: Group) -> bool:
         return len(group) > 1 and any(each in inner or tree.labels[each] for each in group)
 
     groups = []
-    for same_number in _partition(sorted(tree.tags), tag_number):
+    for same_number in _partition(sorted(tree.tags), lambda each: tag_number(tree.tags[each])):
         same_tag = _partition(same_number, tree.tags.__getitem__)
         are_apart = all(map(is_complete, same_tag)) or len(inner.intersection(same_number)) > 1
         for group in same_tag if are_apart else [same_number]:

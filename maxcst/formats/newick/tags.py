@@ -7,6 +7,7 @@ from collections.abc import Hashable, Mapping
 from itertools import count
 
 _NAMES_A_TAG = re.compile(r"(?:H|R|LGT)-?\d+").fullmatch
+_NUMBERED = re.compile(r"[A-Za-z]*(-?\d+)").fullmatch
 _IS_WRITABLE = re.compile(r"[A-Za-z][A-Za-z0-9_-]*").fullmatch
 
 
@@ -19,16 +20,17 @@ def hybrid_tags(names: Mapping[int, Hashable], given: Mapping[int, str]) -> dict
     taken: set[str] = set()
     own = {vertex: name for vertex, name in names.items() if isinstance(name, str) and _NAMES_A_TAG(name)}
     for vertex, tag in (*own.items(), *given.items()):
-        number = tag.upper() if vertex in own else _number(tag)
+        number = tag.upper() if vertex in own else tag_number(tag)
         if vertex in names and vertex not in tags and _IS_WRITABLE(tag) and number not in taken:
             tags[vertex] = tag
-            taken |= {tag.upper(), _number(tag)}
+            taken |= {tag.upper(), tag_number(tag)}
     unused = (f"H{number}" for number in count(1) if str(number) not in taken)
     return {vertex: tags.get(vertex) or next(unused) for vertex in names}
 
 
-def _number(tag: str) -> str:
-    found = re.fullmatch(r"[A-Za-z]*(-?\d+)", tag)
+def tag_number(tag: str) -> str:
+    """What tags share if some program takes them for one, such as the 0 of R0 and H0."""
+    found = _NUMBERED(tag)
     return found[1] if found else tag.upper()
 
 
