@@ -101,7 +101,7 @@ def every_network(source: Source) -> Found:
             last_line = piece.line
         else:
             yield named_entry(piece, dialect)
-            last_line = piece.line + text.count("\n")
+            last_line = piece.line + ("\n" in text and text.count("\n"))  # Searching is far faster than counting.
 
 
 def _is_lone_pair(text: str) -> bool:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....jit.kernels import Indices, byte, kernel
+from ....jit.kernels import Indices, byte, kernel, prefetch
 from ....network.arrays import Ints
 from ...spans import NINE, START, STOP, Bytes, Spans, are_equal
 from .scanner import LABEL, ODD, PARENT, TAG
 
 FIRST, COUNT, WITH_CHILDREN = range(3)
+AHEAD = 4
 
 
 def merged(text: Bytes, fields: Indices, count: int) -> tuple[Ints, Ints, Indices] | None:
@@ -43,6 +44,13 @@ def _merge(
     for occurrence in range(len(vertex_of)):
         earliest = occurrence
         if tags[occurrence, STOP]:
+            if seen + 3 * AHEAD < len(group_of):  # A tag's first occurrence may lie anywhere in the text.
+                prefetch(groups, group_of[seen + 3 * AHEAD])
+                far, near = groups[group_of[seen + 2 * AHEAD], FIRST], groups[group_of[seen + AHEAD], FIRST]
+                prefetch(vertex_of, far)
+                prefetch(labels, far)
+                prefetch(tags, far)
+                prefetch(text, tags[near, START])
             group = group_of[seen]
             earliest, seen = int(np.int64(groups[group, FIRST])), seen + 1
             groups[group, COUNT] += 1
