@@ -17,7 +17,7 @@ from .oracle import Case
 MOST_TRIED = 3  # The oracle tries every set of this many arcs.
 
 
-def classes(case, draw, tally):
+def classes(case, draw, _tally):
     found = maxcst.classify(network_of(case), draw(st.sampled_from(ENGINES)))
     omnians, shortcuts = {(vertex,) for vertex in literal.omnians(case)}, literal.shortcuts(case)
     assert (found.reticulations, found.level) == (len(case.arcs) - len(case.vertices) + 1, literal.level(case))
@@ -39,10 +39,9 @@ def classes(case, draw, tally):
         assert len({child for parent, child in case.arcs if parent in crowd}) < len(crowd - case.leaves)
     else:
         assert oracle.eta(case) == 0
-    tally.update(name for name, holds in found.as_dict().items() if holds is True)
 
 
-def distances(case, _draw, tally):
+def distances(case, _draw, _tally):
     network = network_of(case)
     to_orchard, to_tree_child = maxcst.orchard_distance(network), maxcst.tree_child_distance(network)
     assert oracle.p(case) <= to_orchard.distance <= to_tree_child.distance
@@ -51,7 +50,6 @@ def distances(case, _draw, tally):
         assert not flaws(Case(found.network.arcs))
         if found.distance <= MOST_TRIED:
             assert found.distance == literal.distance(case, lambda other, flaws=flaws: not flaws(other))
-    tally["orchard distance above p"] += to_orchard.distance > oracle.p(case)
 
 
 def large(case, _draw, _tally):

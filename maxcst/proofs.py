@@ -13,7 +13,6 @@ import numpy as np
 
 from .certificate import check, whole_levels
 from .errors import ArgumentError, InputTypeError, VerificationError, shown
-from .flow.engines import minimum_cost_flow
 from .formats.atomic import replacing
 from .formats.limits import DEFAULT_LIMITS, Limits
 from .formats.objects import NetworkLike, as_columns
@@ -21,6 +20,7 @@ from .formats.source import Readable, opened, source_name
 from .formats.writing import encoded
 from .network import Columns, V, columns_of
 from .network.arrays import Ints
+from .solver import plain_flow
 from .subtree import CoveringSubtree, answer_of
 
 FORMAT, VERSION = "maxcst-proof", 1
@@ -68,9 +68,8 @@ def verify_proof(network: NetworkLike[V], path: Readable) -> None:
 
 def proof_body(best: CoveringSubtree[Any]) -> str:
     """The part of a line that does not depend on where the network came from."""
-    columns, (flow, tree, goal) = columns_of(best.network), answer_of(best)
-    # Plain levels prove any maximum subtree, whatever it was chosen by.
-    levels = flow.levels if goal is None else minimum_cost_flow(columns.topology, "auto").levels
+    columns, tree = columns_of(best.network), answer_of(best).arcs
+    levels = plain_flow(best).levels  # These prove any maximum subtree, whatever it was chosen by.
     try:
         check(columns, tree, levels)
     except VerificationError:

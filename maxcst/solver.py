@@ -13,7 +13,7 @@ from .errors import ArgumentError, MaxcstWarning
 from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
-from .flow.problem import Costs
+from .flow.problem import Costs, Flow
 from .flow.weights import Objective, costed, costs_by_arc, warn_of_lost, weighted, whole_costs
 from .formats.objects import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
 from .jit import COMPILED_FROM_ARCS
@@ -21,7 +21,7 @@ from .network import Network, V, columns_of
 from .network.arrays import Floats, IntegerArray, checked_arcs
 from .network.genealogy import Genealogy, described
 from .network.probabilities import has_probabilities, surprisals
-from .subtree import CoveringSubtree, build_tree, extended_upwards
+from .subtree import CoveringSubtree, answer_of, build_tree, extended_upwards
 
 
 def encode(network: NetworkLike[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
@@ -117,6 +117,12 @@ def cheapest_subtree(
     return build_tree(
         network, flow._replace(successor=successor, levels=levels), costs if prices is None else prices, goal
     )
+
+
+def plain_flow(best: CoveringSubtree[V], engine: Engine = "auto") -> Flow:
+    """A flow for plain eta: the answer's own, unless it was found with weights or costs."""
+    flow, _, goal = answer_of(best)
+    return flow if goal is None else minimum_cost_flow(columns_of(best.network).topology, engine)
 
 
 def tidying_advice(cause: str, written: int, tidied: int) -> str:

@@ -128,9 +128,14 @@ def to_networkx(network: NetworkLike[V]) -> Any:
     return graph
 
 
+def is_tree_sequence(source: object) -> bool:
+    """Whether it is one of tskit's, which need not be imported to tell."""
+    return ("tskit", "TreeSequence") in classes_of(source)
+
+
 def genealogy_of(source: object) -> Genealogy | None:
     """The nodes and edges of a tree sequence; None for anything else."""
-    return Genealogy.of(source) if ("tskit", "TreeSequence") in classes_of(source) else None
+    return Genealogy.of(source) if is_tree_sequence(source) else None
 
 
 def from_genealogy(genealogy: Genealogy, tidy: bool) -> Network[Any]:

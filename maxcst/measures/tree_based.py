@@ -32,7 +32,7 @@ class TreeBased(Generic[V]):
     def __repr__(self) -> str:
         if self:
             return "<TreeBased: yes>"
-        return f"<TreeBased: no, as {listed(self.parents, 5)} have only the children {listed(self.children, 5)}>"
+        return f"<TreeBased: no, as {too_few_children(self.parents, self.children)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,3 +121,8 @@ def competitors(topology: Topology, successor: Ints, dead_ends: Ints) -> tuple[M
     holder[successor[matched]] = matched
     parents = reachable(dead_ends[:1], topology.tails, holder[topology.heads], topology.size)
     return parents, occurs(topology.heads[parents[topology.tails]], topology.size)
+
+
+def too_few_children(parents: tuple[V, ...], children: tuple[V, ...]) -> str:
+    """Why those competitors keep a network from being tree-based, for a message."""
+    return f"{listed(parents, 5)} have only the children {listed(children, 5)}"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError, InputTypeError, shown
+from ..formats.objects import is_tree_sequence
 from ..network import columns_of
-from ..network.foreign import classes_of
 from ..network.genealogy import node_number
 from ..subtree import CoveringSubtree, answer_of
 
@@ -25,7 +25,7 @@ def to_tskit(best: CoveringSubtree[Any], ts: Any) -> Any:
     >>> one.num_trees, one.num_nodes == ts.num_nodes
     (1, True)
     """
-    if not isinstance(best, CoveringSubtree) or ("tskit", "TreeSequence") not in classes_of(ts):
+    if not isinstance(best, CoveringSubtree) or not is_tree_sequence(ts):
         raise InputTypeError(f"to_tskit takes an answer of solve and a TreeSequence, not {shown(best)} and {shown(ts)}")
     columns, arcs, count = columns_of(best.network), answer_of(best).arcs, ts.num_nodes
     nodes = np.array([node_number(name, count) for name in columns.names.every])

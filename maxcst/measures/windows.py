@@ -47,7 +47,7 @@ def eta_windows(
     """
     if (whole := genealogy_of(ts)) is None:
         raise InputTypeError(f"eta_windows takes a tskit TreeSequence, not {shown(ts)}; tskit.load reads one")
-    cut = windows_of(ts, breakpoints(ts, windows), checked_time(max_time))
+    cut = windows_of(ts, whole, breakpoints(ts, windows), checked_time(max_time))
     if not tidy and (flaws := whole.flaws()):
         warnings.warn(untidy_note(flaws), MaxcstWarning, stacklevel=2)
     return np.array([solved(window, tidy)[2] for window in cut], np.int64)
@@ -73,9 +73,9 @@ def checked_time(max_time: float | None) -> float:
     return np.inf if max_time is None else max_time
 
 
-def windows_of(ts: Any, ends: Floats, max_time: float) -> Iterator[Window]:
-    """A sweep. Each edge joins the current ones in its first window, and leaves after its last."""
-    whole, count = Genealogy.of(ts), len(ends) - 1
+def windows_of(ts: Any, whole: Genealogy, ends: Floats, max_time: float) -> Iterator[Window]:
+    """A sweep over `ts` and its genealogy. Each edge joins the current ones in its first window, until its last."""
+    count = len(ends) - 1
     edges = np.argsort(ts.edges_parent, kind="stable")  # The order of a genealogy's arcs.
     parents, children = ts.edges_parent[edges], ts.edges_child[edges]
     arc_of = np.cumsum((np.diff(parents, prepend=-1) != 0) | (np.diff(children, prepend=-1) != 0)) - 1

@@ -23,8 +23,7 @@ def figure_of(scene: Scene) -> Any:
 
 def cleared_size(axes: Any) -> Point:
     """The room in a user's panel, in points, once its frame is gone."""
-    axes.set(xticks=[], yticks=[])
-    axes.spines[:].set_visible(False)
+    _clear_frame(axes)
     figure = axes.figure.figure  # The first may be a subfigure.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
@@ -36,7 +35,7 @@ def paint(scene: Scene, axes: Any) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    cleared_size(axes)
+    _clear_frame(axes)
     units = _Units(scene)
     paths: dict[tuple[Pen, bool], list[Any]] = defaultdict(list)
     for pen, *ends in scene.lines:
@@ -64,13 +63,18 @@ def paint(scene: Scene, axes: Any) -> None:
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
+def _clear_frame(axes: Any) -> None:
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+
+
 class _Units:
     """From points to the Axes' coordinates."""
 
     def __init__(self, scene: Scene) -> None:
         self._factors, self._offsets, self.ruled = np.ones(2), np.zeros(2), 0
         if ruler := scene.ruler:
-            self.ruled = int(ruler.start.real == ruler.end.real)
+            self.ruled = int(ruler.is_upright)
             start, end = self.of([ruler.start, ruler.end])[:, self.ruled]
             self._factors[self.ruled] = factor = (ruler.values[1] - ruler.values[0]) / (end - start)
             self._offsets[self.ruled] = ruler.values[0] - factor * start

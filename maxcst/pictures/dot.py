@@ -84,7 +84,7 @@ def _background(scene: Scene) -> str:
     """Leaders, stubs and the ruler, in Graphviz's xdot language. None of a user's text is among them."""
     lines, texts = list(scene.lines), []
     if ruler := scene.ruler:
-        is_upright, pen = ruler.start.real == ruler.end.real, Pen(INK, 0.7)
+        is_upright, pen = ruler.is_upright, Pen(INK, 0.7)
         outwards, side = (-1 + 0j, 1) if is_upright else (-1j, 0)
         lines.append((pen, ruler.start, ruler.end))
         for value, text in ruler.ticks.items():

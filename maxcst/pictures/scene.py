@@ -80,6 +80,11 @@ class Ruler(NamedTuple):
     values: tuple[float, float]
     ticks: dict[float, str]
 
+    @property
+    def is_upright(self) -> bool:
+        """Whether it stands beside a top-down picture."""
+        return self.start.real == self.end.real
+
     def place(self, value: float) -> Point:
         """Where a value lies."""
         return self.start + (self.end - self.start) * (value - self.values[0]) / (self.values[1] - self.values[0])

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError, printable, shown
-from ..flow.engines import minimum_cost_flow
+from ..flow.problem import covered_by
 from ..measures.coverage import not_always_covered
 from ..network import Columns, Topology, columns_of
 from ..network.ages import ages_of, depths_along
 from ..network.arrays import Floats, Ints, Mask, occurs
+from ..solver import plain_flow
 from ..subtree import CoveringSubtree, answer_of
 from .options import Options, Scale
 
@@ -55,13 +56,13 @@ class Sketch:
 
 def sketch_of(best: CoveringSubtree[Any], options: Options) -> Sketch:
     """Both views hang from the same subtree, so that they get the same layout."""
-    columns, (flow, tree, goal) = columns_of(best.network), answer_of(best)
+    columns, (flow, tree, _) = columns_of(best.network), answer_of(best)
     whole, branch_into = columns.topology, columns.topology.last_arc_in.copy()
     branch_into[whole.heads[tree]] = tree
-    is_covered = occurs(np.append(whole.heads[tree], whole.root), whole.size)
+    is_covered = covered_by(whole, flow.successor)
     is_sometimes, is_left_out = np.zeros(whole.size, np.bool_), ~is_covered
     if options.view == "coverage":
-        is_sometimes, is_left_out = not_always_covered(whole, minimum_cost_flow(whole, "auto") if goal else flow)
+        is_sometimes, is_left_out = not_always_covered(whole, plain_flow(best))
     positions, remarks = _positions(columns, branch_into, options.scale)
     kept, centre = np.arange(whole.size), None
     if options.around is not None:

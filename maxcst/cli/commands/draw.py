@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -19,12 +19,14 @@ from ...errors import ArgumentError
 from ...formats.atomic import replacing
 from ...measures.likelihood import likeliest_subtree
 from ...network import Network, columns_of
-from ...pictures.drawing import Picture, content_of, picture_format, picture_of
 from ...pictures.options import MAX_VERTICES, VERTICES_AROUND, Options, Scale
 from ...solver import solve
 from .. import options
 from ..output import refuse_overwriting
 from ..run import running
+
+if TYPE_CHECKING:
+    from ...pictures.drawing import Picture
 
 
 def _inches(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[float, ...] | None:
@@ -81,6 +83,8 @@ def command(
       maxcst draw summary.trees --scale time -o dated.pdf
       maxcst draw huge.trees --around 4875 -o part.png
     """
+    from ...pictures.drawing import content_of, picture_format  # Late, as it would slow every command's start.
+
     if coverage and flow:
         raise click.UsageError("choose one of --coverage and --flow")
     try:
@@ -114,6 +118,8 @@ def _stopped_outright() -> Iterator[None]:
 
 
 def _drawn(chosen: Options, likeliest: bool, network: Network[str]) -> Finding[Picture]:
+    from ...pictures.drawing import picture_of
+
     chosen.check_size(columns_of(network).topology)
     best = (likeliest_subtree if likeliest and chosen.view != "coverage" else solve)(network)
     return Finding(picture_of(best, chosen), best.eta)

@@ -18,13 +18,12 @@ from ...flow.engines import Engine, eta_of
 from ...formats.objects import suppress
 from ...formats.registry import Writer
 from ...formats.writing import writer_for
-from ...measures.coverage import coverage, coverage_from
+from ...measures.coverage import coverage_from
 from ...measures.likelihood import likeliest_subtree
 from ...network import Network, columns_of
 from ...pictures.charts import eta_distribution
 from ...proofs import proof_body, proof_line
-from ...solver import solve
-from ...subtree import answer_of
+from ...solver import plain_flow, solve
 from .. import options
 from ..output import STANDARD_OUTPUT, chart_to, networks_to, text_to
 from ..report import Row, print_rows
@@ -147,7 +146,7 @@ def _solved(
     best = (likeliest_subtree if likeliest else solve)(network, engine)
     row: Row = best.as_dict()
     if with_coverage:
-        row |= coverage_cells(coverage(network, engine) if likeliest else coverage_from(network, answer_of(best).flow))
+        row |= coverage_cells(coverage_from(network, plain_flow(best, engine)))
     tree = writer.text(columns_of(suppress(best.tree) if suppressed else best.tree)) if writer else ""
     return Finding(Solved(row, tree, proof_body(best) if with_proof else ""), best.eta)
 

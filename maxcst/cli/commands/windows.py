@@ -92,12 +92,12 @@ def command(
         started(workers) as (executor, busy),
     ):
 
-        def cut(ts: Any) -> Iterator[Window]:
+        def cut(ts: Any, whole: Genealogy) -> Iterator[Window]:
             limits._check("max_arcs", ts.num_edges, "edges")
             limits._check("max_vertices", ts.num_nodes, "nodes")
             places = breakpoints(ts, _ends(ts.sequence_length, size, ends))
             progress.total = (progress.total or 0) + len(places) - 1
-            return windows_of(ts, places, checked_time(max_time))
+            return windows_of(ts, whole, places, checked_time(max_time))
 
         def rows() -> Iterator[dict[str, Any]]:
             tasks = (task for file in files for task in _tasks(file, cut, tidy, limits, console))
@@ -124,17 +124,18 @@ def _ends(length: float, size: float | None, listed: str | None) -> Any:
 
 
 def _tasks(
-    file: str, cut: Callable[[Any], Iterator[Window]], tidy: bool, limits: Limits, console: Console
+    file: str, cut: Callable[[Any, Genealogy], Iterator[Window]], tidy: bool, limits: Limits, console: Console
 ) -> Iterator[Task]:
     name = file_label(file)
     try:
         with opened(readable(file), limits, name) as source:
             for place, ts in enumerate(tree_sequences(source), 1):
-                if place == 1 and not tidy and (flaws := Genealogy.of(ts).flaws()):
+                whole = Genealogy.of(ts)
+                if place == 1 and not tidy and (flaws := whole.flaws()):
                     console.tell("warning", f"{name}: {untidy_note(flaws)}")
                 if place == 2:
                     console.tell("warning", f"{name}: it holds several tree sequences, whose windows follow in turn")
-                yield from ((file, name + f" ({place})" * (place > 1), window) for window in cut(ts))
+                yield from ((file, name + f" ({place})" * (place > 1), window) for window in cut(ts, whole))
     except MaxcstError as error:
         console.tell("error", str(error) if str(error).startswith(name) else f"{name}: {error}")
 

@@ -10,7 +10,7 @@ from ...flow.engines import Engine, check_engine
 from ...formats.objects import NetworkLike, as_columns
 from ...network import Columns, V
 from ...network.arrays import Ints
-from ..tree_based import competitors, matching, unmatched
+from ..tree_based import competitors, matching, too_few_children, unmatched
 from .cherries import stuck_reticulations
 from .structure import invisible, level, omnians, shortcut, stacked
 
@@ -96,7 +96,7 @@ def _tree_based(columns: Columns[V], engine: Engine) -> Verdict[V]:
     if not len(dead_ends := unmatched(columns.topology, successor)):
         return Verdict()
     parents, children = map(columns.named, competitors(columns.topology, successor, dead_ends))
-    return Verdict(parents, f"{listed(parents, 5)} have only the children {listed(children, 5)}")
+    return Verdict(parents, too_few_children(parents, children))
 
 
 def _verdict(columns: Columns[V], vertices: Ints, reason: str) -> Verdict[V]:

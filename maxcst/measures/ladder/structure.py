@@ -59,7 +59,7 @@ def shortcut(topology: Topology) -> Ints:
     starts = np.searchsorted(number, np.arange(0, number.max(initial=-1) + 1, BITS))
     for block, bits in zip(np.split(into, starts)[1:], np.split(1 << number % BITS, starts)[1:], strict=True):
         parents, span = tails[block], slice(np.searchsorted(tails, tails[block].min()), block.max())
-        own[parents], inherited[parents.min() : parents.max() + 1] = 0, 0
+        inherited[parents.min() : parents.max() + 1] = 0
         np.bitwise_or.at(own, parents, bits)
         _inherit(tails[span], heads[span], own, inherited)
         own[parents] = 0
