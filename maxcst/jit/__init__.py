@@ -55,7 +55,7 @@ def loop(function: Function) -> Function:
     """
 
     @lru_cache(1)
-    def compiled() -> Function:
+    def as_kernel() -> Function:
         from .kernels import kernel
 
         return kernel(function)
@@ -64,13 +64,13 @@ def loop(function: Function) -> Function:
     def run(*arguments: Any) -> Any:
         longest = max(len(each) for each in arguments if isinstance(each, np.ndarray))
         if longest >= (LONG_LOOP_ONCE_LOADED if f"{__name__}.kernels" in sys.modules else LONG_LOOP):
-            return compiled()(*arguments)
-        return function(*map(_viewed, arguments))
+            return as_kernel()(*arguments)
+        return function(*map(_view, arguments))
 
     return cast("Function", run)
 
 
-def _viewed(argument: Any) -> Any:
+def _view(argument: Any) -> Any:
     if not isinstance(argument, np.ndarray):
         return argument
     return (argument if argument.flags.aligned else argument.copy()).data  # Dask's arrays can lie at any address.

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 from collections.abc import Callable, Hashable
-from functools import partial, update_wrapper
-from types import CodeType
-from typing import Any, NamedTuple, cast
+from functools import update_wrapper
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import MaxcstError
 from . import Function, before_compiling, cache
+from .cache import Instruction, Runner, Source
 
 # Unsigned indices spare numba its test for negative ones.
 Indices = NDArray[np.uint32]
@@ -21,66 +23,45 @@ _LAYOUT_FLAGS = 0x503  # Whether an array is in C or Fortran order, aligned, and
 _LARGEST_SIGNED = 2**63 - 1
 
 
-class Instruction(NamedTuple):
-    """In a kernel's source, this stands for the function of that name in `instructions`."""
-
-    name: str
-
-
-class Kernel:
+class Kernel(Source):
     """A function that has machine code for each kind of arguments that it has been given."""
 
     def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        super().__init__(function, is_inlined)
         update_wrapper(self, function)
-        self.function = function
-        self.is_inlined = is_inlined
-        self._source = cache.digest(function.__code__.co_filename)  # The file may be replaced before the first call.
-        self._runners: dict[Hashable, Callable[[tuple[Any, ...]], Any]] = {}
+        self._runners: dict[Hashable, Runner] = {}
 
     def __call__(self, *arguments: Any) -> Any:
         kinds = tuple(map(_kind, arguments))
         if (run := self._runners.get(kinds)) is None:
-            run = self._runners.setdefault(kinds, self._runner(repr(kinds), arguments))
+            run = self._runners.setdefault(kinds, self._load_or_compile(repr(kinds), arguments))
         result = run(arguments)
         if type(result) is bytes:  # That is how machine code hands back an exception.
             error, words, _ = pickle.loads(result)
             raise error(*words or ())
         return result
 
-    def named_globals(self) -> dict[str, Any]:
-        """The functions and constants that the source uses."""
-        codes = [self.function.__code__]
-        for code in codes:
-            codes.extend(each for each in code.co_consts if isinstance(each, CodeType))
-        known = self.function.__globals__
-        return {name: known[name] for code in codes for name in code.co_names if name in known}
-
-    def _runner(self, kinds: str, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], Any]:
-        slot = cache.Slot(self.function, kinds, self._ingredients())
-        if (code := slot.read()) is None:
+    def _load_or_compile(self, kinds: str, arguments: tuple[Any, ...]) -> Runner:
+        # The interpreter cannot stand in: its arithmetic on numpy's integers overflows where numba's does not.
+        if os.environ.get("NUMBA_DISABLE_JIT", "").strip("0 "):
+            raise MaxcstError("this job needs compiled code, which NUMBA_DISABLE_JIT forbids; unset that variable")
+        slot = cache.Slot(self, kinds)
+        if code := slot.read():
+            return cache.load(code)
+        is_new = code is None
+        is_kept = not is_new or slot.writable_folder() is not None
+        if is_new:
             for tell in before_compiling:
-                tell(slot.writable_folder() is not None)
-            from .compiler import machine_code, ordinary_dispatcher
+                tell(is_kept)
+        from . import compiler
 
-            if (code := machine_code(self, arguments)) is None:
-                return partial(_spread, ordinary_dispatcher(self))
+        if is_new and cache.USES_LOADER and (code := compiler.machine_code(self, arguments)):
             slot.write(code)
-        return cache.loaded(code)
-
-    def _ingredients(self) -> list[object]:
-        """All that is compiled into the machine code: the kernels that it calls, and their constants."""
-        kernels = [self]
-        found: list[object] = []
-        for each in kernels:
-            found.append(each._source)
-            for value in each.named_globals().values():
-                if isinstance(value, Kernel) and value not in kernels:
-                    kernels.append(value)
-                elif isinstance(value, np.ndarray | np.generic):
-                    found.append((value.dtype, value.shape, value.tobytes()))
-                elif isinstance(value, int | float | str | bytes | tuple):
-                    found.append(value)
-        return found
+            return cache.load(code)
+        dispatcher = compiler.numba_dispatcher(self, arguments, slot.stamp if is_kept else None)
+        if is_new:
+            slot.write([])
+        return lambda arguments: dispatcher(*arguments)
 
 
 def _kind(argument: Any) -> object:
@@ -90,10 +71,6 @@ def _kind(argument: Any) -> object:
     if isinstance(argument, tuple):
         return type(argument), *map(_kind, argument)
     return np.uint64 if type(argument) is int and argument > _LARGEST_SIGNED else type(argument)
-
-
-def _spread(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    return function(*arguments)
 
 
 def kernel(function: Function) -> Function:

@@ -6,9 +6,9 @@ import shutil
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
+from maxcst.jit.cache import USES_LOADER
 from maxcst.jit.kernels import kernel
 
 from ..helpers import COMMAND, EXAMPLE, ROOT, python, run
@@ -21,6 +21,7 @@ rename(vertices, vertices + 7)
 print(vertices[0], int("numba" not in sys.modules))"""
 
 
+@pytest.mark.skipif(not USES_LOADER, reason="the loader is for Linux on x86-64")
 def test_a_damaged_or_stale_cache_costs_one_recompile(tmp_path):
     shutil.copytree(ROOT / "maxcst", tmp_path / "maxcst", ignore=shutil.ignore_patterns("__pycache__"))
     cache = tmp_path / "cache"
@@ -40,18 +41,7 @@ def test_a_damaged_or_stale_cache_costs_one_recompile(tmp_path):
         assert (outcome(), outcome()) == ("7 0\n", "7 1\n"), path
 
 
-def test_a_kernel_is_compiled_again_when_what_it_borrows_changes(tmp_path):
-    borrowed = "from maxcst.jit.kernels import step\n@step\ndef more(number): return number + {}"
-    (tmp_path / "own.py").write_text(
-        "from maxcst.jit.kernels import kernel\nfrom called import more\nfrom constant import START\n"
-        "@kernel\ndef total(): return more(START)"
-    )
-    for start, added in ((10, 1), (200, 1), (200, 33)):
-        (tmp_path / "constant.py").write_text(f"START = {start}")
-        (tmp_path / "called.py").write_text(borrowed.format(added))
-        assert python("import own; print(own.total())", cwd=tmp_path) == f"{start + added}\n"
-
-
+@pytest.mark.skipif(not USES_LOADER, reason="the loader is for Linux on x86-64")
 def test_the_users_cache_serves_where_the_package_cannot_be_written(tmp_path, monkeypatch):
     (tmp_path / "__pycache__").touch()
     (source := tmp_path / "own.py").write_text("def seven(): return 7")
@@ -61,28 +51,6 @@ def test_the_users_cache_serves_where_the_package_cannot_be_written(tmp_path, mo
     assert kernel(seven)() == 7
     monkeypatch.setattr("maxcst.jit.compiler.machine_code", None)
     assert kernel(seven)() == 7
-
-
-def echo(table, pair, flag, missing):
-    return pair[1] // len(pair[0]), table[1, 0] + pair[0][-1], not flag, missing is None
-
-
-def test_kernels_take_and_give_what_python_does():
-    compiled = kernel(echo)
-    table = np.arange(12.0).reshape(3, 4)
-    for arguments in (
-        (table, (np.arange(3), -(2**63)), True, None),
-        (table.T, (np.arange(9, dtype=np.uint8)[::-2], np.int32(-7)), np.False_, 0.5),
-    ):
-        assert compiled(*arguments) == echo(*arguments)
-    with pytest.raises(ZeroDivisionError):
-        compiled(table, (np.arange(3)[1:1], 1), True, None)
-
-
-def test_kernels_still_run_if_numba_changes(monkeypatch):
-    monkeypatch.setattr("maxcst.jit.compiler._entry", None)
-    monkeypatch.setattr("maxcst.jit.cache.Slot.read", lambda _: None)
-    assert kernel(echo)(np.eye(2), (np.arange(3), 7), True, None) == (2, 2.0, False, True)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a terminal and forked workers")

@@ -16,6 +16,7 @@ from .spans import MINUS, POINT, SMALL_E, START, STOP, ZERO, Bytes, Spans
 
 SMALLEST, LARGEST = 1.1e-10, 9e14  # Between these, the scaled numbers fit 128 bits. Python spells the others.
 WIDTH = 24
+LEADING_BIT = 2**52  # A float leaves it out.
 FIVES = 5 ** np.arange(28)
 
 
@@ -38,23 +39,24 @@ def _spell_all(values: Floats, text: Bytes, bounds: Indices) -> None:
         size = abs(values[at])
         stop = WIDTH * (at + 1)
         if SMALLEST < size < LARGEST or size == 0:
-            digits, places = _shortest(size) if size else (0, 0)
+            digits, places = _shortest_digits(size) if size else (0, 0)
             start = _spell(digits, places, 0 < size < 1e-4, text, stop)
             text[start - 1] = MINUS
             bounds[at, START], bounds[at, STOP] = start - (math.copysign(1.0, values[at]) < 0), stop
 
 
 @kernel
-def _shortest(value: float) -> tuple[int, int]:
+def _shortest_digits(value: float) -> tuple[int, int]:
     """Return the shortest digits of a float as a whole number, and how many of them follow the point."""
-    fraction, exponent = math.frexp(value)
-    units = int(fraction * 2.0**53)
+    bits = int(np.float64(value).view(np.int64))  # math.frexp would call into numba, which the loader does without.
+    units = LEADING_BIT + bits % LEADING_BIT
+    exponent = (bits >> 52) - 1022
     places = 17 - int(np.floor(math.log10(value)))
     shift = 55 - exponent - places
     is_odd = units & 1
-    low, is_low_exact = _scaled(4 * units - 2 + (fraction == 0.5), places, shift)
-    high, is_high_exact = _scaled(4 * units + 2, places, shift)
-    digits, is_exact = _scaled(4 * units, places, shift)
+    low, is_low_exact = _scale(4 * units - 2 + (units == LEADING_BIT), places, shift)
+    high, is_high_exact = _scale(4 * units + 2, places, shift)
+    digits, is_exact = _scale(4 * units, places, shift)
     low = low + (is_odd or not is_low_exact)
     high = high - (is_odd and is_high_exact)
     dropped = 0
@@ -67,7 +69,7 @@ def _shortest(value: float) -> tuple[int, int]:
 
 
 @kernel
-def _scaled(quarters: int, places: int, shift: int) -> tuple[int, bool]:
+def _scale(quarters: int, places: int, shift: int) -> tuple[int, bool]:
     return shifted_product(quarters, FIVES[places], shift), quarters & ((1 << shift) - 1) == 0
 
 
