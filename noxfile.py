@@ -44,4 +44,6 @@ def fuzz(session: nox.Session) -> None:
 def bench(session: nox.Session) -> None:
     """Time maxcst against its peers. Run nothing else meanwhile. Options: nox -s bench -- --largest"""
     session.install(".", *group("bench"))  # Not editable: start-up is timed with compiled bytecode.
-    session.run("pytest", "benchmarks", "-q", *session.posargs)
+    rounds = ("--benchmark-max-time=0.3", "--benchmark-min-rounds=3")
+    columns = "--benchmark-columns=min,median,max,rounds"
+    session.run("pytest", "benchmarks", "-q", *rounds, columns, *session.posargs)

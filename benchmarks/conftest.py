@@ -1,33 +1,29 @@
-"""Collects each benchmark's best time, and prints the ratios at the end."""
+"""Options, and the table of ratios that follows pytest-benchmark's own."""
 
-import math
 import os
-from statistics import median
-from time import perf_counter
 
 import pytest
 
 import maxcst
 
-from . import report
+from . import ratios
 from .families import arcs_of, real_networks
 
-FIGURES = {}
-ETAS = {}
+ROWS = pytest.StashKey[list]()
+RESULTS = pytest.StashKey[list]()
 
 
 def pytest_addoption(parser):
     parser.addoption("--largest", action="store_true", help="also solve 10,000,000 vertices")
     parser.addoption("--networks", metavar="FOLDER", help="large real networks to time too")
-    parser.addoption("--levels", metavar="FILE", help="networks whose least level and seconds are published")
-    parser.addoption("--against", metavar="FOLDER", help="another checkout of maxcst to time the workloads on")
+    parser.addoption("--levels", metavar="FILE", help="networks whose least level is known")
     parser.addoption("--plot", metavar="FILE", help="draw time against size")
 
 
 def pytest_generate_tests(metafunc):
     if "real" in metafunc.fixturenames:
-        found = real_networks(folder) if (folder := metafunc.config.getoption("--networks")) else {}
-        metafunc.parametrize("real", found.items(), ids=list(found))
+        folder = metafunc.config.getoption("--networks")
+        metafunc.parametrize("real", real_networks(folder) if folder else [])
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -39,47 +35,25 @@ def _prepared():
             call(arcs)
 
 
-@pytest.fixture
-def figures():
-    return FIGURES
+def pytest_collection_finish(session):
+    modules = dict.fromkeys(item.module for item in session.items)
+    session.config.stash[ROWS] = [row for module in modules for row in module.RATIOS]
 
 
-@pytest.fixture
-def timed():
-    """Time `solver(given)` until `seconds` are up. Each round must give `expected`, or else what all others gave."""
-
-    def time(label, subject, size, solver, given, rounds, expected=None, seconds=1):
-        answers, times = [], []
-        while len(times) < rounds and sum(times) < seconds:
-            start = perf_counter()
-            answers.append(solver(given))
-            times.append(perf_counter() - start)
-        expected = ETAS.setdefault((subject, size), answers[0]) if expected is None else expected
-        assert all(answer == expected for answer in answers)
-        FIGURES[label, subject, size] = min(*times, FIGURES.get((label, subject, size), math.inf))
-
-    return time
+@pytest.hookimpl(tryfirst=True)
+def pytest_benchmark_group_stats(config, benchmarks):
+    """Keep this run's statistics. Those of a run that it is compared with have a path."""
+    config.stash[RESULTS] = [each for each in benchmarks if each["path"] is None]
 
 
-@pytest.fixture
-def compared():
-    """The median of one call's time over another's. They take turns, so that drift in speed hits both alike."""
-
-    def compare(subject, above, below, rounds):
-        ratios, answers = [], []
-        for _ in range(rounds):
-            start, first, middle, second, end = perf_counter(), above(), perf_counter(), below(), perf_counter()
-            ratios.append((middle - start) / (end - middle))
-            answers.append((first, second))
-        FIGURES["ratio", subject, 0] = median(ratios)
-        return answers
-
-    return compare
-
-
+@pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter, config):
+    passed = {report.nodeid for report in terminalreporter.getreports("passed")}
+    figures = ratios.figures_of(each for each in config.stash.get(RESULTS, []) if each["fullname"] in passed)
+    if not figures:
+        return
     terminalreporter.section("ratios")
-    for line in report.lines(FIGURES):
+    for line in ratios.table(config.stash[ROWS], figures):
         terminalreporter.write_line(line)
     if path := config.getoption("--plot"):
-        report.plot(FIGURES, path)
+        ratios.plot(figures, path)

@@ -86,6 +86,7 @@ def arcs_of(family, size, seed=0):
     return generate.shuffled(HOSTILE[family](size), seed) if family in HOSTILE else FAMILIES[family](size, seed)
 
 
+@cache
 def with_arcs(family, count):
     """A network of the family with about so many arcs. An ARG's size is hard to foresee, so several are tried."""
     size = count // 2

@@ -1,4 +1,4 @@
-"""Eta by other people's solvers, from an (m, 2) array of arcs over vertices 0..n-1."""
+"""Eta by other people's solvers and by plain C++, from an (m, 2) array of arcs over vertices 0..n-1."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
@@ -87,12 +88,25 @@ def _scipy_levels(arcs: Arcs) -> int:
 
 
 @cache
-def solvers() -> dict:
-    """Every setting that is the fastest on some input. LEMON needs g++ and Debian's liblemon-dev."""
+def _compiled(source: str, *flags: str) -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(__file__).with_name("lemon_settings.cpp"), Path(folder, "lemon.so")
-        subprocess.run(["g++", "-O3", "-DNDEBUG", "-w", "-shared", "-fPIC", source, "-o", built, "-llemon"], check=True)
-        library = ctypes.CDLL(str(built))
+        path, built = Path(__file__).with_name(source), Path(folder, "built.so")
+        subprocess.run(["g++", "-O3", "-DNDEBUG", "-shared", "-fPIC", path, "-o", built, *flags], check=True)
+        return ctypes.CDLL(str(built))
+
+
+def plain(name: str) -> Callable[[Arcs], int]:
+    """One function of plain.cpp."""
+    function = getattr(_compiled("plain.cpp"), name)
+    function.argtypes = ctypes.c_int, ctypes.c_int, np.ctypeslib.ndpointer(np.int64, flags="C")
+    function.restype = ctypes.c_long
+    return lambda arcs: function(int(arcs.max()) + 1, len(arcs), np.ascontiguousarray(arcs, np.int64))
+
+
+@cache
+def solvers() -> dict:
+    """Every library setting that is the fastest on some input. LEMON needs g++ and Debian's liblemon-dev."""
+    library = _compiled("lemon_settings.cpp", "-w", "-llemon")
     library.simplex.restype = library.matching.restype = library.ordered.restype = ctypes.c_long
     return {
         "LEMON first eligible, ordered": partial(_ordered, library, 0),
@@ -126,8 +140,8 @@ def _least_time(solver, arcs: Arcs, limit: float) -> float | None:
     return ours.recv() if ours.poll() else None
 
 
-def strongest(arcs: Arcs, limit: float) -> tuple[str, float]:
-    """The fastest peer's name and seconds. Each is stopped once it cannot win, and `limit` grows until one ends."""
+def strongest(arcs: Arcs, limit: float = 1) -> tuple[str, float]:
+    """The fastest library's name and seconds. Each stops once it cannot win, and `limit` grows until one ends."""
     found = {}
     while not found:
         for name, solver in solvers().items():

@@ -1,7 +1,6 @@
 """From a file to a network, and back, against the fastest readers that are known."""
 
-import sys
-from functools import cache
+from functools import cache, partial
 
 import msprime
 import numpy as np
@@ -16,10 +15,22 @@ from maxcst import generate
 from maxcst.network import columns_of
 
 from .families import arcs_of
-from .test_use import output
+from .processes import paused_python, resume
+from .ratios import Row
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no one node is ancestral")
 SIZE = 1_000_000
+RATIOS = [
+    Row("`read`: seconds", "read[{}-ours]"),
+    Row("`read`: time at 1,000,000 over time at 100,000", "read[{}-ours]", "read[{}-tenth]"),
+    Row("`read`: time over its peer's", "read[{}-ours]", "read[{}-peer]"),
+    Row("`read` in full: time over its peer's", "read[{}-in_full]", "read[{}-peer]"),
+    Row("`read` of a tree's Newick: times faster than TreeSwift", "read[tree.nwk-peer]", "read[tree.nwk-ours]"),
+    Row("The same in full", "read[tree.nwk-peer]", "read[tree.nwk-in_full]"),
+    Row("Edges in the tree sequence", "read[sequence.trees-peer].arcs"),
+    Row("`to_text` of a tree: times faster than TreeSwift", "writing[theirs]", "writing[ours]"),
+    Row("From a Newick file to a verified answer: peak bytes added an arc", "memory.bytes_an_arc"),
+]
 
 
 def _named(arcs):
@@ -46,7 +57,7 @@ def sample(tmp_path_factory):
     folder = tmp_path_factory.mktemp("files")
 
     @cache
-    def written(name, size=SIZE):
+    def written(name, size):
         WRITERS[name](path := folder / f"{size}-{name}", size)
         maxcst.read(path)
         return path
@@ -74,51 +85,53 @@ PEERS = {
     "integers.txt": lambda path: len(np.loadtxt(path, np.int64)),
     "named.csv": arrow,
     "tree.nwk": lambda path: treeswift.read_tree_newick(str(path)),
-    "sequence.trees": tskit.load,
+    "sequence.trees": lambda path: tskit.load(path).num_edges,
 }
 
 
-@pytest.mark.parametrize(
-    ("name", "ours"),
-    [*((name, arcs_read) for name in PEERS), *((name, arcs_read_in_full) for name in list(PEERS)[1:3])],
-)
-def test_reading(compared, sample, figures, name, ours):
-    path = sample(name)
-
-    def theirs():
-        found = PEERS[name](path)
-        return found if isinstance(found, int) else None  # Keeping its objects would slow the later rounds.
-
-    answers = compared(f"{name} {ours.__name__}", lambda: ours(path), theirs, rounds=3 if "nwk" in name else 9)
-    assert all(arcs > SIZE // 4 and other in (None, arcs) for arcs, other in answers)
-    if name == "sequence.trees":
-        figures["edges", name, 0] = tskit.load(path).num_edges
+def _readings():
+    for name in WRITERS:
+        yield from ((name, "tenth"), (name, "ours"))
+        if name in ("named.csv", "tree.nwk"):
+            yield name, "in_full"
+        if name in PEERS:
+            yield name, "peer"
 
 
-@pytest.mark.parametrize("name", WRITERS)
-def test_growth(timed, sample, name):
-    timed("read", name, SIZE, arcs_read, sample(name), rounds=5)
+@pytest.mark.parametrize(("name", "reader"), list(_readings()))
+def test_read(benchmark, sample, name, reader):
+    benchmark.group = f"reading {name}"
+    size = SIZE // 10 if reader == "tenth" else SIZE
+    path = sample(name, size)
+    read = {"peer": PEERS.get(name), "in_full": arcs_read_in_full}.get(reader, arcs_read)
+    if (name, reader) == ("tree.nwk", "peer"):  # One round takes seconds, and its nodes would slow a second one.
+        arcs = benchmark.pedantic(read, (path,)).num_nodes() - 1
+    else:
+        arcs = benchmark(read, path)
+    benchmark.extra_info["arcs"] = arcs
+    assert arcs > size // 4
+    if name != "sequence.trees":  # Several of its edges can be one arc.
+        assert arcs == arcs_read(path)
 
 
-@pytest.mark.parametrize("name", WRITERS)
-def test_a_tenth_of_the_size(timed, sample, name):
-    timed("read", name, SIZE // 10, arcs_read, sample(name, SIZE // 10), rounds=5)
+@pytest.mark.benchmark(group="writing")
+@pytest.mark.parametrize("side", ["ours", "theirs"])
+def test_writing(benchmark, sample, side):
+    path = sample("tree.nwk", SIZE)
+    if side == "ours":
+        write = partial(maxcst.to_text, _named(generate.reticulate(SIZE, share=0)))
+    else:
+        write = treeswift.read_tree_newick(str(path)).newick
+    assert benchmark.pedantic(write, rounds=2).count(",") == path.read_text().count(",")
 
 
-def test_writing(compared, sample):
-    ours, theirs = _named(generate.reticulate(SIZE, share=0)), treeswift.read_tree_newick(str(sample("tree.nwk")))
-    answers = compared("writing", lambda: theirs.newick().count(","), lambda: maxcst.to_text(ours).count(","), rounds=3)
-    assert all(one == other for one, other in answers)
-
-
-def test_memory(figures, sample):
+def test_memory(benchmark, sample):
     code = """
-import re, sys, maxcst
-def kilobytes(field): return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
 maxcst.solve(maxcst.read(sys.argv[1])).verify()
-before = kilobytes("VmRSS")
+before = memory("VmRSS")
+pause()
 maxcst.solve(maxcst.read(sys.argv[2])).verify()
-print((kilobytes("VmHWM") - before) * 1024)"""
-    path = sample("network.nwk")
-    added = int(output([sys.executable, "-c", code, sample("network.nwk", SIZE // 50), path]))
-    figures["bytes an arc", "Newick", 0] = added / arcs_read(path)
+pause(memory("VmHWM") - before)"""
+    path = sample("network.nwk", SIZE)
+    with paused_python(code, sample("network.nwk", SIZE // 50), path) as process:
+        benchmark.extra_info["bytes_an_arc"] = benchmark.pedantic(resume, (process,)) / arcs_read(path)

@@ -1,4 +1,4 @@
-"""The least level of Suzuki and Hayamizu's networks, against the seconds that they published."""
+"""The least level of Suzuki and Hayamizu's networks."""
 
 import csv
 from pathlib import Path
@@ -7,13 +7,16 @@ import pytest
 
 import maxcst
 
+from .ratios import Row
 
-def test_least_level(timed, figures, request):
-    if not (path := request.config.getoption("--levels")):
+RATIOS = [Row("`least_level` of all the networks: seconds", "least_level")]
+
+
+def test_least_level(benchmark, pytestconfig):
+    if not (path := pytestconfig.getoption("--levels")):
         pytest.skip("it needs --levels")
     with Path(path).open(newline="") as lines:
         rows = list(csv.DictReader(lines, delimiter="\t"))
     networks = [[tuple(arc.split("-")) for arc in row["arcs"].split()] for row in rows]
-    levels = [int(row["least_level"]) for row in rows]
-    timed("ours", "level", 0, lambda every: [maxcst.least_level(each).level for each in every], networks, 1, levels)
-    figures["published", "level", 0] = sum(float(row["published_seconds"] or 0) for row in rows)
+    levels = benchmark.pedantic(lambda: [maxcst.least_level(each).level for each in networks])
+    assert levels == [int(row["least_level"]) for row in rows]

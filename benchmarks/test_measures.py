@@ -12,10 +12,30 @@ from phylox.networkproperties import properties
 
 import maxcst
 
-from .families import FAMILIES, arcs_in, arcs_of
-from .test_solvers import full_answer
+from .families import FAMILIES, STANDARD, arcs_in, arcs_of
+from .ratios import Row
 
 BINARY = ("ret10", "ret50", "ret90", "band", "caterpillar")
+RATIOS = [
+    *(
+        Row(
+            f"`{name}`, 100,000: time over the full answer's",
+            f"measure[{{}}-{name}]",
+            "measure[{}-full_answer]",
+            mean_of=STANDARD,
+        )
+        for name in ("is_tree_based", "deviation", "coverage", "zigzag_trails")
+    ),
+    Row("`eta_windows` of 50 windows: time over tskit's `keep_intervals` alone", "windows[ours]", "windows[theirs]"),
+    Row("`classify`, 1,000: times faster than PhyloX's same tests", "classes[{}-theirs]", "classes[{}-ours]"),
+    Row("`classify`: time at 100,000 over time at 10,000", "classes_growth[{}-100000]", "classes_growth[{}-10000]"),
+]
+
+
+def full_answer(arcs):
+    best = maxcst.solve(maxcst.Network.from_arcs(arcs))
+    assert best.network.graph.num_nodes() == len(best.certificate)
+    return best.tree.graph.num_nodes() + best.eta
 
 
 def is_tree_based(arcs):
@@ -39,29 +59,30 @@ def zigzag_trails(arcs):
     return sum(len(trail.arcs) for trail in maxcst.zigzag_trails(arcs))
 
 
-# The full answer is timed again beside each family's measures, as a machine's speed can drift.
-MEASURES = (full_answer, is_tree_based, deviation, coverage, zigzag_trails)
-RUNS = [
-    (measure, family) for family in FAMILIES for measure in MEASURES if family in BINARY or measure is not zigzag_trails
-]
+MEASURES = {each.__name__: each for each in (full_answer, is_tree_based, deviation, coverage, zigzag_trails)}
+RUNS = [(family, name) for family in FAMILIES for name in MEASURES if family in BINARY or name != "zigzag_trails"]
 
 
-@pytest.mark.parametrize(("measure", "family"), RUNS)
-def test_measure(timed, measure, family):
+@pytest.mark.parametrize(("family", "name"), RUNS)
+def test_measure(benchmark, family, name):
+    benchmark.group = f"measures of {family}"
     arcs = arcs_of(family, 100_000)
-    expected = {full_answer: None, zigzag_trails: len(arcs)}.get(measure, arcs.max() + 1)
-    timed(measure.__name__, family, 100_000, measure, arcs, 5, expected)
+    counted = benchmark.pedantic(MEASURES[name], (arcs,), rounds=3)
+    assert counted == (len(arcs) if name == "zigzag_trails" else arcs.max() + 1)
 
 
-def test_windows(compared):
+@pytest.mark.benchmark(group="windows")
+@pytest.mark.parametrize("side", ["ours", "theirs"])
+def test_windows(benchmark, side):
     ts = msprime.sim_ancestry(5000, sequence_length=2e7, recombination_rate=1e-8, population_size=1e4, random_seed=1)
     ends = np.linspace(0, ts.sequence_length, 51)
 
-    def cutting():
+    def cut():
         return [ts.keep_intervals([window], simplify=False).num_edges for window in pairwise(ends)]
 
-    answers = compared("windows", lambda: maxcst.eta_windows(ts, ends), cutting, rounds=3)
-    assert all(len(etas) == len(edges) and etas.any() for etas, edges in answers)
+    counts = benchmark.pedantic(partial(maxcst.eta_windows, ts, ends) if side == "ours" else cut, rounds=3)
+    assert len(counts) == 50
+    assert any(counts)
 
 
 def _tree_child(size):
@@ -98,15 +119,22 @@ def phylox_classes(network):
     return network.reticulation_number, properties.level(network), *(test(network) for test in tests)
 
 
+@pytest.mark.parametrize("side", ["ours", "theirs"])
 @pytest.mark.parametrize("shape", list(LADDER)[:3])
-def test_classify_against_phylox(compared, shape):
-    pairs = list(map(tuple, (arcs := LADDER[shape](1000)).tolist()))
-    answers = compared(f"classify {shape}", lambda: phylox_classes(DiNetwork(edges=pairs)), lambda: classes(arcs), 2)
-    assert all(theirs == ours for theirs, ours in answers)
+def test_classes(benchmark, shape, side):
+    benchmark.group = f"classes of {shape}, 1,000 vertices"
+    arcs = LADDER[shape](1000)
+    pairs = list(map(tuple, arcs.tolist()))
+    if side == "ours":
+        assert benchmark(classes, arcs)[0] == len(arcs) - arcs.max()
+    else:
+        assert benchmark.pedantic(lambda: phylox_classes(DiNetwork(edges=pairs)), rounds=2) == classes(arcs)
 
 
 @pytest.mark.parametrize("size", [10_000, 100_000])
 @pytest.mark.parametrize("shape", LADDER)
-def test_classify_growth(timed, shape, size):
-    classes(arcs := LADDER[shape](size))
-    timed("classify", f"classes of {shape}", size, classes, arcs, 7)
+def test_classes_growth(benchmark, shape, size):
+    benchmark.group = f"classes of {shape}, growth"
+    arcs = LADDER[shape](size)
+    *_, tree_based = benchmark(classes, arcs)
+    assert tree_based == (maxcst.eta(arcs) == 0)

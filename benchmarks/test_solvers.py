@@ -1,24 +1,37 @@
-"""From an array of arcs to eta, against the strongest peer."""
+"""From an array of arcs to eta, against the strongest library and against plain C++."""
 
 from functools import partial
+from hashlib import sha256
 
 import pytest
+import scipy
 
 import maxcst
 from maxcst.jit import COMPILED_FROM_ARCS
 
 from . import peers
-from .families import FAMILIES, HOSTILE, STANDARD, arcs_of, with_arcs
-from .report import PLOT_SIZES
+from .families import FAMILIES, HOSTILE, STANDARD, arcs_of, real_networks, with_arcs
+from .ratios import Row
+
+_row = partial(Row, mean_of=STANDARD)
+PLAIN = ("large[{}-hungarian]", "large[{}-primal_dual]")
+RATIOS = [
+    _row("`eta`, 100,000: times faster than the strongest library", "large[{}-library]", "large[{}-eta]"),
+    _row("Proven answer, 100,000: times faster than that library", "large[{}-library]", "large[{}-proven]"),
+    _row("`eta`, 100,000: times faster than the faster plain C++", PLAIN, "large[{}-eta]"),
+    _row("`eta`, 100,000: time over the C++ sort alone", "large[{}-eta]", "large[{}-sort_only]"),
+    _row("`eta`, 100,000: milliseconds", "large[{}-eta]", scale=1000),
+    _row("`compiled`, 4,000 arcs: times faster than that library", "ordinary[{}-library]", "ordinary[{}-compiled]"),
+    _row("`rustworkx`, 4,000 arcs: times slower than that library", "ordinary[{}-rustworkx]", "ordinary[{}-library]"),
+    _row("`rustworkx`, 4,000 arcs: milliseconds", "ordinary[{}-rustworkx]", scale=1000),
+    _row("`rustworkx`, at the change of engines: milliseconds", "change_of_engines[{}]", scale=1000),
+    _row("`eta`: time at 1,000,000 over time at 100,000", "million[{}-1000000]", "million[{}-100000]"),
+    Row("`eta`, 100,000: times faster than the strongest library", "hostile[{}-library]", "hostile[{}-eta]"),
+    Row("`eta`: times faster than the strongest library", "real[{}-library]", "real[{}-eta]"),
+]
 
 
-def full_answer(arcs):
-    best = maxcst.solve(maxcst.Network.from_arcs(arcs))
-    assert best.network.graph.num_nodes() == len(best.certificate)
-    return len(best.certificate) - best.tree.graph.num_nodes()
-
-
-def proven_answer(arcs):
+def proven_eta(arcs):
     best = maxcst.solve(maxcst.Network.from_arcs(arcs))
     best.verify()
     return best.eta
@@ -26,56 +39,85 @@ def proven_answer(arcs):
 
 SOLVERS = {
     "eta": maxcst.eta,
-    "proven answer": proven_answer,
+    "proven": proven_eta,
     "compiled": partial(maxcst.eta, engine="compiled"),
     "rustworkx": partial(maxcst.eta, engine="rustworkx"),
+    "treespace": peers.treespace,
 }
 
 
+def strongest_library(arcs, cache):
+    """Its name and rough seconds. Finding it takes far longer than timing it, so pytest's cache keeps it."""
+    key = f"strongest/scipy-{scipy.__version__}/{sha256(arcs.tobytes()).hexdigest()}"
+    if not (found := cache.get(key, None)):
+        cache.set(key, found := peers.strongest(arcs))
+    return found
+
+
 @pytest.fixture
-def raced(timed, figures):
-    """Time some of our solvers and the strongest peer. They take turns, so that drift in speed hits all alike."""
+def race(benchmark, cache):
+    """Hand one solver to pytest-benchmark, and check its answer against the proven one."""
 
-    def race(subject, size, arcs, *ours):
-        timed(ours[0], subject, size, SOLVERS[ours[0]], arcs, rounds=2)
-        name, seconds = peers.strongest(arcs, 30 * figures[ours[0], subject, size])
-        figures["peer's name", subject, size] = name
-        for _ in range(5 if seconds < 1 else 1):
-            for label, solver in {"peer": peers.solvers()[name], **{each: SOLVERS[each] for each in ours}}.items():
-                timed(label, subject, size, solver, arcs, rounds=3, seconds=0.1)
+    def enter(group, solver, arcs):
+        benchmark.group = group
+        expected = len(arcs) if solver == "sort_only" else proven_eta(arcs)
+        if solver == "library":
+            name, seconds = strongest_library(arcs, cache)
+            benchmark.extra_info["library"] = name
+            call = peers.solvers()[name]
+            answer = benchmark(call, arcs) if seconds < 1 else benchmark.pedantic(call, (arcs,))
+        else:
+            answer = benchmark(SOLVERS.get(solver) or peers.plain(solver), arcs)
+        assert answer == expected
 
-    return race
+    return enter
+
+
+# The solvers of one input run next to each other, so that drift in the machine's speed hits them alike.
+@pytest.mark.parametrize("solver", ["library", "proven", "eta", "hungarian", "primal_dual", "sort_only"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_large(race, family, solver):
+    race(f"{family}, 100,000 vertices", solver, arcs_of(family, 10**5))
+
+
+@pytest.mark.parametrize("solver", ["library", "rustworkx", "compiled"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_ordinary(race, family, solver):
+    race(f"{family}, 4,000 arcs", solver, with_arcs(family, 4000))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_ordinary(raced, timed, family):
-    raced(family, "4,000 arcs", with_arcs(family, 4000), "rustworkx", "compiled")
-    timed("rustworkx", family, "threshold", SOLVERS["rustworkx"], with_arcs(family, COMPILED_FROM_ARCS), rounds=3)
+def test_change_of_engines(race, family):
+    race("at the change of engines", "rustworkx", with_arcs(family, COMPILED_FROM_ARCS))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_large(raced, family):
-    raced(family, 10**5, arcs_of(family, 10**5), "eta", "proven answer")
-
-
+@pytest.mark.parametrize("size", [10**5, 10**6])
 @pytest.mark.parametrize("family", STANDARD)
-def test_million(timed, family):
-    for size in (10**5, 10**6):
-        timed("eta", family, size, maxcst.eta, arcs_of(family, size), rounds=5)
+def test_million(benchmark, family, size):
+    benchmark.group = f"{family}, growth"
+    arcs = arcs_of(family, size)
+    assert 0 <= benchmark.pedantic(maxcst.eta, (arcs,), rounds=5 if size < 10**6 else 2) < arcs.max()
 
 
+@pytest.mark.parametrize("solver", ["library", "eta"])
 @pytest.mark.parametrize("shape", HOSTILE)
-def test_hostile(raced, shape):
-    raced(shape, 10**5, arcs_of(shape, 10**5), "eta")
+def test_hostile(race, shape, solver):
+    race(f"{shape}, 100,000 vertices", solver, arcs_of(shape, 10**5))
 
 
-def test_real(raced, real):
-    raced(real[0], "real", real[1], "eta")
+@pytest.mark.parametrize("solver", ["library", "eta"])
+def test_real(race, pytestconfig, real, solver):
+    race(real, solver, real_networks(pytestconfig.getoption("--networks"))[real])
 
 
-@pytest.mark.parametrize("size", PLOT_SIZES)
-def test_plotted(raced, timed, size):
-    arcs = arcs_of("ret50", size)
-    raced("ret50", size, arcs, "compiled", "rustworkx")
-    if size <= 10_000:
-        timed("treespace-metrics", "ret50", size, peers.treespace, arcs, rounds=3)
+@pytest.mark.parametrize(
+    ("size", "solver"),
+    [
+        (size, solver)
+        for size in (100, 300, 1000, 3000, 10_000, 30_000, 100_000)
+        for solver in ("library", "compiled", "rustworkx", "treespace")
+        if solver != "treespace" or size <= 3000
+    ],
+)
+def test_plotted(race, size, solver):
+    race(f"ret50, {size:,} vertices, for the plot", solver, arcs_of("ret50", size))

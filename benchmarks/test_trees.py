@@ -2,7 +2,6 @@
 
 import random
 import re
-import sys
 from functools import cache
 
 import pytest
@@ -10,8 +9,27 @@ import treeswift
 
 import maxcst
 
-from .report import TREE_KINDS, TREE_SEEDS
-from .test_use import output
+from .processes import MAXCST, output
+from .ratios import Row
+
+KINDS = ("displayed", "near_miss")
+SEEDS = [f"seed{number}" for number in range(5)]
+RATIOS = [
+    *(
+        Row(f"{kind}, {title}", f"one_tree[{kind}-{{}}-{above}]", f"one_tree[{kind}-{{}}-{below}]", mean_of=SEEDS)
+        for title, above, below in (
+            ("`embed`: time over TreeSwift's reading of the network", "embed", "treeswift"),
+            ("`nearest_tree`: the same", "nearest", "treeswift"),
+            ("`embed`: time at ten times the size over that at 1,000 leaves", "embed_tenfold", "embed"),
+        )
+        for kind in KINDS
+    ),
+    Row(
+        "`maxcst embed --nearest --unrooted` of 1,000 gene trees: time over TreeSwift's reading of them",
+        "gene_trees[ours]",
+        "gene_trees[theirs]",
+    ),
+]
 
 
 def random_tree(network, draw, swaps=0):
@@ -49,34 +67,38 @@ def pair(leaves, reticulations, seed, kind):
     return newick(network), newick(tree)
 
 
-def timed_afresh(timed, label, subject, size, call, texts, expected):
-    """Each round gets newly parsed objects, so that nothing is reused."""
-    for _ in range(3):
-        timed(label, subject, size, lambda parsed: [call(*parsed)], list(map(maxcst.parse, texts)), 1, [expected])
-
-
 @pytest.mark.filterwarnings("ignore:.*too small for a float")
-@pytest.mark.parametrize("kind", TREE_KINDS)
-@pytest.mark.parametrize("seed", TREE_SEEDS)
-def test_one_tree(timed, kind, seed):
-    texts, is_displayed = pair(1000, 300, seed, kind), kind == "displayed"
-    timed("TreeSwift", kind, seed, lambda text: bool(treeswift.read_tree_newick(text)), texts[0], 15, True)
-    timed_afresh(timed, "embed", kind, seed, lambda *both: maxcst.embed(*both).displayed, texts, is_displayed)
-    timed_afresh(timed, "near", kind, seed, lambda *both: maxcst.nearest_tree(*both).missing, texts, 1 - is_displayed)
-    texts = pair(10_000, 3000, seed, kind)
-    timed_afresh(timed, "embed x10", kind, seed, lambda *both: maxcst.embed(*both).displayed, texts, is_displayed)
+@pytest.mark.parametrize("job", ["treeswift", "embed", "nearest", "embed_tenfold"])
+@pytest.mark.parametrize("seed", range(len(SEEDS)), ids=SEEDS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_one_tree(benchmark, kind, seed, job):
+    benchmark.group = f"one tree, {kind}"
+    scale = 10 if job == "embed_tenfold" else 1
+    texts = pair(1000 * scale, 300 * scale, seed, kind)
+
+    def parse_afresh():
+        return tuple(map(maxcst.parse, texts)), {}
+
+    if job == "treeswift":
+        assert benchmark(treeswift.read_tree_newick, texts[0]).num_nodes(internal=False) >= 1000
+    elif job == "nearest":
+        missing = benchmark.pedantic(lambda *both: maxcst.nearest_tree(*both).missing, setup=parse_afresh, rounds=3)
+        assert missing == (kind != "displayed")
+    else:
+        displayed = benchmark.pedantic(lambda *both: maxcst.embed(*both).displayed, setup=parse_afresh, rounds=3)
+        assert displayed == (kind == "displayed")
 
 
-def test_gene_trees(compared, tmp_path):
+@pytest.mark.benchmark(group="gene trees")
+@pytest.mark.parametrize("side", ["ours", "theirs"])
+def test_gene_trees(benchmark, tmp_path, side):
     network, draw = named(50, 5, 0), random.Random(0)
     trees = [newick(random_tree(network, draw, draw.randrange(6))) for _ in range(1000)]
     (tmp_path / "network").write_text(newick(network))
     (tmp_path / "genes").write_text("".join(trees))
-    command = [sys.executable, "-m", "maxcst", "embed", "network", "genes", "--nearest", "--unrooted"]
-    answers = compared(
-        "gene trees",
-        lambda: output(command, cwd=tmp_path).count("\n") - 1,
-        lambda: sum(1 for _ in map(treeswift.read_tree_newick, trees)),
-        5,
-    )
-    assert set(answers) == {(1000, 1000)}
+    command = [*MAXCST, "embed", "network", "genes", "--nearest", "--unrooted"]
+    count = {
+        "ours": lambda: output(command, cwd=tmp_path).count("\n") - 1,
+        "theirs": lambda: sum(1 for _ in map(treeswift.read_tree_newick, trees)),
+    }[side]
+    assert benchmark.pedantic(count, rounds=5) == len(trees)

@@ -16,64 +16,87 @@ from maxcst import generate
 
 from . import peers
 from .families import arcs_of
+from .processes import MAXCST, output, paused_python, resume
+from .ratios import Row
 
 EXAMPLE = Path(__file__).parents[1] / "docs" / "example.nwk"
-MAXCST = Path(sys.executable).with_name("maxcst")
+RATIOS = [
+    Row("`maxcst solve` of a small file: time over importing numpy and rustworkx", "start_up", "imports_alone"),
+    Row("Seconds to compile the engine, once", "first_call[compiling]"),
+    Row("Seconds to load the compiled engine", "first_call[loading]"),
+    Row(
+        "Reading and solving small files: times faster than PhyloX with treespace-metrics",
+        "small_files[theirs]",
+        "small_files[ours]",
+    ),
+    Row("Two large networks: times faster in two threads than in one", "two[in_turn]", "two[threads]"),
+    Row("The same in two processes", "two[in_turn]", "two[processes]"),
+    Row("Peak memory for 100,000 networks over that for 10,000", "batch[100000].peak", "batch[10000].peak"),
+    Row("Seconds to answer Ctrl-C", "ctrl_c"),
+    Row("`eta`, 10,000,000: bytes added an arc", "ten_million.bytes_an_arc"),
+    Row("`eta`, 10,000,000: seconds", "ten_million"),
+]
 
 
-def output(command, **options):
-    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+@pytest.mark.benchmark(group="start-up")
+def test_start_up(benchmark):
+    assert "tree_based" in benchmark.pedantic(output, ([*MAXCST, "solve", EXAMPLE],), rounds=15)
 
 
-def test_start_up(compared):
-    command, imports = [MAXCST, "solve", EXAMPLE], [sys.executable, "-c", "import numpy, rustworkx"]
-    answers = compared("start-up", lambda: output(command), lambda: output(imports), rounds=50)
-    assert all("tree_based" in rows for rows, _ in answers)
+@pytest.mark.benchmark(group="start-up")
+def test_imports_alone(benchmark):
+    command = [sys.executable, "-c", "import numpy, rustworkx; print('imported')"]
+    assert benchmark.pedantic(output, (command,), rounds=15) == "imported\n"
 
 
 def test_a_small_file_does_not_import_numba():
-    imported = subprocess.run(
-        [sys.executable, "-Ximporttime", MAXCST, "solve", EXAMPLE], capture_output=True, check=True
-    )
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    imported = subprocess.run([*MAXCST, "solve", EXAMPLE], capture_output=True, check=True, env=environment)
     assert b"rustworkx" in imported.stderr
     assert b"llvmlite" not in imported.stderr
 
 
-def test_compile_time(figures, tmp_path):
+@pytest.mark.benchmark(group="first call")
+@pytest.mark.parametrize("step", ["compiling", "loading"])
+def test_first_call(benchmark, tmp_path, step):
     code = """
-import time, maxcst
-arcs, start = maxcst.generate.band(2000), time.perf_counter()
-maxcst.eta(arcs, "compiled")
-print(time.perf_counter() - start)"""
-    for label in ("compiling", "loading"):
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        figures[label, "kernels", 0] = float(output([sys.executable, "-c", code], env=environment))
+arcs = maxcst.generate.band(2000)
+pause()
+pause(maxcst.eta(arcs, "compiled"))"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    if step == "loading":
+        with paused_python(code, env=environment) as process:
+            resume(process)
+    with paused_python(code, env=environment) as process:
+        assert benchmark.pedantic(resume, (process,)) == maxcst.eta(generate.band(2000))
 
 
-def test_reading_small_networks(compared, tmp_path):
-    paths = [tmp_path / f"{seed}.txt" for seed in range(24)]
-    for seed, path in enumerate(paths):
-        maxcst.write(generate.reticulate(20 + 2 * seed, seed, share=0.3), path)
-    answers = compared(
-        "reading",
-        lambda: [peers.phylox_and_treespace(path.read_text().strip()) for path in paths],
-        lambda: [maxcst.solve(maxcst.read(path)).eta for path in paths],
-        rounds=50,
-    )
-    assert all(theirs == ours != [] for theirs, ours in answers)
+@pytest.mark.benchmark(group="small files")
+@pytest.mark.parametrize("side", ["ours", "theirs"])
+def test_small_files(benchmark, tmp_path, side):
+    networks = {tmp_path / f"{seed}.txt": generate.reticulate(20 + 2 * seed, seed, share=0.3) for seed in range(24)}
+    for path, arcs in networks.items():
+        maxcst.write(arcs, path)
+    eta_of = {
+        "ours": lambda path: maxcst.solve(maxcst.read(path)).eta,
+        "theirs": lambda path: peers.phylox_and_treespace(path.read_text().strip()),
+    }[side]
+    assert benchmark(lambda: list(map(eta_of, networks))) == list(map(peers.treespace, networks.values()))
 
 
 def _solve_saved(path):
     return maxcst.eta(np.load(path))
 
 
-@pytest.mark.parametrize("label", ["in turn", "threads", "processes"])
-def test_two_at_once(timed, label, tmp_path):
+@pytest.mark.benchmark(group="two large networks")
+@pytest.mark.parametrize("way", ["in_turn", "threads", "processes"])
+def test_two(benchmark, tmp_path, way):
     paths = [tmp_path / f"{seed}.npy" for seed in (0, 1)]
     for seed, path in enumerate(paths):
         np.save(path, arcs_of("dense", 1_000_000, seed))
-    with ProcessPoolExecutor(2) if label == "processes" else ThreadPoolExecutor(1 + (label == "threads")) as pool:
-        timed(label, "two networks", 0, lambda paths: list(pool.map(_solve_saved, paths)), paths, rounds=5, seconds=9)
+    with ProcessPoolExecutor(2) if way == "processes" else ThreadPoolExecutor(1 + (way == "threads")) as pool:
+        etas = benchmark.pedantic(lambda: list(pool.map(_solve_saved, paths)), rounds=2)
+    assert etas == list(map(_solve_saved, paths))
 
 
 def _sample(path, count):
@@ -82,45 +105,47 @@ def _sample(path, count):
     return path
 
 
+@pytest.mark.benchmark(group="batches")
 @pytest.mark.parametrize("count", [10_000, 100_000])
-def test_batch_memory(figures, count, tmp_path):
+def test_batch(benchmark, tmp_path, count):
     """The peak of the largest process. A bare interpreter starts the command, as a child inherits its parent's peak."""
-    command = [MAXCST, "solve", "--summary", "--jobs=2", _sample(tmp_path / "sample.nwk", count)]
+    command = [*MAXCST, "solve", "--summary", "--jobs=2", _sample(tmp_path / "sample.nwk", count)]
     code = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
-    figures[count, "batch memory", 0] = int(output([sys.executable, "-c", code, *command]))
+    benchmark.extra_info["peak"] = int(benchmark.pedantic(output, ([sys.executable, "-c", code, *command],)))
 
 
-def test_ctrl_c(figures, tmp_path):
+def test_ctrl_c(benchmark, tmp_path):
     np.save(tmp_path / "band.npy", arcs_of("band", 1_000_000))
     code = """
-import signal, sys, numpy, maxcst
+import signal
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
 arcs = numpy.load(sys.argv[1])
-print(flush=True)
-maxcst.eta(arcs)"""
-    with subprocess.Popen([sys.executable, "-c", code, tmp_path / "band.npy"], stdout=-1, stderr=-1) as solving:
-        solving.stdout.readline()
+print("ready", flush=True)
+while True:
+    maxcst.eta(arcs)"""
+    with paused_python(code, tmp_path / "band.npy", stderr=subprocess.PIPE) as solving:
         time.sleep(2)
-        solving.send_signal(signal.SIGINT)
-        start = time.perf_counter()
-        assert b"KeyboardInterrupt" in solving.communicate()[1]
-        figures["Ctrl-C", "band", 0] = time.perf_counter() - start
+
+        def interrupt():
+            solving.send_signal(signal.SIGINT)
+            return solving.communicate()[1]
+
+        assert "KeyboardInterrupt" in benchmark.pedantic(interrupt)
 
 
-def test_ten_million(figures, request, tmp_path):
-    if not request.config.getoption("--largest"):
+def test_ten_million(benchmark, pytestconfig, tmp_path):
+    if not pytestconfig.getoption("--largest"):
         pytest.skip("needs --largest")
     np.save(tmp_path / "arcs.npy", generate.reticulate(10_000_000))
     code = """
-import re, sys, time, numpy, maxcst
-def kilobytes(field): return int(re.search(field + r":\\s+(\\d+)", open("/proc/self/status").read())[1])
 maxcst.eta(maxcst.generate.band(2000), "compiled")
 arcs = numpy.load(sys.argv[1])
-before, start = kilobytes("VmRSS"), time.perf_counter()
+before = memory("VmRSS")
+pause()
 maxcst.eta(arcs)
-print(time.perf_counter() - start, (kilobytes("VmHWM") - before) * 1024 / len(arcs))"""
-    seconds, added = map(float, output([sys.executable, "-c", code, tmp_path / "arcs.npy"]).split())
-    figures["seconds", "ten million", 0], figures["bytes an arc", "ten million", 0] = seconds, added
+pause((memory("VmHWM") - before) / len(arcs))"""
+    with paused_python(code, tmp_path / "arcs.npy") as process:
+        benchmark.extra_info["bytes_an_arc"] = benchmark.pedantic(resume, (process,))

@@ -1,0 +1,130 @@
+"""Whole commands from the start of Python, and the library on the same files of many small networks.
+
+To time one command against another, add a line to `RACES`. A command runs in a folder of its own, which holds what
+its entry in `INPUTS` wrote: a file called `networks`, and any others.
+"""
+
+import re
+import shlex
+from functools import cache, partial
+
+import pytest
+import treeswift
+
+import maxcst
+
+from .processes import MAXCST, output, paused_python, resume
+from .ratios import Row
+from .workloads import WORKLOADS, write
+
+# Each function is given the path of `networks`.
+INPUTS = {name: partial(write, name) for name in WORKLOADS}
+
+# These are timed on every workload.
+COMMANDS = (
+    "solve networks --summary",
+    "solve networks",
+    "classify networks",
+    "where networks --summary",
+    "measures networks",
+)
+
+# A command, the command that it is compared with, and the inputs that both run on.
+RACES = [
+    ("measures networks --jobs 2", "measures networks", WORKLOADS),
+]
+
+
+def _id(command):
+    return "_".join(re.findall(r"\w+", command.replace(" networks", "")))
+
+
+def _name(command):
+    return f"command[{{}}-{_id(command)}]"
+
+
+RATIOS = [
+    *(Row(f"`maxcst {command}`: seconds", _name(command)) for command in COMMANDS),
+    Row("`survey`: networks a second", "survey[{}].networks", "survey[{}]"),
+    Row("`survey`: times faster than TreeSwift only reads", "survey_by_treeswift[{}]", "survey[{}]"),
+    Row("`parse`, without numba: networks a second", "plain_parser[{}].networks", "plain_parser[{}]"),
+    *(Row(f"`maxcst {one}`: time over `maxcst {other}`", _name(one), _name(other)) for one, other, _ in RACES),
+]
+
+
+def _runs():
+    """Each command once for each of its inputs, and all the commands of one input together."""
+    for name in INPUTS:
+        alone = COMMANDS if name in WORKLOADS else ()
+        raced = [command for *pair, inputs in RACES if name in inputs for command in pair]
+        for command in dict.fromkeys([*alone, *raced]):
+            yield pytest.param(name, command, id=f"{name}-{_id(command)}")
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    @cache
+    def path_of(name):
+        INPUTS[name](path := tmp_path_factory.mktemp(name) / "networks")
+        return path
+
+    return path_of
+
+
+@pytest.mark.parametrize(("name", "command"), list(_runs()))
+def test_command(benchmark, written, tmp_path_factory, name, command):
+    benchmark.group = f"commands on {name}"
+    inputs = list(written(name).parent.iterdir())
+    folders = []
+
+    def in_a_new_folder():
+        folders.append(folder := tmp_path_factory.mktemp("command"))
+        for path in inputs:
+            (folder / path.name).hardlink_to(path)
+        return ([*MAXCST, *shlex.split(command)],), {"cwd": folder}
+
+    # The first round fills the cache of compiled code.
+    printed = benchmark.pedantic(output, setup=in_a_new_folder, warmup_rounds=1, rounds=3)
+    assert printed or len(list(folders[-1].iterdir())) > len(inputs)
+    if name in WORKLOADS and command in COMMANDS and "--summary" not in command:
+        assert printed.count("\n") > WORKLOADS[name][1]
+
+
+def newick_in(path):
+    with path.open() as lines:
+        yield from (line[line.index("(") :].rstrip() for line in lines if "(" in line)
+
+
+@pytest.mark.filterwarnings("ignore::maxcst.MaxcstWarning")
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_survey(benchmark, written, name):
+    benchmark.group = f"survey of {name}"
+    benchmark.extra_info["networks"] = count = WORKLOADS[name][1]
+    etas = benchmark.pedantic(maxcst.survey, (written(name),), warmup_rounds=1, rounds=5)["eta"]
+    assert len(etas) == count
+    assert etas.any()
+
+
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_survey_by_treeswift(benchmark, written, name):
+    """TreeSwift cannot read probabilities, so it gets the text without them, and in memory."""
+    benchmark.group = f"survey of {name}"
+    texts = [re.sub(r"::[^,)]+", "", text) for text in newick_in(written(name))]
+    assert benchmark.pedantic(lambda: sum(1 for _ in map(treeswift.read_tree_newick, texts))) == WORKLOADS[name][1]
+
+
+@pytest.mark.parametrize("name", WORKLOADS)
+def test_plain_parser(benchmark, tmp_path, name):
+    """A new process parses, as numba is loaded in this one."""
+    benchmark.extra_info["networks"] = count = 50
+    write(name, tmp_path / "workload", count)
+    (tmp_path / "sample").write_text("\n".join(newick_in(tmp_path / "workload")))
+    code = """
+texts = open(sys.argv[1]).read().splitlines()
+pause()
+while True:
+    networks = list(map(maxcst.parse, texts))
+    assert "numba" not in sys.modules
+    pause(len(networks))"""
+    with paused_python(code, tmp_path / "sample") as process:
+        assert benchmark(resume, process) == count
