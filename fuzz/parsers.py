@@ -14,9 +14,7 @@ def check(data):
     """Any bytes give networks or a MaxcstError, and what is read survives being written."""
     # Imported late, so that atheris can instrument them first.
     import maxcst
-    from maxcst.formats.reading import parse_graph, scan
     from maxcst.formats.registry import READERS, WRITERS
-    from maxcst.formats.text.source import opened
     from maxcst.measures.undirected import subtree_of
 
     formats = [None, *READERS]
@@ -32,11 +30,20 @@ def check(data):
                 assert maxcst.parse(maxcst.to_text(network, writer)) == network, writer
     with warnings.catch_warnings(), contextlib.suppress(maxcst.ParseError, maxcst.NetworkError):
         warnings.simplefilter("ignore", maxcst.MaxcstWarning)
-        with opened(io.BytesIO(data), limits, None) as source:
-            source.is_undirected = True
-            for found in islice(scan(source, None, None), 3):
-                if not isinstance(found, str):
-                    subtree_of(parse_graph(found, None, limits)[0], None, deadline=0)  # It checks its own answer.
+        for graph in undirected_graphs(data, limits):
+            subtree_of(graph, None, deadline=0)  # It checks its own answer.
+
+
+def undirected_graphs(data, limits):
+    """The first few graphs in some bytes, as `--undirected` reads them."""
+    from maxcst.formats.reading import parse_graph, scan
+    from maxcst.formats.text.source import opened
+
+    with opened(io.BytesIO(data), limits, None) as source:
+        source.is_undirected = True
+        for found in islice(scan(source, None, None), 3):
+            if not isinstance(found, str):
+                yield parse_graph(found, None, limits)[0]
 
 
 def main():

@@ -93,7 +93,7 @@ _TEXT = (
     Refusal(r"NUM_HAPLOTYPES\b", "a Relate .anc file", "convert it to a tskit .trees file"),
     Refusal(r"##fileformat=VCF", "VCF", _INFER, False),
     Refusal(r">.*\n[-A-Z?*]+$", "a FASTA alignment", _INFER, False),
-    Refusal(r"\d+[ \t]+\d+\n\S+[ \t]+[-ACGTUN? ]{20,}$", "a PHYLIP alignment", _INFER, False),
+    Refusal(r"\d+[ \t]+\d+\n\S+(?>[ \t]*\t| )[-ACGTUN? ]{20,}$", "a PHYLIP alignment", _INFER, False),
     Refusal(
         rf"#!\s*/|{ANY_LINE}(?:library\(\w|(?-i:using|import) [\w.]+;?$"
         r"|from [\w.]+ import |[\w.]+ <- |#include\b|#SBATCH)",

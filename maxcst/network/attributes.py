@@ -21,7 +21,7 @@ ATTRIBUTES = {
 }
 _BLANKS = {"f": np.nan, "b": False, "O": None}
 # IQ-TREE puts several kinds of support in one label. The last is the bootstrap's.
-IS_SUPPORT = re.compile(r"(?:[0-9.]+/)*([0-9]+\.?[0-9]*(?:e-[0-9]+)?|\.[0-9]+)", re.IGNORECASE).fullmatch
+IS_SUPPORT = re.compile(r"(?:[0-9.]+/)*([0-9]++\.?[0-9]*(?:e-[0-9]+)?|\.[0-9]+)", re.IGNORECASE).fullmatch
 
 
 class Attributes:

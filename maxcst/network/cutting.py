@@ -22,7 +22,7 @@ from .tidying import suppressed
 from .topology import Topology
 from .walks import reachable
 
-_LISTED_NAME = re.compile(r"""\s*(?:'((?:[^']|'')+)'|"([^"]+)"|([^,;\s][^,;\t]*?))\s*(?:[,;\t]|$)""")
+_LISTED_NAME = re.compile(r"""(?:'((?:[^']|'')+)'|"([^"]+)"|([^,;\s](?:[^,;\t]*[^,;\s])?))\s*(?:[,;\t]|$)""")
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from ..text.source import Source
 from ..text.spelling import EXACT_KEY, exact_name, spellings
 from .graphviz import graphviz, quoted_label
 
-_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_STRING = r'(?<!\\)"(?:[^"\\]++|\\.)*+"'  # An unclosed string is not tried again from each escaped quote in it.
 _BARE_NAME = r'[ \t][^\n{}"<]{1,1000}+'  # TriLoNet names its graph after a path, without quotes.
 _OPENING = re.compile(
     rf"(?:strict\s++)?(?:digraph(?P<bare>{_BARE_NAME})|(?:di)?graph(?:\s++[\w.]++|\s*+{_STRING})?)\s*+\{{",

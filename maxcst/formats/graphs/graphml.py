@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
+from itertools import islice
 from xml.parsers import expat
 
 from ...errors import LimitError, ParseError, shown
@@ -35,10 +36,12 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Iterator[Entry | ParseError]:
     """Yield an entry or an error for each top-level graph."""
     reader = _Reader(source.limits)
+    lines = enumerate(source.lines(BLOCK), 1)
     try:
-        for line in source.lines(BLOCK):
+        for number, line in lines:
             if reader.has_started or line.lstrip().startswith("<"):
-                reader.feed(line)
+                # expat reads an unfinished comment or tag again at each call, so it gets as many lines as it is behind.
+                reader.feed(line + "".join(text for _, text in islice(lines, max(0, number - reader.line))))
                 yield from reader.finished
                 reader.finished.clear()
             else:
@@ -84,22 +87,19 @@ class _Reader:
         self.parser.Parse(line, False)
 
     @property
-    def _line(self) -> int:
+    def line(self) -> int:
+        """The line of the file that expat has got to."""
         return self.parser.CurrentLineNumber + self.skipped
 
-    @property
-    def _column(self) -> int:
-        return self.parser.CurrentColumnNumber + 1
-
     def _error(self, cause: str) -> ParseError:
-        return ParseError(cause, self._line, self._column)
+        return ParseError(cause, self.line, self.parser.CurrentColumnNumber + 1)
 
     def _entity(self, name: str, _is_parameter: bool, value: str | None, *_: str | None) -> None:
         inside = re.findall(r"&([^#;&]++);", value or "")
         if value is None or not all(each in self.entity_sizes for each in inside):
             raise self._error(f"the XML entity {shown(name)} refers to a file, or to an entity declared later")
         size = self.entity_sizes.setdefault(name, len(value) + sum(self.entity_sizes[each] for each in inside))
-        self.limits.check("max_entity_size", size, "characters in one XML entity", self._line)
+        self.limits.check("max_entity_size", size, "characters in one XML entity", self.line)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2].lower()
@@ -141,7 +141,7 @@ class _Reader:
             try:
                 self._add_node() if tag == "node" else self._add_edge()
             except ParseError as error:
-                error.line, error.column = self._line, self._column
+                error.line, error.column = self.line, self.parser.CurrentColumnNumber + 1
                 if isinstance(error, LimitError):
                     raise
                 self.fault.append(error)
@@ -159,7 +159,7 @@ class _Reader:
         if key is None or key in self.declared:
             raise ParseError("each node needs an id of its own")
         self.declared.add(key)
-        self.draft.vertex(key, self._line)
+        self.draft.vertex(key, self.line)
         exact = self.values.get(EXACT_KEY)
         self.draft.relabel(
             key, exact_name(exact) if exact else self.values.get("label") or self.values.get("name") or None
@@ -170,7 +170,7 @@ class _Reader:
             raise ParseError("an edge needs a source and a target")
         if self.item.get("directed", str(self.is_directed)).lower() not in ("true", "1"):
             self.draft.refusal = self.draft.refusal or self._error(f"this edge is undirected; {UNDIRECTED}")
-        self.draft.arc(self.item["source"], self.item["target"], self._line, **arc_values(self.values))
+        self.draft.arc(self.item["source"], self.item["target"], self.line, **arc_values(self.values))
 
 
 def graphml_text(columns: Columns[V]) -> str:

@@ -23,15 +23,14 @@ _OPENING = re.compile(rf"{_START}|{_LONE_VERTEX}")
 _FIRST_LINE = re.compile(rf"{PADDING}(?:{_START})")
 NAME = re.compile(r"\s*+([^\s(\[][^(\[]*+)\(")
 _REMARK = re.compile(r"[#*%]|//|[-=_\s]*$")
-_BROKEN_NETWORK = re.compile(r"\(\(|\)\)|\),|,\(|\)[^\s;]*+;\s*$|\)#")
+_BROKEN_NETWORK = re.compile(r"\(\(|\)\)|\),|,\(|\)[^\s;)]*+;\s*$|\)#")
 _COPY = re.compile(r"\s*(?:Visualize in )?Dendroscope", re.IGNORECASE)
 _SNAQ_SCORE = re.compile(r"-(?i:P?loglik)\b")
-_NEWICK_LIKE = re.compile(r"\(\s*\(|,\s*\(|\)[,#]|:[\d.]+[,)]|\);|^\S*(?:, ?\S+)+$|^\([^\s()]*$|^\([^)]*,$")
+_NEWICK_LIKE = re.compile(r"\(\s*\(|,\s*\(|\)[,#;]|:[\d.]+[,)]|^(?=.*,.)(?:, \S|\S)*+$|^\([^\s()]*$|^\([^)]*,$")
 _BARE_NETWORK = re.compile(r"\((?=.*,)[^\s;(\x00]*+\([^\s;\x00]*+;$")
 MOST_TITLES = 5
 # A comment may come first, unless it marks the network as unrooted.
-BEFORE_NETWORK = rb"(?=[ \t]*+(?:\[(?!\s*&\s*[Uu])[^][\n(]*+\][ \t]*+)?\()"
-_BEFORE_BARE_NETWORK = re.compile(BEFORE_NETWORK)
+BEFORE_NETWORK = re.compile(rb"(?=[ \t]*+(?:\[(?!\s*&\s*[Uu])[^][\n(]*+\][ \t]*+)?\()")
 
 
 def is_bare_newick(source: Source) -> bool:
@@ -95,7 +94,7 @@ def every_network(source: Source) -> Found:
     """Yield an entry or an error for each network in a plain list of Newick."""
     dialect = "snaq" if any(map(_SNAQ_SCORE.search, source.head)) else ""
     last_line = 0  # The line on which the latest network ends.
-    for piece in statements(lines_in_bulk(source, _BEFORE_BARE_NETWORK), _OPENING, _starts_anew):
+    for piece in statements(lines_in_bulk(source, BEFORE_NETWORK), _OPENING, _starts_anew):
         if isinstance(piece, WholeLines):
             yield Entries(piece, partial(named_entry, dialect=dialect), dialect == "snaq")
             last_line = piece.first_line + len(piece.bounds) - 1

@@ -26,7 +26,7 @@ _BEGIN = re.compile(rf"(?<!\w)begin{PADDING}(\w++){PADDING}\Z", re.IGNORECASE)
 _STARTS_COMMAND = re.compile(r"\s*+(?:(?:u?tree|network)\s[^=(]*+=|end(?:block)?\s*+;)", re.IGNORECASE)
 _ASSIGNMENT = re.compile(rf"{PADDING}\*?{PADDING}({QUOTED}|[^=\[(]*+){PADDING}=")
 _BEFORE_TREE = re.compile(
-    rb"[ \t]*+(?i:tree|network)[ \t]++([\w.-]++)[ \t]*+(?:\[[^][\n]*+\][ \t]*+)?=" + BEFORE_NETWORK
+    rb"[ \t]*+(?i:tree|network)[ \t]++([\w.-]++)[ \t]*+(?:\[[^][\n]*+\][ \t]*+)?=" + BEFORE_NETWORK.pattern
 )
 _TRANSLATE_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|,|[^\s,\[]++)")
 _LINK = re.compile(rf"\btaxa\s*=\s*({QUOTED}|\S+)", re.IGNORECASE)

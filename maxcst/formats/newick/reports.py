@@ -14,7 +14,7 @@ from .parser import newick_entry
 
 BURN_IN_ADVICE = "--burnin"  # A note that holds this is not for a user who has given that option.
 _SNAQ_BEST = re.compile(r"\s*-P?loglik\s*=", re.IGNORECASE)
-_SCORED_NETWORK = re.compile(r"\s*-?[\d.]+(?:E-?\d+)?\s*:\s*\(.*?;\s*:\s*((?:\[[^\]]*\])?\(.*);", re.IGNORECASE)
+_SCORED_NETWORK = re.compile(r"\s*-?[\d.]+(?:E-?\d+)?\s*:\s*\(.*?;\s*:\s*((?:\[[^][]*+\])?\(.*);", re.IGNORECASE)
 _QUOTED_NETWORK = re.compile(r"""\s*+["']?(\(.*);["']?\s*$""")
 _BURN_IN = re.compile(r"(?:\s-bl\s+|^\s*Burn-?in\s*=\s*)(\d{1,18})\b", re.IGNORECASE)
 _SAMPLE_FREQUENCY = re.compile(r"\s-sf\s+([1-9]\d{0,17})\b", re.IGNORECASE)
@@ -146,7 +146,7 @@ def _is_phynest_result(source: Source) -> bool:
     best, copy = source.head
     if best == copy:  # A tree has no gammas to lose, so only the name tells its copy from a second sample.
         return "#" not in best and source.path is not None and ".out" in source.path.suffixes
-    return re.sub(r":(?::[^,):]*)++(?=[,)])", "", best) == copy
+    return re.sub(r"::[^,)]*+(?!$)|(::.*)", r"\1", best) == copy  # The root keeps its fields.
 
 
 _REPORTS: tuple[tuple[str, Callable[[Source], Found]], ...] = (

@@ -44,32 +44,33 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Iterator[Entry | ParseError]:
     """Yield an entry for each cell of Newick, named by the column called name, id or label, or else by the first."""
     above = ""
-    name_column = 0
-    has_started = False
+    name_column = None  # Known from the first row with a network on.
     for number, line in _whole_rows(source.lines()):
         if not line.strip(' \t\n,;"') or is_comment(line):
             continue
         cells = list(_NEWICK_CELL.finditer(line))
         if not cells:
-            if has_started or "((" in line or _IS_HEADER(above):
+            if name_column is not None or "((" in line or _IS_HEADER(above):
                 yield ParseError("this row has no cell that starts a network", number, 1)
             else:
                 above = line
             continue
-        separator = line[cells[0].start() - 1] if cells[0].start() else guess_separator([above])
-        if not has_started:
+        separator = line[cells[0].start() - 1] if cells[0].start() else guess_separator([above[:5000]])
+        if name_column is None:
             headings = [heading.lower() for heading in split_row(number, above, separator).cells]
             name_column = next((headings.index(each) for each in _NAME_COLUMNS if each in headings), 0)
-            has_started = True
         others = split_row(number, line[: cells[0].start()], separator).cells
         if name_column >= max(1, len(others)):  # The names stand to the right of the Newick.
             others = split_row(number, _NEWICK_CELL.sub("x", line), separator).cells
         name = others[name_column] if name_column < len(others) else None
+        place = number, 1
+        start = 0
         for cell in cells:
             text = (cell[2] or cell[1].replace('""', '"')).rstrip().removesuffix(";")
             if re.search(r"[,#]|\(\(", text):  # Not a remark in parentheses.
-                start = cell.start(cell.lastindex or 0)
-                place = number + line.count("\n", 0, start), start - line.rfind("\n", 0, start)
+                passed = line[start : cell.start(cell.lastindex or 0)]
+                place = Statement(passed, *place, "prose").place(len(passed))
+                start += len(passed)
                 yield newick_entry(Statement(text, *place, "semicolon"), name)
             elif len(cells) == 1:
                 yield ParseError("this row's network is cut short, or has one leaf", number, cell.start() + 1)

@@ -100,7 +100,7 @@ class Source:
         try:
             for piece in chain(self.lines(SMALL_FILE), ["\n"]):
                 size += len(piece)
-                line = (line + piece).lstrip()
+                line = (line[:9000] + line[9000:][-1000:] + piece).lstrip()  # Only blanks lie beyond 9,000.
                 if len(line.rstrip()) >= 5000:
                     line = line[:4000] + line[len(line.rstrip()) - 1000 :]
                 if line.endswith("\n"):

@@ -189,7 +189,7 @@ def _end_of_content(line: str, at: int) -> int:
 
     A long line is nearly always one network, which is quick to check.
     """
-    is_one = len(line) > _LONG_LINE and line.endswith(";\n") and line.find(";", at) == len(line) - 2
+    is_one = at < _LONG_LINE < len(line) and line.endswith(";\n") and line.find(";", at) == len(line) - 2
     return len(line) - 2 if is_one and line.rfind("[") <= line.rfind("]") else skip(_CONTENT, line, at)
 
 

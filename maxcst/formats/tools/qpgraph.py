@@ -12,7 +12,7 @@ from ..text.source import Source
 
 _EDGES = ("edge", "ledge", "redge")
 _LEAST_WORDS = {"root": 1, "vertex": 1, "label": 1, "admix": 2, "lock": 1, "edgelock": 2} | dict.fromkeys(_EDGES, 3)
-_IS_WEIGHT = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?%?|-?nan", re.IGNORECASE).fullmatch
+_IS_WEIGHT = re.compile(r"[-+]?(?:\d++\.?\d*|\.\d+)(?:e[-+]?\d+)?%?|-?nan", re.IGNORECASE).fullmatch
 
 
 def recognises(source: Source) -> bool:
