@@ -46,4 +46,5 @@ def bench(session: nox.Session) -> None:
     session.install(".", *group("bench"))  # Not editable: start-up is timed with compiled bytecode.
     rounds = ("--benchmark-max-time=0.3", "--benchmark-min-rounds=3")
     columns = "--benchmark-columns=min,median,max,rounds"
-    session.run("pytest", "benchmarks", "-q", *rounds, columns, *session.posargs)
+    patience = "--override-ini=faulthandler_timeout=900"  # The libraries take minutes over a deep band.
+    session.run("pytest", "benchmarks", "-q", *rounds, columns, patience, *session.posargs)

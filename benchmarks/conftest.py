@@ -29,6 +29,8 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="session", autouse=True)
 def _prepared():
     os.environ.pop("PYTHONUNBUFFERED", None)  # It would cost the commands a write for every row.
+    # glibc keeps freed memory once it has seen a large block. Without this, whoever runs first pays for new pages.
+    bytearray(30 * 2**20)
     for family in ("band", "rivals"):  # Compiling is timed apart.
         arcs = arcs_of(family, 30_000)
         for call in (maxcst.eta, maxcst.solve, maxcst.coverage, maxcst.is_tree_based):

@@ -24,7 +24,7 @@ def figures_of(benchmarks):
     """The least time of `test_name[id]` as `name[id]`, and its `extra_info` as `name[id].key`."""
     figures = {}
     for each in benchmarks:
-        name = each["name"].removeprefix("test_")
+        name = each["fullname"].partition("::test_")[2]
         figures[name] = each["min"]
         figures |= {f"{name}.{key}": value for key, value in each["extra_info"].items()}
     return figures
