@@ -2,16 +2,17 @@
 
 from collections import Counter
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
-import rustworkx as rx
 
 import maxcst
+from maxcst.flow import shortest_paths
 from maxcst.flow.compiled import auction
 from maxcst.flow.compiled.engine import auctioned_flow
+from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
-from maxcst.flow.shortest_paths import ResidualNetwork
 from maxcst.network import columns_of
 from maxcst.subtree import build_tree
 
@@ -25,7 +26,7 @@ def network_of(case):
 
 
 def check_solutions(case, trees):
-    """Check every way to solve. Returns one answer, and the most phases that any way needs."""
+    """Check every way to solve. Returns one answer."""
     network = network_of(case)
     topology = columns_of(network).topology
     flows = [minimum_cost_flow(topology, engine) for engine in ENGINES]
@@ -41,9 +42,56 @@ def check_solutions(case, trees):
         assert bound(case, best.certificate) == best.eta, "the certificate is tight"
         maxcst.verify(network, best.arcs, best.certificate)
         best.verify()
+    check_the_flow_that_was_found(case, best.eta)
     if case.arcs:
         assert maxcst.eta(np.array(case.arcs), "compiled") == best.eta, "the array path agrees"
-    return best, max(flow.phases for flow in flows)
+    return best
+
+
+def check_the_flow_that_was_found(case, eta):
+    """The three invariants, on the flow that `solve` finds in the graph that `encode` shows, arc by arc."""
+    network, found = network_of(case), []
+
+    def spy(*arguments, real=shortest_paths.successive_shortest_paths):
+        found.append(real(*arguments))
+        return found[-1]
+
+    with mock.patch.object(shortest_paths, "successive_shortest_paths", spy):
+        best = maxcst.solve(network, "rustworkx")
+    (residual,), graph = found, maxcst.encode(network)
+    edges = list(graph.weighted_edge_list())
+    assert list(residual.network.graph.weighted_edge_list()) == edges, "the engine ran on the paper's encoding"
+    flow = [
+        (graph[tail], graph[head], arc)
+        for (tail, head, arc), is_used in zip(edges, residual.has_flow, strict=True)
+        if is_used
+    ]
+
+    paths = _paths_from_source_to_sink(flow)
+    on_paths = [vertex for path in paths for vertex in path]
+    assert len(on_paths) == len(set(on_paths)), "the paths are disjoint"
+    assert Counter(path[-1] for path in paths) == Counter(case.leaves), "there are k paths, and each ends at a leaf"
+    parents, covered, root = case.parents(), set(on_paths), case.root
+    for path in paths:
+        assert path[0] == root or covered.intersection(parents[path[0]]), "each path's start is attachable"
+    assert sum(arc.cost for *_, arc in flow) == -len(oracle.vertices_of(case, best.arcs)), "the cost is -|V(T)|"
+    assert len(covered) == len(case.vertices) - eta, "the cost is least"
+    assert sorted(paths) == sorted(best.paths), "the answer is made from this flow"
+
+
+def _paths_from_source_to_sink(flow):
+    """Follow each unit. No arc may be left over, so the flow is conserved."""
+    following = {tail: head for tail, head, _ in flow}
+    paths, arcs_followed = [], 0
+    for half in [head for tail, head, _ in flow if tail.role == "source"]:
+        halves = []
+        while half.role != "sink":
+            halves.append(half)
+            half = following[half]
+        paths.append(tuple(each.vertex for each in halves[::2]))
+        arcs_followed += len(halves) + 1
+    assert arcs_followed == len(flow)
+    return paths
 
 
 def lemma_1_disjoint_paths_end_at_the_leaves(case, best):
@@ -96,15 +144,14 @@ def bound(case, levels):
 def reduced_costs_stay_non_negative(case, bids_between_repricings):
     """After every step of either engine. Small networks would never make the auction reprice, so it is forced."""
     topology = columns_of(network_of(case)).topology
-    residual = ResidualNetwork(topology, None)
-    before = len(residual.waiting)
-    while residual.augment():
-        assert len(residual.waiting) < before, "a phase places one vertex at least"
-        before = len(residual.waiting)
+    encoded = flow_network(topology)
+    residual = shortest_paths.ResidualNetwork(encoded, shortest_paths.first_potentials(encoded))
+    while before := len(residual.waiting):
         _the_flow_is_cheapest_so_far(residual)
-        residual.update_potentials(rx.digraph_dijkstra_shortest_path_lengths)
+        residual.augment()
+        assert len(residual.waiting) < before, "a phase serves one leaf at least"
         _the_flow_is_cheapest_so_far(residual)
-    _the_flow_is_cheapest_so_far(residual)
+        residual.update_potentials()
 
     sale = auction.Auction(topology.layout, None)
     while before := len(sale.waiting):
@@ -117,14 +164,10 @@ def reduced_costs_stay_non_negative(case, bids_between_repricings):
 
 
 def _the_flow_is_cheapest_so_far(residual):
-    levels = residual.levels.tolist()
-    assert min(levels) >= 0
-    assert not any(level for vertex, level in enumerate(levels) if vertex not in residual.takes)
-    for taker, other in zip(residual.takers.tolist(), residual.taken.tolist(), strict=True):
-        if taker not in residual.waiting:
-            held = residual.takes[taker]
-            assert residual.owner[held] == taker
-            assert levels[held] + (held == taker) <= levels[other] + (other == taker)
+    encoded, potentials = residual.network, residual.potentials.tolist()
+    for (tail, head, arc), has_flow in zip(encoded.graph.weighted_edge_list(), residual.has_flow, strict=True):
+        reduced = arc.cost + potentials[tail] - potentials[head]
+        assert head == encoded.sink or (reduced <= 0 if has_flow else reduced >= 0)
 
 
 def _owners_hold_a_cheapest_lot(sale):

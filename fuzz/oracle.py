@@ -77,3 +77,20 @@ def p(case):
     for options in filter(None, case.parents().values()):
         parent_sets = {chosen | {parent} for chosen in parent_sets for parent in options}
     return len(case.vertices) - max(map(len, parent_sets)) - len(case.leaves)
+
+
+def height(root, tree):
+    """The arcs on a tree's longest path. `covering_subtrees` lists each arc before the one above it."""
+    depths = {root: 0}
+    for parent, child in reversed(tree):
+        depths[child] = depths[parent] + 1
+    return max(depths.values())
+
+
+def hardships(case, trees):
+    """What makes a network hard for any method. In a trap, taking a longest path first must be undone later."""
+    most = max(map(len, trees))
+    left_out = len(case.vertices) - 1 - most
+    root = case.root
+    heights = [(height(root, tree), len(tree)) for tree in trees]
+    return {"eta > 0": left_out > 0, "eta > p": left_out > p(case), "traps": max(heights)[1] < most}

@@ -29,16 +29,17 @@ from . import (
     undirected,
 )
 
-LEAST_SHARES = {"eta > 0": 0.5, "eta > p": 0.1, "three or more phases": 0.05}
+# Over half of each round's cases are built to have every hardship, so only a broken strategy can miss these.
+LEAST_SHARES = {"eta > 0": 0.5, "eta > p": 0.5, "traps": 0.5}
 
 
 def paper(case, draw, tally):
     trees = oracle.covering_subtrees(case)
-    best, phases = invariants.check_solutions(case, trees)
+    best = invariants.check_solutions(case, trees)
     invariants.lemma_4_every_covering_subtree_is_a_flow(case, trees)
     invariants.reduced_costs_stay_non_negative(case, draw(st.integers(0, 12)))
     invariants.verify_rejects_what_is_spoiled(case, trees, best, lambda items: draw(st.sampled_from(items)))
-    tally.update({"eta > 0": best.eta > 0, "eta > p": best.eta > oracle.p(case), "three or more phases": phases >= 3})
+    tally.update(oracle.hardships(case, trees))
 
 
 def scipy_eta(arcs):
@@ -63,6 +64,7 @@ def large(arcs, draw, _tally):
         best = maxcst.solve(network, engine)
         assert best.eta == expected, engine
         maxcst.verify(network, best.arcs, best.certificate)
+    invariants.check_the_flow_that_was_found(oracle.Case(tuple(map(tuple, arcs.tolist()))), expected)
     for change, other in changed.items():
         assert maxcst.eta(other, "compiled") == expected, change
     change = draw(st.sampled_from(list(changed)))
@@ -104,7 +106,8 @@ class Property(NamedTuple):
 
 _ROOTABLE = strategies.networks() | strategies.degrees_up_to_two()
 PROPERTIES = {
-    "paper": Property(paper, strategies.networks(), 400),
+    "paper": Property(paper, strategies.networks(), 200),
+    "hard paper": Property(paper, strategies.hard(), 220),
     "large": Property(large, strategies.large_networks(4000), 12),
     "long chains": Property(long_chains, strategies.networks(), 100),
     "large weighted": Property(large_weighted, strategies.large_networks(600), 8),
@@ -161,4 +164,4 @@ def run_batch(name, random_seed, tally=None):
 
 
 def shares(tally):
-    return {kind: tally[kind] / tally["paper"] for kind in LEAST_SHARES}
+    return {kind: tally[kind] / (tally["paper"] + tally["hard paper"]) for kind in LEAST_SHARES}

@@ -5,12 +5,13 @@ Few leaves under many reticulations keep most cases away from tree-based ones, w
 """
 
 import math
+from itertools import count, islice, pairwise
 
 from hypothesis import strategies as st
 
 from maxcst import generate
 
-from .oracle import Case
+from .oracle import Case, covering_subtrees, hardships
 
 MOST_TREES = 1500  # Bounds the oracle's work.
 
@@ -125,6 +126,33 @@ def networks(draw):
     if dressing == 39:
         return Case(())
     return draw((shape, with_chains(shape), loose(shape), loose(with_chains(shape)))[dressing % 4])
+
+
+@st.composite
+def hard(draw):
+    """Networks with all of the oracle's `hardships`, whatever is drawn.
+
+    Lanes run from the root to a leaf each. The longest path crosses from the longest top to the longest bottom, and so
+    cuts a lane off. A short chain competes in vain for the first leaf. Random arcs are added if it stays hard.
+    """
+    numbers, lengths = count(1), st.integers(2, 3)
+    tops, bottoms = [4, draw(lengths)], [draw(lengths), 4]
+    for _ in range(draw(st.integers(0, 2))):
+        tops.append(draw(st.integers(1, 3)))
+        bottoms.append(draw(st.integers(1, 3)))
+    lanes = [[0, *islice(numbers, top + bottom + 1)] for top, bottom in zip(tops, bottoms, strict=True)]
+    rival = [0, *islice(numbers, 2), lanes[0][-1]]
+    arcs = [arc for path in (*lanes, rival) for arc in pairwise(path)]
+    arcs.append((lanes[0][tops[0]], lanes[1][tops[1] + 1]))
+    depth = {vertex: place for path in (rival, *lanes) for place, vertex in enumerate(path)}
+    depth |= {vertex: depth[vertex] + 2 for vertex in lanes[1][tops[1] + 1 :]}  # So that every arc leads deeper.
+    vertices = st.sampled_from(sorted(depth))
+    for one, other in draw(st.lists(st.tuples(vertices, vertices), min_size=3, max_size=8)):
+        if depth[one] != depth[other]:
+            case = Case((*arcs, tuple(sorted((one, other), key=depth.get))))
+            if all(hardships(case, covering_subtrees(case)).values()):
+                arcs = list(case.arcs)
+    return Case(tuple(draw(st.permutations(arcs))))
 
 
 @st.composite

@@ -33,7 +33,12 @@ def encode(network: NetworkLike[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
     >>> encode([("r", "a")]).num_nodes()
     6
     """
-    return flow_network(as_columns(network))
+    columns = as_columns(network)
+    graph = flow_network(columns.topology).graph
+    halves = [FlowVertex(role, name) for role in ("in", "out") for name in columns.names.every]
+    for index, vertex in enumerate([*halves, FlowVertex("source"), FlowVertex("sink")]):
+        graph[index] = vertex
+    return graph
 
 
 @overload

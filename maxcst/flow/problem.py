@@ -1,7 +1,7 @@
 """What both engines take and give.
 
-They see the flow as an assignment: each inner vertex takes a child that no other vertex takes, or
-takes itself and is left uncovered. They accept any acyclic graph, with one root or several.
+They accept any acyclic graph, with one root or several. Their result can be read as an assignment: each inner vertex
+takes a child that no other vertex takes, or takes itself and is left uncovered.
 """
 
 from __future__ import annotations

@@ -1,122 +1,151 @@
-"""The `rustworkx` engine: successive shortest paths, on the paper's encoding with its arcs of cost -1 filled first.
-
-Each inner vertex then has one unit of flow to place. It sends it to a child's in-half, or back to its own, which
-leaves it uncovered. An in-half that nobody takes is *free*. The potentials of the in-halves are the *levels*.
-"""
+"""The paper's second step, and the `rustworkx` engine: a minimum-cost flow by successive shortest paths."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from operator import attrgetter
 
 import numpy as np
 import rustworkx as rx
 
 from ..network import Topology
-from ..network.arrays import Ints
+from ..network.arrays import Ints, Mask, grouped
+from .encoding import FlowNetwork, flow_network
 from .problem import Costs, Flow
-
-NOBODY = -1
 
 
 def minimum_cost_flow(topology: Topology, costs: Costs | None = None) -> Flow:
-    """Augment along shortest paths until every inner vertex is placed. Each phase places one at least."""
-    residual = ResidualNetwork(topology, costs)
-    phases = 1
-    while residual.augment():
-        residual.update_potentials(
-            rx.digraph_bellman_ford_shortest_path_lengths if phases == 1 else rx.digraph_dijkstra_shortest_path_lengths
-        )
-        phases += 1
-    successor = np.where(topology.is_inner, np.array(residual.takes), np.arange(topology.size))
-    return Flow(successor, residual.levels, phases)
+    """Encode the network, send one unit to each of its k leaves at least cost, and read off the paths."""
+    network = flow_network(topology, costs)
+    residual = successive_shortest_paths(network, first_potentials(network))
+    levels = -residual.potentials[: topology.size]
+    return Flow(paths_of_flow(topology, residual.has_flow), levels)
+
+
+def first_potentials(network: FlowNetwork) -> Ints:
+    """Find the distances from the source by Bellman-Ford, as the split arcs are negative. It takes O(nm) at worst."""
+    roots = np.flatnonzero(np.bincount(network.heads)[: network.source // 2] == 1)
+    # If nothing has a price, all shortest paths start with the source's arc to the root. Starting there spares a deep
+    # network one wave of corrections from each of its vertices.
+    start = int(roots[0]) if len(roots) == 1 and network.costs.max() == 0 else network.source
+    return _as_array(rx.digraph_bellman_ford_shortest_path_lengths(network.graph, start, attrgetter("cost")), network)
+
+
+def successive_shortest_paths(network: FlowNetwork, potentials: Ints) -> ResidualNetwork:
+    """Augment along shortest paths until every leaf is served. Each phase serves one at least, in O(m log n)."""
+    residual = ResidualNetwork(network, potentials)
+    residual.augment()
+    while residual.waiting:
+        residual.update_potentials()
+        residual.augment()
+    return residual
+
+
+def paths_of_flow(topology: Topology, has_flow: Mask) -> Ints:
+    """Restrict a flow to the network's own arcs, where it is k disjoint paths that each end at a leaf (Lemma 1).
+
+    Returns the next vertex on each vertex's path.
+    """
+    is_on_path = has_flow[topology.size : topology.size + len(topology.tails)]
+    successor = np.arange(topology.size)
+    successor[topology.tails[is_on_path]] = topology.heads[is_on_path]
+    return successor
 
 
 class ResidualNetwork:
-    """A partial flow. Choice i lets `takers[i]` take `taken[i]`, and the choices are sorted by their takers.
+    """A flow that is the cheapest to the leaves that it serves. An arc that has flow is turned round.
 
-    Invariants: whoever is placed holds a choice of reduced cost 0, and a free vertex has level 0.
+    Every maximum flow fills all the sink's arcs, so a shortest path to any leaf that waits will do, and one phase can
+    serve leaves at different distances. No such path returns to the source or passes the sink, so their arcs never
+    turn. The split arcs alone keep two units from using one of them.
     """
 
-    def __init__(self, topology: Topology, costs: Costs | None) -> None:
-        self.size = topology.size
-        if costs is None:  # From the leaves upwards, most vertices find a free child at once.
-            inner = topology.order[topology.is_inner[topology.order]][::-1]
-        else:  # Whoever has most to lose chooses first, and then seldom has to move.
-            inner = topology.is_inner.nonzero()[0]
-            inner = inner[np.argsort(-costs.uncovered[inner], kind="stable")]
-        takers = np.concatenate([topology.tails, inner])
-        choices = takers.argsort(kind="stable")
-        self.takers = takers[choices]
-        self.taken = np.concatenate([topology.heads, inner])[choices]
-        self.levels = np.zeros(self.size, np.int64)
-        self.waiting: list[int] = inner.tolist()
-        self.takes = [NOBODY] * self.size
-        self.owner = [NOBODY] * self.size
-        if costs is None:
-            self.costs = self.reduced_costs = (self.takers == self.taken).astype(np.int64)
-        else:
-            self.costs = np.concatenate([costs.arc, costs.uncovered[inner]])[choices]
-            self.reduced_costs = self._reduced()
+    def __init__(self, network: FlowNetwork, potentials: Ints) -> None:
+        self.network = network
+        self.potentials = potentials
+        self.has_flow = np.zeros(len(network.tails), np.bool_)
+        self.can_turn = (network.tails != network.source) & (network.heads != network.sink)
+        into_sink = np.flatnonzero(network.heads == network.sink)
+        self._searched = slice(into_sink[0])
+        # The sink's empty arcs. The deepest leaf comes first, which leaves the fewest phases to come.
+        self.waiting: list[int] = into_sink[potentials[network.tails[into_sink]].argsort(kind="stable")].tolist()
 
-    def augment(self) -> bool:
-        """Send flow along paths of reduced cost 0 until none is left; true if some vertex still waits."""
-        is_tight = self.reduced_costs == 0
-        tight: list[int] = self.taken[is_tight].tolist()
-        first: list[int] = [0, *np.bincount(self.takers[is_tight], minlength=self.size).cumsum().tolist()]
-        owner = self.owner
-        takes = self.takes
-        came_from = [NOBODY] * self.size
-        last_search = [0] * self.size
-        unplaced = []
-        for search, start in enumerate(self.waiting, 1):
-            queue = [start]
-            free = NOBODY
-            for taker in queue:
-                for vertex in tight[first[taker] : first[taker + 1]]:
-                    if last_search[vertex] < search:
-                        last_search[vertex] = search
-                        came_from[vertex] = taker
-                        if owner[vertex] == NOBODY:
-                            free = vertex
-                            break
-                        queue.append(owner[vertex])
-                if free != NOBODY:
-                    break
-            else:
-                unplaced.append(start)
-                for taker in queue[1:]:  # No later search of this phase could get through these either.
-                    last_search[takes[taker]] = self.size
-            while free != NOBODY:
-                taker = owner[free] = came_from[free]
-                takes[taker], free = free, takes[taker]
-        self.waiting = unplaced
-        return bool(unplaced)
-
-    def update_potentials(self, shortest_path_lengths: Callable[..., Any]) -> None:
-        """Raise each level by the least reduced cost of freeing that vertex, so that a tight path leads to a free one.
-
-        The search runs backwards from the free vertices, which are one node. An owner and what it takes are one too.
-        """
-        takes = np.array(self.takes)
-        node = np.full(self.size + 1, self.size)
-        node[takes] = takes  # NOBODY indexes the spare last place.
-        held = takes[self.takers]
-        is_open = (held != NOBODY) & (held != self.taken)
-        graph: rx.PyDiGraph[None, float] = rx.PyDiGraph()
-        graph.add_nodes_from([None] * (self.size + 1))
-        lengths = self.reduced_costs[is_open].astype(np.float64)
-        graph.extend_from_weighted_edge_list(
-            zip(node[self.taken[is_open]].data, held[is_open].data, lengths.data, strict=True)
+    def arcs(self) -> tuple[Ints, Ints, Ints]:
+        """Return the tail, head and reduced cost of each residual arc but the sink's. No reduced cost is negative."""
+        tails = self.network.tails[self._searched]
+        heads = self.network.heads[self._searched]
+        reduced = self.network.costs[self._searched] + self.potentials[tails] - self.potentials[heads]
+        is_turned = (self.has_flow & self.can_turn)[self._searched]
+        return (
+            np.where(is_turned, heads, tails),
+            np.where(is_turned, tails, heads),
+            np.where(is_turned, -reduced, reduced),
         )
-        found = shortest_path_lengths(graph, self.size, float)
-        self.levels[np.fromiter(found.keys(), np.int64)] += np.fromiter(found.values(), np.float64).astype(np.int64)
-        self.reduced_costs = self._reduced()
 
-    def _reduced(self) -> Ints:
-        """Compute how much more each choice costs than its taker's cheapest, with the levels added to both."""
-        prices = self.costs + self.levels[self.taken]
-        least = np.full(self.size, np.iinfo(np.int64).max)
-        np.minimum.at(least, self.takers, prices)
-        reduced: Ints = prices - least[self.takers]
-        return reduced
+    def update_potentials(self) -> None:
+        """Add Dijkstra's distances to the potentials, so that a path of reduced cost 0 leads to every waiting leaf."""
+        tails, heads, reduced = self.arcs()
+        graph: rx.PyDiGraph[None, int] = rx.PyDiGraph(node_count_hint=self.network.sink, edge_count_hint=len(tails))
+        graph.extend_from_weighted_edge_list(zip(tails.data, heads.data, reduced.data, strict=True))
+        reached = rx.digraph_dijkstra_shortest_path_lengths(graph, self.network.source, float)
+        distances = _as_array(reached, self.network)
+        # Nothing leads to a served leaf's out-half. It follows its in-half, which keeps the arc between them at 0.
+        served = self.network.tails[self.has_flow & (self.network.heads == self.network.sink)]
+        distances[served] = distances[served - self.network.source // 2]
+        self.potentials += distances
+
+    def augment(self) -> None:
+        """Send one unit each to as many waiting leaves as disjoint paths of reduced cost 0 are found for."""
+        tails, heads, reduced = self.arcs()
+        tight = np.flatnonzero(reduced == 0)
+        first, by_head = grouped(heads[tight], self.network.sink)
+        search = _BackwardSearch(first, tight[by_head], tails, self.network.source)
+        changed: list[int] = []
+        unserved = []
+        for last_arc, leaf in zip(self.waiting, self.network.tails[self.waiting].tolist(), strict=True):
+            if path := search.path_to(leaf):
+                changed += path
+                changed.append(last_arc)
+            else:
+                unserved.append(last_arc)
+        self.has_flow[changed] ^= True
+        self.waiting = unserved
+
+
+class _BackwardSearch:
+    """Depth-first searches against the arcs, towards the source. No two of them visit the same vertex."""
+
+    def __init__(self, first: Ints, arcs_into: Ints, tails: Ints, source: int) -> None:
+        self.first: list[int] = first.tolist()
+        self.cursor = self.first[:-1]
+        self.arcs_into = arcs_into.data
+        self.tails = tails.data
+        self.source = source
+        self.is_seen = bytearray(source + 1)
+
+    def path_to(self, end: int) -> list[int]:
+        """Return the arcs of a path from the source to `end`, or none if there is no such path left."""
+        first, cursor, arcs_into, tails, is_seen = self.first, self.cursor, self.arcs_into, self.tails, self.is_seen
+        path: list[int] = []
+        vertex = end
+        while vertex != self.source:
+            at = cursor[vertex]
+            if at < first[vertex + 1]:
+                cursor[vertex] = at + 1
+                arc = arcs_into[at]
+                if not is_seen[tails[arc]]:
+                    path.append(arc)
+                    vertex = tails[arc]
+                    is_seen[vertex] = vertex != self.source
+            elif path:
+                path.pop()
+                vertex = tails[path[-1]] if path else end
+            else:
+                break
+        return path
+
+
+def _as_array(distances: rx.PathLengthMapping, network: FlowNetwork) -> Ints:
+    """Give each vertex of the flow network its distance. The source has 0, and so has whatever was not reached."""
+    found = np.zeros(network.sink + 1, np.int64)
+    found[np.fromiter(distances.keys(), np.int64)] = np.fromiter(distances.values(), np.float64)
+    return found

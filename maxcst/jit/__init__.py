@@ -14,12 +14,13 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # From here on, the rustworkx engine can take longer than loading compiled code does: see docs/performance.md.
-COMPILED_FROM_ARCS = 5_000
+COMPILED_FROM_ARCS = 2_500
 # An input of so many bytes repays that loading too, and then all but its smallest networks use the compiled code.
 LARGE_INPUT = 500_000
 COMPILED_IN_COMPANY = 200
 # No array about a network below that size is this long. Once LLVM is loaded, much shorter loops repay it.
-LONG_LOOP, LONG_LOOP_ONCE_LOADED = 4 * COMPILED_FROM_ARCS, 300
+LONG_LOOP = 8 * COMPILED_FROM_ARCS
+LONG_LOOP_ONCE_LOADED = 300
 CHARACTERS_AN_ARC = 20  # The size of input that has no text.
 
 # Each of these is called before a kernel is compiled, and is told whether the code can be kept for later runs.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..flow.encoding import encoded_arcs
+from ..flow.encoding import flow_network
 from ..formats.graphs.graphviz import quoted_label
 from ..network import columns_of
 from ..subtree import CoveringSubtree
@@ -43,7 +43,7 @@ def flow_dot(best: CoveringSubtree[Any]) -> str:
         f'n{sink} [label="sink"]',
         f"{{ rank=same; {' '.join(f'n{size + leaf}' for leaf in np.flatnonzero(~topology.is_inner))} }}",
     ]
-    for tail, head, cost in np.column_stack(encoded_arcs(size, topology.tails, topology.heads)).tolist():
+    for tail, head, (cost, _) in flow_network(topology).graph.weighted_edge_list():
         has_flow = (tail, head) in carrying
         carrying.discard((tail, head))  # Of parallel arcs, one carries the flow.
         if has_flow or tail != source:

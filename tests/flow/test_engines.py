@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rustworkx as rx
 
 import maxcst
 from maxcst import generate
@@ -38,3 +39,18 @@ def test_several_roots_and_a_lone_vertex(engine):
     both = Topology(2 * one.size + 1, tails, heads)
     flow = minimum_cost_flow(both, engine)
     assert eta_in(both, flow) == 2 * maxcst.eta(arcs) > 0
+
+
+@pytest.mark.parametrize("text", ["a;", "(a,b);", "((a,(b)#H1),(#H1,c));", "(((a)#H1)x,(#H1)y)r;"])
+def test_by_default_bellman_ford_runs_on_the_encoding_of_every_ordinary_network(monkeypatch, text):
+    network = maxcst.parse(text)
+    searched, real = [], rx.digraph_bellman_ford_shortest_path_lengths
+
+    def spy(graph, start, cost_of):
+        searched.append([(tail, head, cost_of(arc)) for tail, head, arc in graph.weighted_edge_list()])
+        return real(graph, start, cost_of)
+
+    monkeypatch.setattr(rx, "digraph_bellman_ford_shortest_path_lengths", spy)
+    maxcst.solve(network).verify()
+    assert searched == [[(tail, head, arc.cost) for tail, head, arc in maxcst.encode(network).weighted_edge_list()]]
+    assert sum(cost for *_, cost in searched[0]) == -len(network.vertices)

@@ -36,11 +36,11 @@ def test_sweep():
 
 
 def test_the_papers_invariants_on_a_hard_enough_mix():
-    shares = properties.shares(properties.run_batch("paper", 1))
+    shares = properties.shares(properties.run_batch("hard paper", 1, properties.run_batch("paper", 1)))
     assert all(shares[kind] >= least for kind, least in properties.LEAST_SHARES.items()), shares
 
 
-@pytest.mark.parametrize("name", sorted(properties.PROPERTIES.keys() - {"paper"}))
+@pytest.mark.parametrize("name", sorted(properties.PROPERTIES.keys() - {"paper", "hard paper"}))
 def test_property(name):
     assert properties.run_batch(name, 1)[name] > 0
 
