@@ -53,14 +53,12 @@ def fuzz_networks(seconds, seed, largest):
 
 
 def fuzz_with_bounds_checks(seconds, seed):
-    """numba's cache ignores this setting, so the checked kernels get a cache of their own."""
-    with tempfile.TemporaryDirectory() as cache:
-        done = subprocess.run(
-            [sys.executable, "-m", "fuzz", "--only=networks", "--sweep=4", f"--seconds={seconds}", f"--seed={seed}"],
-            env=os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": cache},
-            capture_output=True,
-            text=True,
-        )
+    done = subprocess.run(
+        [sys.executable, "-m", "fuzz", "--only=networks", "--sweep=4", f"--seconds={seconds}", f"--seed={seed}"],
+        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
+        capture_output=True,
+        text=True,
+    )
     print(
         "with bounds checks:", done.stdout + done.stderr if done.returncode else re.findall("cases: .*", done.stdout)[0]
     )

@@ -1,6 +1,7 @@
 """Each tool's sample, grown to hundreds of taxa and to long lines. Reading must take time in step with the size."""
 
 import io
+import random
 import time
 import warnings
 from contextlib import suppress
@@ -86,7 +87,7 @@ def check_long_run(draw):
     check_growth(lambda count: before + run * count + after, REPEATS, f"{before!r} + {run!r} * n + {after!r}")
 
 
-def grow_samples(draw, tally):
+def grow_samples(seed, _draw, _tally):
+    draw = random.Random(seed)
     check_more_taxa(draw.choice(list(MORE_TAXA)))
     check_long_run(draw)
-    tally["grown samples"] += 2

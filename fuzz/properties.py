@@ -16,6 +16,7 @@ import maxcst
 from . import (
     cutting,
     embedding,
+    growth,
     invariants,
     ladder,
     level,
@@ -134,6 +135,7 @@ PROPERTIES = {
     "tags": Property(spelling.tags, strategies.networks(), 100),
     "stacks": Property(stacks.stacks, readers.SEEDS, 12),
     "readers": Property(readers.readers, readers.SEEDS, 40),
+    "grown samples": Property(growth.grow_samples, readers.SEEDS, 40),
 }
 
 

@@ -16,7 +16,6 @@ from maxcst.formats.reading import scan
 from maxcst.formats.text.source import opened
 from maxcst.network import columns_of
 
-from .growth import grow_samples
 
 LIMITS = Limits(max_bytes=1 << 20, max_vertices=5000)
 NUMBERS = ["1", "0.1", "-2.", ".5e-3", "+7E+12", "4.9e-324", "0.30000000000000004", "9007199254740993", "-0", "95"]
@@ -154,7 +153,6 @@ def readers(seed, _draw, tally):
                 text = text[:at] + draw.choice(DAMAGE) + text[at + draw.randrange(2) :]
     finally:
         parser._WORTH_SCANNING = threshold
-    grow_samples(draw, tally)
 
 
 SEEDS = st.integers(0, 2**32)

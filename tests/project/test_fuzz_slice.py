@@ -40,7 +40,8 @@ def test_the_papers_invariants_on_a_hard_enough_mix():
     assert all(shares[kind] >= least for kind, least in properties.LEAST_SHARES.items()), shares
 
 
-@pytest.mark.parametrize("name", sorted(properties.PROPERTIES.keys() - {"paper", "hard paper"}))
+# The grown samples are judged by the clock, which no test is.
+@pytest.mark.parametrize("name", sorted(properties.PROPERTIES.keys() - {"paper", "hard paper", "grown samples"}))
 def test_property(name):
     assert properties.run_batch(name, 1)[name] > 0
 
