@@ -10,7 +10,7 @@ import pytest
 import maxcst
 from maxcst.flow import shortest_paths
 from maxcst.flow.compiled import auction
-from maxcst.flow.compiled.engine import auctioned_flow
+from maxcst.flow.compiled.engine import minimum_cost_flow as auctioned_flow
 from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
 from maxcst.network import columns_of

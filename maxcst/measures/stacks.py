@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..flow.compiled.leaves_up import cheapest_successors, minimum_cost_flow
+from ..flow.compiled.search import cheapest_successors, minimum_cost_flow
 from ..flow.problem import Flow, covered_by
 from ..network import Topology
 from ..network.ages import ERROR_OF_A_SUM, ROUNDING, depths_along

@@ -1,98 +1,114 @@
-"""The assignment, solved by bidding, with a backward Dijkstra whenever bidding stalls.
+"""The assignment, solved by bidding, with searches or a backward Dijkstra for the bidders that get stuck.
 
-A vertex has two roles. As a *bidder* it wants a child, or itself. As a *lot* it can be taken, at the
-price (level, hops), compared in that order. The level is the certificate's. Hops estimate how many
-owners must move before a free lot is reached; they only break ties, so the result is exact.
-
-Invariants: an owner holds one of its cheapest lots by level plus cost; levels never fall; a lot once
-taken stays taken, so a free lot has level 0. When no bidder waits, these prove the assignment optimal.
+`search` explains bidders, lots and the invariants. Here a lot's price is (level, hops), compared in that order. Hops
+estimate how many owners must move before a free lot is reached. They only break ties, so the result is exact.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...jit.kernels import Indices, bit_length, kernel, prefetch
+from ...jit.kernels import Indices, bit_length, kernel, prefetch, step
 from ...network.arrays import Ints
 from ...network.child_lists import ChildLists, parent_lists
 from ..problem import Costs
-from .search import LONGEST_ROUND
+from .search import HOPS, LEVEL, LONGEST_ROUND, NOBODY, Assignment, Table
 
-Table = NDArray[np.signedinteger[Any]]
-LEVEL, HOPS, OWNER = range(3)  # Columns of the table of lots.
 LOT, VALUE, DISTANCE, PATH_HOPS = range(4)  # Columns of the table of bidders. VALUE is its lot's level plus cost.
 BIDDER, NEXT = range(2)  # Columns of the radix heap's entries.
-NOBODY = -1
 DONE = -1
 AHEAD = 12
+ONE_LEVEL = 1 << 32  # With the usual costs, level and hops make one number, which compares without a branch.
+HOPS_WRAP = ~(1 << 31)  # Keeps hops from ever carrying into the level.
+ENDLESS = 1 << 62
 
 
-class Auction:
-    """The state of one solve. `costs` must follow the layout's order of vertices and arcs."""
+class Pace(NamedTuple):
+    """How a way to place bidders is judged. A pass is as many steps as there are vertices and arcs."""
+
+    turns: int  # Its rate is measured so many times in a pass.
+    patience: int  # It has stalled if so many passes at that rate would not place all who wait.
+
+
+BIDDING = Pace(turns=16, patience=4)
+SEARCHING = Pace(turns=2, patience=16)
+
+
+class Auction(Assignment):
+    """An assignment with bids. `costs` must follow the layout's order of vertices and arcs."""
 
     def __init__(self, layout: ChildLists, costs: Costs | None) -> None:
-        self.layout = layout
+        super().__init__(layout, np.int32 if costs is None else np.int64)
         self.own_cost = costs.uncovered if costs else None
         self.child_cost = costs.arc if costs else None
-        size = len(layout.original)
-        dtype = np.int32 if costs is None else np.int64
-        self.lots: Table = np.zeros((size, 3), dtype)
-        self.lots[:, OWNER] = NOBODY
-        self.bidders: Table = np.zeros((size, 4), dtype)
-        self.bidders[:, LOT] = NOBODY
-        self.waiting = np.flatnonzero(layout.first_child[1:] != layout.first_child[:-1]).astype(np.uint32)
+        self.held_cost = np.zeros(len(self.owners), np.int64) if costs else None  # What each lot costs its owner.
+        self.whole_pass = len(self.owners) + len(layout.children)
         if costs is not None:  # Whoever has most to lose bids first, and is then seldom outbid.
             self.waiting = self.waiting[np.argsort(-costs.uncovered[self.waiting], kind="stable")]
 
     def run(self) -> int:
         """Assign every inner vertex, and return the number of phases."""
-        whole = len(self.lots) + len(self.layout.children)
-        work = min(whole // 8 + 64, LONGEST_ROUND)
-        self.bid(whole)
+        self._repeat(self.bid, BIDDING)
+        if self.own_cost is None:  # Most who are stuck are outbidding a few neighbours, which a short search settles.
+            self._repeat(self.search, SEARCHING)
         phases = 1
         while len(self.waiting):
-            before = len(self.waiting)
-            self.bid(work)
-            # Bidding has stalled if a whole pass at this rate would place under half of those who wait.
-            if (before - len(self.waiting)) * 2 * whole < before * work:
-                self.reprice()
-                self.place_one()
-                phases += 1
+            self.reprice()
+            self.place_one()
+            self._repeat(self.bid, BIDDING)
+            phases += 1
         return phases
+
+    def _repeat(self, place: Callable[[int], None], pace: Pace) -> None:
+        """Place the waiting bidders in turns, until that has become too slow."""
+        steps = min(self.whole_pass // pace.turns + 64, LONGEST_ROUND)
+        while before := len(self.waiting):
+            place(steps)
+            if (before - len(self.waiting)) * pace.patience * self.whole_pass < before * steps:
+                break
 
     def reprice(self) -> None:
         """Raise every price as far as it can go: to the least cost of freeing that lot."""
-        _reprice(*self._workspace, np.zeros(64, np.uint32), self.own_cost, self.lots, self.bidders)
+        _reprice(*self._workspace, np.zeros(64, np.uint32), self.own_cost, self.held_cost, self.prices, self.owners)
 
     def place_one(self) -> None:
         """Follow one bidder's chain of evictions. At exact prices it ends at a free lot, so no phase is idle."""
-        unplaced = self._bid_among(self.waiting[-1:], len(self.lots) + len(self.layout.children))
-        self.waiting = np.append(self.waiting[:-1], unplaced)
+        self.waiting = np.append(self.waiting[:-1], self._bid_among(self.waiting[-1:], self.whole_pass))
 
-    def bid(self, most: int) -> None:
-        """Let the waiting bidders bid in turn, until they have looked at `most` lots."""
-        self.waiting = self._bid_among(self.waiting, most)
+    def bid(self, steps: int) -> None:
+        """Let the waiting bidders bid in rounds, until they have looked at so many lots."""
+        self.waiting = self._bid_among(self.waiting, steps)
 
-    def _bid_among(self, queue: Indices, most: int) -> Indices:
+    def _bid_among(self, queue: Indices, steps: int) -> Indices:
         first_child, children, _ = self.layout
-        front, count = _bid(first_child, children, self.own_cost, self.child_cost, self.lots, self.bidders, queue, most)
-        return np.concatenate((queue[front : front + count], queue[: max(0, front + count - len(queue))]))
+        if self.own_cost is None:
+            count = _bid(first_child, children, self.prices.view(np.int64).ravel(), self.owners, queue, steps)
+        else:
+            costs = (self.own_cost, self.child_cost, self.held_cost)
+            count = _bid_with_costs(first_child, children, costs, self.prices, self.owners, queue, steps)
+        return queue[:count]
 
     @cached_property
-    def _workspace(self) -> tuple[Indices, Indices, Ints | None, Indices, Indices]:
-        size = len(self.lots)
+    def _workspace(self) -> tuple[Indices, Indices, Ints | None, Indices, Indices, Table]:
         children = self.layout.children
         parent_cost = None if self.child_cost is None else self.child_cost[children.argsort(kind="stable")]
-        entries = np.empty((size + len(children) + 1, 2), np.uint32)
-        return *parent_lists(self.layout), parent_cost, np.empty(size, np.uint32), entries
+        queue = np.empty(len(self.owners) + 1, np.uint32)
+        entries = np.empty((self.whole_pass + 1, 2), np.uint32)
+        return (
+            *parent_lists(self.layout),
+            parent_cost,
+            queue,
+            entries,
+            np.empty((len(self.owners), 4), self.prices.dtype),
+        )
 
 
 @kernel
-def _cost(costs: Ints | None, at: Any, usual: int) -> Any:
+def _cost(costs: Ints | None, at: Any, usual: Any) -> Any:
     """Look up a cost, or give `usual` if there are none. numba compiles that case apart, with a constant."""
     if costs is None:
         return usual
@@ -100,53 +116,91 @@ def _cost(costs: Ints | None, at: Any, usual: int) -> Any:
 
 
 @kernel
-def _bid(
-    first_child: Indices,
-    children: Indices,
-    own_cost: Ints | None,
-    child_cost: Ints | None,
-    lots: Table,
-    bidders: Table,
-    queue: Indices,
-    most: int,
-) -> tuple[int, int]:
-    """Bid from a circular queue until `most` lots have been looked at. Returns its front and length.
+def _bid(first_child: Indices, children: Indices, prices: Ints, owners: Indices, queue: Indices, steps: int) -> int:
+    """Bid in rounds until `steps` lots have been looked at. Returns how many still wait, at the front of `queue`.
 
     A bidder takes its cheapest lot and raises the price to match its second cheapest, plus one hop.
     """
-    front, back, count = 0, 0, len(queue)
-    while count and most > 0:
-        if count > 2 * AHEAD and front + 2 * AHEAD < len(queue):
-            far, near = queue[front + 2 * AHEAD], queue[front + AHEAD]
-            prefetch(first_child, far)
-            prefetch(lots, far)
-            prefetch(children, first_child[near])
-            nearer = queue[front + AHEAD // 2]
-            prefetch(lots, children[first_child[nearer]])
-            prefetch(lots, children[first_child[nearer + 1] - 1])
-        bidder = queue[front]
-        front = front + 1 if front + 1 < len(queue) else 0
-        lot, lot_cost = bidder, _cost(own_cost, bidder, 1)
-        best, best_hops = lots[bidder, LEVEL] + lot_cost, lots[bidder, HOPS]
-        second, second_hops = 1 << 62, best_hops
-        for arc in range(first_child[bidder], first_child[bidder + 1]):
-            child, cost = children[arc], _cost(child_cost, arc, 0)
-            value, hops = lots[child, LEVEL] + cost, lots[child, HOPS]
-            if value - (hops < best_hops) < best:
-                value, hops, best, best_hops, lot, lot_cost = best, best_hops, value, hops, child, cost
-            if value - (hops < second_hops) < second:
-                second, second_hops = value, hops
-        most -= 1 + int(np.int64(first_child[bidder + 1] - first_child[bidder]))
-        evicted = lots[lot, OWNER]
-        lots[lot, LEVEL], lots[lot, HOPS], lots[lot, OWNER] = second - lot_cost, second_hops + 1, bidder
-        bidders[bidder, LOT], bidders[bidder, VALUE] = lot, second
-        if evicted == NOBODY:
-            count -= 1
-        else:
-            bidders[np.uint32(evicted), LOT] = NOBODY
-            queue[back] = evicted
-            back = back + 1 if back + 1 < len(queue) else 0
-    return front, count
+    count = len(queue)
+    while count and steps > 0:
+        outbid = np.uint32(0)
+        for place in range(count):  # Invariant: queue[:outbid] have lost their lots in this round.
+            if place + 2 * AHEAD < count:
+                _look_ahead(first_child, children, prices, owners, queue, place)
+            bidder = lot = queue[place]
+            best = prices[bidder] + ONE_LEVEL
+            second = ENDLESS
+            arc = first_child[bidder]
+            stop = first_child[bidder + 1]
+            steps -= 1 + int(np.int64(stop - arc))
+            while arc < stop:
+                child = children[arc]
+                price = prices[child]
+                lot = child if price < best else lot
+                second = min(second, max(price, best))
+                best = min(price, best)
+                arc = np.uint32(arc + 1)
+            prices[lot] = (prices[lot] + second - best + 1) & HOPS_WRAP
+            outbid = _hand_over(owners, lot, bidder, queue, outbid)
+        count = int(outbid)
+    return count
+
+
+@kernel
+def _bid_with_costs(
+    first_child: Indices, children: Indices, costs: Any, prices: Table, owners: Indices, queue: Indices, steps: int
+) -> int:
+    """Bid as `_bid` does, where a level may need all 64 bits. Comparing pairs takes about twice as long."""
+    own_cost, child_cost, held_cost = costs
+    count = len(queue)
+    while count and steps > 0:
+        outbid = np.uint32(0)
+        for place in range(count):
+            if place + 2 * AHEAD < count:
+                _look_ahead(first_child, children, prices, owners, queue, place)
+            bidder = lot = queue[place]
+            cost = own_cost[bidder]
+            best = (prices[bidder, LEVEL] + cost, prices[bidder, HOPS])
+            second = (ENDLESS, 0)
+            for arc in range(first_child[bidder], first_child[bidder + 1]):
+                price = (prices[children[arc], LEVEL] + child_cost[arc], prices[children[arc], HOPS])
+                if price < best:
+                    lot, cost = children[arc], child_cost[arc]
+                    best, second = price, best
+                elif price < second:
+                    second = price
+            steps -= 1 + int(np.int64(first_child[bidder + 1] - first_child[bidder]))
+            prices[lot, LEVEL] = second[0] - cost
+            prices[lot, HOPS] = second[1] + 1
+            held_cost[lot] = cost
+            outbid = _hand_over(owners, lot, bidder, queue, outbid)
+        count = int(outbid)
+    return count
+
+
+@step
+def _look_ahead(
+    first_child: Indices, children: Indices, prices: Table, owners: Indices, queue: Indices, place: int
+) -> None:
+    """Start loading what later bidders will read, each link of it once the last has had time to arrive."""
+    far = queue[place + 2 * AHEAD]
+    prefetch(first_child, far)
+    prefetch(prices, far)
+    prefetch(owners, far)
+    prefetch(children, first_child[queue[place + AHEAD]])
+    near = queue[place + AHEAD // 2]
+    for child in (children[first_child[near]], children[first_child[near + 1] - 1]):
+        prefetch(prices, child)
+        prefetch(owners, child)
+
+
+@step
+def _hand_over(owners: Indices, lot: Any, bidder: Any, queue: Indices, outbid: Any) -> Any:
+    """Give a lot to a bidder, and queue its last owner if it had one. Returns the queue's length."""
+    evicted = owners[lot]
+    owners[lot] = bidder
+    queue[outbid] = evicted
+    return np.uint32(outbid + (evicted != NOBODY))
 
 
 @kernel
@@ -156,10 +210,12 @@ def _reprice(
     parent_cost: Ints | None,
     queue: Indices,
     entries: Indices,
+    bidders: Table,
     buckets: Indices,
     own_cost: Ints | None,
-    lots: Table,
-    bidders: Table,
+    held_cost: Ints | None,
+    prices: Table,
+    owners: Indices,
 ) -> None:
     """Dijkstra on reduced costs, backwards from the free lots; each lot's level rises by its distance.
 
@@ -168,12 +224,21 @@ def _reprice(
     """
     far = np.iinfo(bidders.dtype).max
     queued = 0
-    for vertex in range(len(lots)):
-        bidders[vertex, DISTANCE] = DONE if bidders[vertex, LOT] == NOBODY else far
-        if lots[vertex, OWNER] == NOBODY:
+    for vertex in range(len(owners)):  # No path leads through a vertex that holds nothing.
+        bidders[vertex, VALUE] = 0
+        bidders[vertex, DISTANCE] = DONE
+    for vertex in range(len(owners)):
+        owner = owners[vertex]
+        if owner == NOBODY:
             queue[queued] = vertex
             queued += 1
-    scanned, used, distance = 0, 0, 0
+        else:
+            bidders[owner, LOT] = vertex
+            bidders[owner, VALUE] = prices[vertex, LEVEL] + _cost(held_cost, vertex, owner == vertex)
+            bidders[owner, DISTANCE] = far
+    scanned = 0
+    used = 0
+    distance = 0
     # Invariant: the lots in queue[:queued] have their final prices, and their owners are DONE.
     while scanned < queued:
         if scanned + AHEAD < queued:
@@ -186,7 +251,8 @@ def _reprice(
                 prefetch(bidders, parents[start + 1])
         lot = queue[scanned]
         scanned += 1
-        level, hops = lots[lot, LEVEL], lots[lot, HOPS] + 1
+        level = prices[lot, LEVEL]
+        hops = prices[lot, HOPS] + 1
         bidder, cost = lot, _cost(own_cost, lot, 1)
         arc = np.int64(first_parent[lot])
         stop = np.int64(first_parent[lot + 1])
@@ -194,40 +260,42 @@ def _reprice(
             through = level + cost - bidders[bidder, VALUE]
             if through < bidders[bidder, DISTANCE]:
                 if through == distance:
-                    queue[queued] = _finish(lots, bidders, bidder, distance, hops)
+                    queue[queued] = _finish(prices, bidders, bidder, distance, hops)
                     queued += 1
                 else:
-                    bidders[bidder, DISTANCE], bidders[bidder, PATH_HOPS] = through, hops
+                    bidders[bidder, DISTANCE] = through
+                    bidders[bidder, PATH_HOPS] = hops
                     bucket = bit_length(through ^ distance)
                     used += 1
-                    entries[used, BIDDER], entries[used, NEXT], buckets[bucket] = bidder, buckets[bucket], used
+                    entries[used, BIDDER] = bidder
+                    entries[used, NEXT] = buckets[bucket]
+                    buckets[bucket] = used
             if arc == stop:
                 break
             bidder, cost = parents[arc], _cost(parent_cost, arc, 0)
             arc += 1
         if scanned == queued:
-            distance, queued = _advance(buckets, entries, lots, bidders, queue, queued)
+            distance, queued = _advance(buckets, entries, prices, bidders, queue, queued)
 
 
 @kernel
-def _finish(lots: Table, bidders: Table, bidder: Any, distance: int, hops: Any) -> Any:
+def _finish(prices: Table, bidders: Table, bidder: Any, distance: int, hops: Any) -> Any:
     """Fix the price of a bidder's lot, and return the lot."""
     lot = np.uint32(bidders[bidder, LOT])
     bidders[bidder, DISTANCE] = DONE
-    bidders[bidder, VALUE] += distance
-    lots[lot, LEVEL] += distance
-    lots[lot, HOPS] = hops
+    prices[lot, LEVEL] += distance
+    prices[lot, HOPS] = hops
     return lot
 
 
 @kernel
 def _advance(
-    buckets: Indices, entries: Indices, lots: Table, bidders: Table, queue: Indices, queued: int
+    buckets: Indices, entries: Indices, prices: Table, bidders: Table, queue: Indices, queued: int
 ) -> tuple[int, int]:
     """Move the heap's nearest owners' lots to the queue. Returns their distance and the queue's length."""
     for bucket in range(1, len(buckets)):
         head = buckets[bucket]
-        nearest = 1 << 62
+        nearest = ENDLESS
         buckets[bucket] = 0
         entry = head
         while entry:
@@ -235,7 +303,7 @@ def _advance(
             if distance != DONE:
                 nearest = min(nearest, distance)
             entry = entries[entry, NEXT]
-        if nearest == 1 << 62:
+        if nearest == ENDLESS:
             continue
         entry = head
         while entry:
@@ -243,11 +311,12 @@ def _advance(
             following = entries[entry, NEXT]
             distance = bidders[bidder, DISTANCE]
             if distance == nearest:
-                queue[queued] = _finish(lots, bidders, bidder, nearest, bidders[bidder, PATH_HOPS])
+                queue[queued] = _finish(prices, bidders, bidder, nearest, bidders[bidder, PATH_HOPS])
                 queued += 1
             elif distance != DONE:
                 lower = bit_length(distance ^ nearest)
-                entries[entry, NEXT], buckets[lower] = buckets[lower], entry
+                entries[entry, NEXT] = buckets[lower]
+                buckets[lower] = entry
             entry = following
         return nearest, queued
     return 0, queued

@@ -1,103 +1,222 @@
-"""The assignment, solved from the leaves upwards. It needs no set-up, and is quickest while its searches are short.
+"""The assignment, solved by one search for each vertex that waits. Unconnected networks do not affect each other.
 
-Each inner vertex joins after all its children. Nothing can have taken it yet, so it can always take itself, and one
-search either finds it something better or shows that it must. Unconnected networks do not affect each other.
+A vertex has two roles. As a *bidder* it wants a child, or itself. As a *lot* it can be taken, at the price of its
+level, which is the certificate's.
+
+Invariants: an owner holds one of its cheapest lots by level plus cost; levels never fall; a lot once taken stays
+taken, so a free lot has level 0. When no bidder waits, these prove the assignment optimal.
 """
 
 from __future__ import annotations
 
+import sys
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
-from ...jit.kernels import Indices, kernel, prefetch, zeroed
+from ...jit.kernels import Indices, kernel, step
+from ...network import Topology
+from ...network.arrays import Floats, Ints, Mask
 from ...network.child_lists import ChildLists
+from ..cheapest import cheapest_arcs_into
+from ..problem import Flow
 
+Table = NDArray[np.signedinteger[Any]]
+# Columns of the table of prices. Hops are the auction's, which reads a row as one number with the level on top.
+HOPS, LEVEL = (0, 1) if sys.byteorder == "little" else (1, 0)
 NOBODY = np.uint32(2**32 - 1)
-AHEAD = 2
+SEEN = 1 << 30  # Added to a lot's level while a search has it.
 LONGEST_ROUND = 1 << 22  # Python answers Ctrl-C between rounds.
+COST_STEPS = 2**28  # A cost of 1 is so many whole steps.
+LEFT_OUT = 2**21 * COST_STEPS  # More than all the arcs of a stacked network can cost together.
 
 
-class Search:
-    """The state of one solve, in the layout's numbering. The first `left` vertices have yet to join.
+class Assignment:
+    """The state of one solve, in the layout's numbering."""
 
-    Without `may_stay_out`, no vertex takes itself, and the result is a maximum matching of parents to children.
-    """
-
-    def __init__(self, layout: ChildLists, may_stay_out: bool = True) -> None:
+    def __init__(self, layout: ChildLists, dtype: type[np.signedinteger[Any]] = np.int32) -> None:
         self.layout = layout
-        self.may_stay_out = may_stay_out
-        self.left = len(layout.original)
-        self._arrays = zeroed(*[self.left] * 6)
-        self.owner, self.takes, self.level = self._arrays[:3]
+        size = len(layout.original)
+        self.prices: Table = np.zeros((size, 2), dtype)
+        self.owners: Indices = np.full(size, NOBODY)
+        inner = np.empty(size, np.uint32)
+        self.waiting: Indices = inner[: _list_inner(layout.first_child, inner)]
 
-    def run(self, steps: int = 2**62) -> bool:
-        """Let vertices join until their searches have taken about so many steps; true if all have joined."""
+    def search(self, steps: int, may_stay_out: bool = True) -> None:
+        """Place the waiting bidders, the last first, for about so many steps. Only for the usual costs."""
         first_child, children, _ = self.layout
-        while self.left and steps > 0:
-            self.left = _join(
-                first_child, children, self.may_stay_out, self.left, min(steps, LONGEST_ROUND), *self._arrays
-            )
-            steps -= LONGEST_ROUND
-        return not self.left
+        work = np.empty((2, len(self.owners) + 1), np.uint32)
+        left = _search(first_child, children, may_stay_out, self.prices, self.owners, self.waiting, steps, *work)
+        self.waiting = self.waiting[:left]
+
+    def flow(self, size: int, phases: int) -> Flow:
+        """Give the result in the numbering of the topology, which has `size` vertices."""
+        flow = Flow(np.arange(size), np.zeros(size, np.int64), phases)
+        _copy_out(self.layout.original, self.prices, self.owners, flow.successor, flow.levels)
+        return flow
+
+
+def minimum_cost_flow(topology: Topology, may_stay_out: bool = True) -> Flow:
+    """Find the flow of a stack of small networks from the leaves upwards, in O(nm) time for each.
+
+    Without `may_stay_out`, no vertex takes itself, and the successors are a maximum matching of parents to children.
+    """
+    assignment = Assignment(topology.layout)
+    while len(assignment.waiting):
+        assignment.search(LONGEST_ROUND, may_stay_out)
+    return assignment.flow(topology.size, phases=1)
 
 
 @kernel
-def _join(
+def _list_inner(first_child: Indices, inner: Indices) -> int:
+    """List the inner vertices, and return their number. numpy takes several times as long."""
+    count = np.uint32(0)
+    for vertex in range(len(inner)):
+        inner[count] = vertex
+        count = np.uint32(count + (first_child[vertex] < first_child[vertex + 1]))
+    return int(count)
+
+
+@kernel
+def _copy_out(original: Indices, prices: Table, owners: Indices, successor: Ints, levels: Ints) -> None:
+    for lot in range(len(owners)):
+        levels[original[lot]] = prices[lot, LEVEL]
+        if owners[lot] != NOBODY:
+            successor[original[owners[lot]]] = original[lot]
+
+
+@kernel
+def _search(
     first_child: Indices,
     children: Indices,
     may_stay_out: bool,
-    left: int,
+    prices: Table,
+    owners: Indices,
+    waiting: Indices,
     steps: int,
-    owner: Indices,
-    takes: Indices,
-    level: Indices,
-    seen_by: Indices,
-    came_from: Indices,
     queue: Indices,
+    came_from: Indices,
 ) -> int:
-    """Invariant: each vertex so far holds one of its cheapest choices by level, and a free vertex has level 0."""
+    """Search breadth first, over choices that cost their bidder no more than it pays now. Returns how many still wait.
+
+    A search that finds a free lot moves each owner on the way. One that fails raises every level that it saw by 1.
+    """
+    left = len(waiting)
     while left and steps > 0:
-        left -= 1
-        newcomer = np.uint32(left)
-        owner[newcomer], takes[newcomer], seen_by[newcomer] = NOBODY, newcomer, NOBODY
-        # Most vertices are leaves, or have a free first or last child. One branch for them all is seldom mispredicted.
-        start, stop = first_child[newcomer], first_child[newcomer + 1]
-        first, last = children[np.uint32(min(start, len(children) - 1))], children[np.uint32(max(stop, 1) - 1)]
-        child = first if owner[first] == NOBODY else last
-        child = newcomer if start == stop else child
-        if owner[child] == NOBODY:
-            owner[child], takes[newcomer] = NOBODY if start == stop else newcomer, child
-            continue
-        bidder, free, paid = newcomer, NOBODY, np.uint32(0)
-        scanned, queued = np.uint32(0), np.uint32(0)
-        while True:  # Breadth first, over choices that cost their bidder no more than it pays now.
+        newcomer = bidder = waiting[left - 1]
+        paid = _least_price(first_child, children, prices, newcomer) if may_stay_out else 0
+        scanned = 0
+        queued = 1
+        # Invariant: the owner of queue[came_from[i]] could move to queue[i]. Place 0 stands for the newcomer.
+        while True:
+            if may_stay_out and prices[bidder, LEVEL] + 1 == paid:
+                queued = _enqueue(prices, queue, came_from, queued, bidder, scanned)
             for arc in range(first_child[bidder], first_child[bidder + 1]):
-                child = children[arc]
-                if level[child] == paid and seen_by[child] != newcomer:
-                    seen_by[child], came_from[child], queue[queued] = newcomer, bidder, child
-                    queued = np.uint32(queued + 1)
-                    if owner[child] == NOBODY:
-                        free = child
-                        break
-                    prefetch(first_child, owner[child])
-                    prefetch(level, owner[child])
-            if free == NOBODY and level[bidder] + 1 == paid and seen_by[bidder] != newcomer and may_stay_out:
-                seen_by[bidder], came_from[bidder], queue[queued] = newcomer, bidder, bidder
-                queued = np.uint32(queued + 1)
-                free = bidder if owner[bidder] == NOBODY else NOBODY
-            if free != NOBODY or scanned == queued:
-                break
-            if scanned + AHEAD < queued:
-                prefetch(children, first_child[owner[queue[scanned + AHEAD]]])
-            held = queue[scanned]
-            scanned = np.uint32(scanned + 1)
-            bidder = owner[held]
-            paid = np.uint32(level[held] + (bidder == held))
+                if prices[children[arc], LEVEL] == paid:
+                    queued = _enqueue(prices, queue, came_from, queued, children[arc], scanned)
             steps -= 1 + int(np.int64(first_child[bidder + 1] - first_child[bidder]))
-        if free == NOBODY:
-            for place in range(queued):
-                level[queue[place]] += 1
-            owner[newcomer] = newcomer if may_stay_out else NOBODY
-        while free != NOBODY:
-            bidder = came_from[free]
-            owner[free], takes[bidder], free = bidder, free, NOBODY if bidder == newcomer else takes[bidder]
+            scanned += 1
+            if scanned == queued or owners[queue[scanned]] == NOBODY:
+                break
+            held = queue[scanned]
+            bidder = owners[held]
+            paid = prices[held, LEVEL] - SEEN + (bidder == held)
+        has_failed = scanned == queued
+        for place in range(1, queued):
+            prices[queue[place], LEVEL] -= SEEN - 1 if has_failed else SEEN
+        if not has_failed:
+            _move_owners(owners, queue, came_from, scanned, newcomer)
+        if not has_failed or not may_stay_out:
+            left -= 1
     return left
+
+
+@step
+def _least_price(first_child: Indices, children: Indices, prices: Table, bidder: Any) -> Any:
+    least = prices[bidder, LEVEL] + 1
+    for arc in range(first_child[bidder], first_child[bidder + 1]):
+        least = min(least, prices[children[arc], LEVEL])
+    return least
+
+
+@step
+def _enqueue(prices: Table, queue: Indices, came_from: Indices, queued: int, lot: Any, scanned: int) -> int:
+    prices[lot, LEVEL] += SEEN
+    queue[queued] = lot
+    came_from[queued] = scanned
+    return queued + 1
+
+
+@step
+def _move_owners(owners: Indices, queue: Indices, came_from: Indices, place: int, newcomer: Any) -> None:
+    """Hand each lot on the way back from `queue[place]` to the bidder that found it."""
+    while place:
+        lot = queue[place]
+        place = came_from[place]
+        owners[lot] = owners[queue[place]] if place else newcomer
+
+
+def cheapest_successors(topology: Topology, costs: Floats, is_wanted: Mask) -> Ints:
+    """Find the paths of the maximum subtrees whose arcs cost least, in the networks that are wanted."""
+    whole = np.rint(costs * COST_STEPS).astype(np.int64)
+    # A path's start hangs from its cheapest parent, so each covered vertex pays that much in any case.
+    low = cheapest_arcs_into(topology, whole)
+    first, arcs = topology.arcs_out
+    order = topology.order[(is_wanted & topology.is_inner)[topology.order]][::-1].copy()
+    successor = np.arange(topology.size)
+    owner = np.full(topology.size, -1)
+    work = tuple(np.zeros((6, topology.size), np.int64))
+    prices = (whole - low[topology.heads])[arcs]
+    _assign_cheapest(order, first, topology.heads[arcs], prices, LEFT_OUT - low, owner, work, successor)
+    return successor
+
+
+@kernel
+def _assign_cheapest(
+    order: Ints, first: Ints, children: Ints, prices: Ints, own_price: Ints, owner: Ints, work: Any, successor: Ints
+) -> None:
+    """Place each vertex of `order` by Dijkstra's search. Invariant: `found[:settled]` have their final distances."""
+    level, paid, distance, came_from, seen_by, found = work
+    for newcomer in order:
+        bidder = held = newcomer
+        offset = 0
+        settled = 0
+        count = 0
+        while bidder >= 0:
+            for arc in range(first[bidder], first[bidder + 1] + 1):  # Its children, and then itself.
+                is_own = arc == first[bidder + 1]
+                choice = bidder if is_own else children[arc]
+                through = offset + level[choice] + (own_price[bidder] if is_own else prices[arc])
+                is_new = seen_by[choice] != newcomer + 1
+                if is_new:
+                    seen_by[choice] = newcomer + 1
+                    found[count] = choice
+                    count += 1
+                if is_new or through < distance[choice]:
+                    distance[choice] = through
+                    came_from[choice] = bidder
+            nearest = settled
+            for place in range(settled + 1, count):
+                is_free = owner[found[place]] < 0
+                if distance[found[place]] - is_free < distance[found[nearest]]:
+                    nearest = place
+            held = found[nearest]
+            found[nearest], found[settled] = found[settled], held
+            settled += 1
+            bidder = owner[held]
+            offset = distance[held] - paid[held]
+        # `paid` is the level of a taken vertex plus its price to its owner.
+        for place in range(settled):
+            level[found[place]] += distance[held] - distance[found[place]]
+            paid[found[place]] += distance[held] - distance[found[place]]
+        reach = distance[held]
+        while True:
+            bidder = came_from[held]
+            given_up = successor[bidder]
+            paid[held] = reach if bidder == newcomer else paid[given_up]
+            owner[held] = bidder
+            successor[bidder] = held
+            held = given_up
+            if bidder == newcomer:
+                break

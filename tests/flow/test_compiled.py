@@ -1,0 +1,72 @@
+"""The compiled engine's steps, on networks that are large enough to need them."""
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+import maxcst
+from maxcst import generate
+from maxcst.flow.compiled import engine, search
+from maxcst.flow.compiled.auction import Auction
+from maxcst.flow.problem import Costs, eta_in
+from maxcst.network import Topology, columns_of
+from maxcst.subtree import build_tree
+
+FAMILIES = [generate.dense, generate.band, generate.rivals, generate.caterpillar]
+
+
+def topology_of(arcs):
+    return columns_of(maxcst.as_network(np.unique(arcs, axis=0))).topology
+
+
+def least_cost(topology, costs):
+    """SciPy's answer. Every choice costs one more there, as it cannot hold a zero."""
+    inner = np.flatnonzero(topology.is_inner)
+    ends = (np.append(topology.tails, inner), np.append(topology.heads, inner))
+    table = csr_array((np.append(costs.arc, costs.uncovered[inner]) + 1, ends), (topology.size,) * 2)[inner]
+    return table[min_weight_full_bipartite_matching(table)].sum() - len(inner)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_engine_and_the_search_alone_agree_with_scipy(family, seed):
+    network = maxcst.as_network(np.unique(family(2000, seed), axis=0))
+    topology = columns_of(network).topology
+    expected = least_cost(topology, Costs(np.ones(topology.size, int), np.zeros(len(topology.tails), int)))
+    assert engine.eta_of_layout(topology.layout) == expected
+    for flow in (engine.minimum_cost_flow(topology), search.minimum_cost_flow(topology)):
+        assert eta_in(topology, flow) == expected
+        build_tree(network, flow).verify()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("scale", [1, 2**40])
+def test_costs_agree_with_scipy(family, scale):
+    topology = topology_of(family(1000))
+    draw = np.random.default_rng(0)
+    costs = Costs(draw.integers(0, 50, topology.size), draw.integers(0, 9, len(topology.tails)))
+    successor = engine.minimum_cost_flow(topology, Costs(costs.uncovered * scale, costs.arc * scale)).successor
+    is_left_out = topology.is_inner & (successor == np.arange(topology.size))
+    paid = costs.uncovered[is_left_out].sum() + costs.arc[successor[topology.tails] == topology.heads].sum()
+    assert paid == least_cost(topology, costs)
+
+
+def test_a_deep_band_needs_repricing_and_a_caterpillar_does_not():
+    assert Auction(topology_of(generate.band(20_000)).layout, None).run() > 1
+    assert Auction(topology_of(generate.caterpillar(20_000)).layout, None).run() == 1
+
+
+def test_a_search_goes_on_where_its_round_ended(monkeypatch):
+    topology = topology_of(generate.reticulate(3000, share=0.9))
+    whole = search.minimum_cost_flow(topology)
+    monkeypatch.setattr(search, "LONGEST_ROUND", 100)
+    assert np.array_equal(search.minimum_cost_flow(topology).successor, whole.successor)
+
+
+@pytest.mark.parametrize("may_stay_out", [True, False])
+def test_a_searched_network_gets_the_same_paths_in_any_company(may_stay_out):
+    one, other = topology_of(generate.dense(300)), topology_of(generate.band(1000))
+    tails, heads = np.append(one.tails, other.tails + one.size), np.append(one.heads, other.heads + one.size)
+    together = search.minimum_cost_flow(Topology(one.size + other.size, tails, heads), may_stay_out)
+    assert np.array_equal(together.successor[: one.size], search.minimum_cost_flow(one, may_stay_out).successor)
