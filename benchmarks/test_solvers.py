@@ -21,10 +21,9 @@ RATIOS = [
     _row("`eta`, 100,000: times faster than the faster plain C++", PLAIN, "large[{}-eta]"),
     _row("`eta`, 100,000: time over the C++ sort alone", "large[{}-eta]", "large[{}-sort_only]"),
     _row("`eta`, 100,000: milliseconds", "large[{}-eta]", scale=1000),
-    _row("`compiled`, 4,000 arcs: times faster than that library", "ordinary[{}-library]", "ordinary[{}-compiled]"),
-    _row("`rustworkx`, 4,000 arcs: times slower than that library", "ordinary[{}-rustworkx]", "ordinary[{}-library]"),
-    _row("`rustworkx`, 4,000 arcs: milliseconds", "ordinary[{}-rustworkx]", scale=1000),
-    _row("`rustworkx`, at the change of engines: milliseconds", "change_of_engines[{}]", scale=1000),
+    _row("`compiled`, 2,500 arcs: times faster than that library", "ordinary[{}-library]", "ordinary[{}-compiled]"),
+    _row("`rustworkx`, 2,500 arcs: times slower than that library", "ordinary[{}-rustworkx]", "ordinary[{}-library]"),
+    _row("`rustworkx`, 2,500 arcs: milliseconds", "ordinary[{}-rustworkx]", scale=1000),
     _row("`eta`: time at 1,000,000 over time at 100,000", "million[{}-1000000]", "million[{}-100000]"),
     Row("`eta`, 100,000: times faster than the strongest library", "hostile[{}-library]", "hostile[{}-eta]"),
     Row("`eta`: times faster than the strongest library", "real[{}-library]", "real[{}-eta]"),
@@ -83,12 +82,7 @@ def test_large(race, family, solver):
 @pytest.mark.parametrize("solver", ["library", "rustworkx", "compiled"])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_ordinary(race, family, solver):
-    race(f"{family}, 4,000 arcs", solver, with_arcs(family, 4000))
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-def test_change_of_engines(race, family):
-    race("at the change of engines", "rustworkx", with_arcs(family, COMPILED_FROM_ARCS))
+    race(f"{family}, where the engines change", solver, with_arcs(family, COMPILED_FROM_ARCS))
 
 
 @pytest.mark.parametrize("size", [10**5, 10**6])
@@ -116,7 +110,7 @@ def test_real(race, pytestconfig, real, solver):
         (size, solver)
         for size in (100, 300, 1000, 3000, 10_000, 30_000, 100_000)
         for solver in ("library", "compiled", "rustworkx", "treespace")
-        if solver != "treespace" or size <= 3000
+        if size <= {"treespace": 3000, "rustworkx": 30_000}.get(solver, size)
     ],
 )
 def test_plotted(race, size, solver):

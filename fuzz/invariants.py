@@ -1,4 +1,4 @@
-"""What the paper proves, asserted of both engines, and of the auction with and without chains."""
+"""What the paper proves, asserted of both engines, and of the search that solves stacks."""
 
 from collections import Counter
 from itertools import pairwise
@@ -9,8 +9,7 @@ import pytest
 
 import maxcst
 from maxcst.flow import shortest_paths
-from maxcst.flow.compiled import auction
-from maxcst.flow.compiled.engine import minimum_cost_flow as auctioned_flow
+from maxcst.flow.compiled import auction, search
 from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
 from maxcst.network import columns_of
@@ -30,8 +29,7 @@ def check_solutions(case, trees):
     network = network_of(case)
     topology = columns_of(network).topology
     flows = [minimum_cost_flow(topology, engine) for engine in ENGINES]
-    # Small networks would seldom reach the auction, or have chains that it contracts.
-    flows += [auctioned_flow(topology, None, long_chain) for long_chain in (1, topology.size + 1)]
+    flows.append(search.minimum_cost_flow(topology))
     for flow in flows:
         best = build_tree(network, flow)
         lemma_1_disjoint_paths_end_at_the_leaves(case, best)
@@ -157,6 +155,8 @@ def reduced_costs_stay_non_negative(case, bids_between_repricings):
     while before := len(sale.waiting):
         sale.bid(bids_between_repricings)
         _owners_hold_a_cheapest_lot(sale)
+        sale.search(bids_between_repricings)
+        _owners_hold_a_cheapest_lot(sale)
         sale.reprice()
         _owners_hold_a_cheapest_lot(sale)
         sale.place_one()
@@ -172,13 +172,16 @@ def _the_flow_is_cheapest_so_far(residual):
 
 def _owners_hold_a_cheapest_lot(sale):
     first_child, children, _ = sale.layout
-    level, owner = sale.lots[:, auction.LEVEL], sale.lots[:, auction.OWNER]
+    level = sale.prices[:, search.LEVEL]
+    is_taken = sale.owners != search.NOBODY
     assert level.min() >= 0
-    assert not level[owner == auction.NOBODY].any()
-    for bidder, (lot, value, *_) in enumerate(sale.bidders.tolist()):
-        if lot != auction.NOBODY:
-            cheapest = min(level[bidder] + 1, level[children[first_child[bidder] : first_child[bidder + 1]]].min())
-            assert (owner[lot], level[lot] + (lot == bidder), value) == (bidder, cheapest, cheapest)
+    assert not level[~is_taken].any()
+    inner = np.flatnonzero(np.diff(first_child)).tolist()
+    assert sorted([*sale.owners[is_taken], *sale.waiting]) == inner, "each bidder holds one lot, or waits"
+    for lot in np.flatnonzero(is_taken):
+        bidder = sale.owners[lot]
+        cheapest = min(level[bidder] + 1, level[children[first_child[bidder] : first_child[bidder + 1]]].min())
+        assert level[lot] + (lot == bidder) == cheapest
 
 
 def verify_rejects_what_is_spoiled(case, trees, best, pick):

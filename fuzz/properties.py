@@ -73,7 +73,7 @@ def large(arcs, draw, _tally):
 
 
 def long_chains(case, draw, _tally):
-    """With most vertices on chains, the compiled engine contracts them."""
+    """With most vertices on chains, bidding is slow, and the compiled engine must search and reprice."""
     arcs, size = [], max(case.vertices) + 1
     for parent, child in case.arcs:
         added = range(size, size := size + draw(st.integers(0, 14)))

@@ -16,7 +16,6 @@ from maxcst.formats.reading import scan
 from maxcst.formats.text.source import opened
 from maxcst.network import columns_of
 
-
 LIMITS = Limits(max_bytes=1 << 20, max_vertices=5000)
 NUMBERS = ["1", "0.1", "-2.", ".5e-3", "+7E+12", "4.9e-324", "0.30000000000000004", "9007199254740993", "-0", "95"]
 NAMES = ["v{}", "t{}", "{}", "a long name {}", "Ké{}", "éabcdef{}", "H{}", "{}.5", "x" * 30 + "{}"]

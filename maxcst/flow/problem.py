@@ -26,7 +26,6 @@ class Flow(NamedTuple):
 
     successor: Ints  # The next vertex on the path; a leaf or an uncovered vertex is its own.
     levels: Ints
-    phases: int = 0
 
 
 def covered_by(topology: Topology, successor: Ints) -> Mask:

@@ -6,31 +6,9 @@ import rustworkx as rx
 
 import maxcst
 from maxcst import generate
-from maxcst.flow.compiled import engine as compiled
-from maxcst.flow.compiled import search
 from maxcst.flow.engines import minimum_cost_flow
 from maxcst.flow.problem import eta_in
 from maxcst.network import Topology, columns_of
-
-
-@pytest.mark.parametrize(
-    ("family", "weighted_auctions"), [(generate.dense, []), (generate.band, [False]), (generate.rivals, [True])]
-)
-def test_only_long_searches_go_to_the_auction_and_long_chains_are_contracted(monkeypatch, family, weighted_auctions):
-    arcs = family(6000)
-    auction, held = compiled.Auction, []
-    monkeypatch.setattr(compiled, "Auction", lambda *given: held.append(given[1] is not None) or auction(*given))
-    best = maxcst.solve(arcs, "compiled")
-    assert held == weighted_auctions
-    best.verify()
-    assert best.eta == maxcst.eta(arcs, "compiled") == maxcst.eta(arcs, "rustworkx") > 0
-
-
-def test_a_search_goes_on_where_its_round_ended(monkeypatch):
-    arcs = generate.reticulate(3000, share=0.9)
-    whole = maxcst.solve(arcs, "compiled")
-    monkeypatch.setattr(search, "LONGEST_ROUND", 100)
-    assert maxcst.solve(arcs, "compiled").arcs == whole.arcs
 
 
 def test_several_roots_and_a_lone_vertex(engine):

@@ -50,18 +50,15 @@ class Auction(Assignment):
         if costs is not None:  # Whoever has most to lose bids first, and is then seldom outbid.
             self.waiting = self.waiting[np.argsort(-costs.uncovered[self.waiting], kind="stable")]
 
-    def run(self) -> int:
-        """Assign every inner vertex, and return the number of phases."""
+    def run(self) -> None:
+        """Assign every inner vertex."""
         self._repeat(self.bid, BIDDING)
         if self.own_cost is None:  # Most who are stuck are outbidding a few neighbours, which a short search settles.
             self._repeat(self.search, SEARCHING)
-        phases = 1
         while len(self.waiting):
             self.reprice()
             self.place_one()
             self._repeat(self.bid, BIDDING)
-            phases += 1
-        return phases
 
     def _repeat(self, place: Callable[[int], None], pace: Pace) -> None:
         """Place the waiting bidders in turns, until that has become too slow."""

@@ -14,8 +14,8 @@ from .auction import Auction
 def minimum_cost_flow(topology: Topology, costs: Costs | None = None) -> Flow:
     """Find the flow of an acyclic graph. O(m) a phase; with costs, times their number of bits."""
     auction = Auction(topology.layout, None) if costs is None else Auction(*_with_costs(topology, costs))
-    phases = auction.run()
-    return auction.flow(topology.size, phases)
+    auction.run()
+    return auction.flow(topology.size)
 
 
 def eta_of_layout(layout: ChildLists) -> int:

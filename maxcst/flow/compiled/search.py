@@ -50,9 +50,9 @@ class Assignment:
         left = _search(first_child, children, may_stay_out, self.prices, self.owners, self.waiting, steps, *work)
         self.waiting = self.waiting[:left]
 
-    def flow(self, size: int, phases: int) -> Flow:
+    def flow(self, size: int) -> Flow:
         """Give the result in the numbering of the topology, which has `size` vertices."""
-        flow = Flow(np.arange(size), np.zeros(size, np.int64), phases)
+        flow = Flow(np.arange(size), np.zeros(size, np.int64))
         _copy_out(self.layout.original, self.prices, self.owners, flow.successor, flow.levels)
         return flow
 
@@ -65,7 +65,7 @@ def minimum_cost_flow(topology: Topology, may_stay_out: bool = True) -> Flow:
     assignment = Assignment(topology.layout)
     while len(assignment.waiting):
         assignment.search(LONGEST_ROUND, may_stay_out)
-    return assignment.flow(topology.size, phases=1)
+    return assignment.flow(topology.size)
 
 
 @kernel
