@@ -1,5 +1,7 @@
 """The compiled engine's steps, on networks that are large enough to need them."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -52,9 +54,11 @@ def test_costs_agree_with_scipy(family, scale):
     assert paid == least_cost(topology, costs)
 
 
-def test_a_deep_band_needs_repricing_and_a_caterpillar_does_not():
-    assert Auction(topology_of(generate.band(20_000)).layout, None).run() > 1
-    assert Auction(topology_of(generate.caterpillar(20_000)).layout, None).run() == 1
+@pytest.mark.parametrize(("family", "needs_repricing"), [(generate.band, True), (generate.caterpillar, False)])
+def test_a_deep_band_needs_repricing_and_a_caterpillar_does_not(family, needs_repricing):
+    with patch.object(Auction, "reprice", autospec=True, side_effect=Auction.reprice) as reprice:
+        Auction(topology_of(family(20_000)).layout, None).run()
+    assert reprice.called == needs_repricing
 
 
 def test_a_search_goes_on_where_its_round_ended(monkeypatch):
