@@ -1,6 +1,9 @@
 """Maximum covering subtrees of phylogenetic networks, by minimum-cost flow, with proofs of optimality."""
 
+import sys
+from functools import partial
 from importlib import import_module
+from types import ModuleType
 
 __version__ = "0.1.0"
 
@@ -18,21 +21,21 @@ _NAMES_IN = {
     "formats.registry": "InputFormat OutputFormat",
     "inputs": "NetworkLike as_network subnetwork suppress",
     "measures.coverage": "Coverage coverage",
-    "measures.displayed": "DisplayedTree count_displayed_trees displayed_trees",
-    "measures.embedding": "Embedding NearestTree embed nearest_tree",
+    "measures.your_trees.displayed": "DisplayedTree count_displayed_trees displayed_trees",
+    "measures.your_trees.embedding": "Embedding NearestTree embed nearest_tree",
     "measures.ladder.classes": "Classification Verdict classify",
     "measures.ladder.distances": "Distance orchard_distance tree_child_distance",
-    "measures.level": "LeastLevel least_level",
+    "measures.support.level": "LeastLevel least_level",
     "measures.likelihood": "inheritance_costs likeliest_subtree major_tree",
     "measures.location": "Location locate",
     "measures.rooting": "EtaRange eta_range reroot",
-    "measures.support_counts": "SupportCounts support_counts",
-    "measures.support_trees": "RankedTree likeliest_support_trees sample_support_trees support_trees",
-    "measures.trails": "Trail zigzag_trails",
+    "measures.support.counts": "SupportCounts support_counts",
+    "measures.support.trees": "RankedTree likeliest_support_trees sample_support_trees support_trees",
+    "measures.support.trails": "Trail zigzag_trails",
     "measures.tree_based": "Deviation TreeBased deviation is_tree_based",
     "measures.tskit_tree": "to_tskit",
     "measures.undirected": "UndirectedSubtree solve_undirected",
-    "measures.windows": "eta_windows",
+    "measures.genome": "eta_windows",
     "network": "ArcData Network",
     "outputs": "to_networkx to_text write",
     "pictures.drawing": "Picture draw plot",
@@ -56,3 +59,22 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _from_new_home(module: str, name: str) -> object:
+    if name.startswith("__"):  # Tools that look through `sys.modules` must not set off an import.
+        raise AttributeError(name)
+    return getattr(import_module(f".{module}", __name__), name)
+
+
+# Stored pickles name classes by these modules, which have since moved.
+for _old, _new in {
+    "drawing": "pictures.drawing",
+    "measures.displayed": "measures.your_trees.displayed",
+    "measures.embedding": "measures.your_trees.embedding",
+    "measures.level": "measures.support.level",
+    "measures.support_counts": "measures.support.counts",
+    "measures.support_trees": "measures.support.trees",
+    "measures.trails": "measures.support.trails",
+}.items():
+    vars(sys.modules.setdefault(f"{__name__}.{_old}", ModuleType(_old)))["__getattr__"] = partial(_from_new_home, _new)

@@ -20,8 +20,8 @@ from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
 from ..formats.tools.tree_sequence import tree_sequences
 from ..jit import CHARACTERS_AN_ARC
+from ..measures.genome import Spacing, checked_time, solved, taxa_of, windows_of
 from ..measures.rooting import reroot, root_changes_eta
-from ..measures.windows import Spacing, checked_time, solved, taxa_of, windows_of
 from ..network import Network, columns_of, network_of
 from ..network.cutting import Cut, cut_down, names_in, warn_of_units
 from ..network.genealogy import RECOMBINATION_PAIRS, Genealogy, described, untidy_note

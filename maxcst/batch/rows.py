@@ -19,11 +19,11 @@ from ..measures.coverage import coverage_from
 from ..measures.ladder.classes import CLASSES, LAST_CLASSES, classified, classify
 from ..measures.ladder.distances import orchard_distance
 from ..measures.ladder.structure import omnians
-from ..measures.level import least_level
 from ..measures.likelihood import likeliest_subtree
 from ..measures.location import Location, locations
 from ..measures.rooting import eta_range
-from ..measures.support_counts import SupportCounts, support_counts
+from ..measures.support.counts import SupportCounts, support_counts
+from ..measures.support.level import least_level
 from ..measures.tree_based import deviation
 from ..network import Network, columns_of
 from ..network.arrays import Ints

@@ -17,7 +17,7 @@ from ..formats.draft import Entries
 from ..formats.newick.compiled.stacking import Stacked, stacked
 from ..measures import stacks as measured
 from ..measures.coverage import not_always_covered
-from ..measures.support_counts import SupportCounts
+from ..measures.support.counts import SupportCounts
 from ..network.arrays import Ints, Mask
 from ..network.cutting import Cut, cut_down, event_values, is_in_other_units
 from ..network.stack import Stack

@@ -15,10 +15,10 @@ from ..formats.draft import Parsed
 from ..formats.reading import parse_entry
 from ..formats.registry import Writer
 from ..formats.text.source import Source
-from ..measures.displayed import DisplayedTree, count_displayed_trees, displayed_trees
-from ..measures.embedding import Embedding, arcs_of, embedding_of, nearest_of
 from ..measures.rooting import reroot
-from ..measures.taxa import Match, leaves_by_name, matched
+from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees
+from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of
+from ..measures.your_trees.taxa import Match, leaves_by_name, matched
 from ..network import Columns, Network, columns_of, network_of
 from ..network.cutting import Cut, cut_down, names_in
 from ..network.tidying import bare_tree

@@ -21,8 +21,8 @@ from ..network.walks import hand_down
 from .coverage import not_always_covered
 from .ladder import structure
 from .location import taxon_key, vertex_supports
-from .support_counts import counts_of_shape, shapes_of
-from .trails import trails_in
+from .support.counts import counts_of_shape, shapes_of
+from .support.trails import trails_in
 
 
 def solved(stack: Stack) -> tuple[Flow, Ints]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import ArgumentError
 from ..inputs import NetworkLike, as_network
-from ..measures.embedding import Embedding, NearestTree, arcs_of
 from ..measures.likelihood import major_arcs
+from ..measures.your_trees.embedding import Embedding, NearestTree, arcs_of
 from ..network import Network, V, columns_of
 from ..network.arrays import Ints
 from ..solver import solve

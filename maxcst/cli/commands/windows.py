@@ -13,7 +13,7 @@ import click
 from ...batch.jobs import EachWindow
 from ...batch.workers import Workers
 from ...formats.limits import Limits
-from ...measures.windows import Spacing
+from ...measures.genome import Spacing
 from ...network.cutting import Cut
 from ...pictures.charts import eta_along_genome
 from .. import options

@@ -16,7 +16,7 @@ from ...extras import require
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of
 from ...network.tidying import with_leaves_on
-from ..trails import W_FENCE, check_binary, partners, trails_of
+from ..support.trails import W_FENCE, check_binary, partners, trails_of
 from .structure import omnians
 
 QUIET_RETICULATIONS = 2_000

@@ -6,11 +6,11 @@ from typing import Generic, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from ..errors import NotBinaryError, shown
-from ..inputs import NetworkLike, as_columns
-from ..jit import loop
-from ..network import Columns, Topology, V
-from ..network.arrays import Ints, Mask, divided, occurs
+from ...errors import NotBinaryError, shown
+from ...inputs import NetworkLike, as_columns
+from ...jit import loop
+from ...network import Columns, Topology, V
+from ...network.arrays import Ints, Mask, divided, occurs
 
 Kind = Literal["crown", "M-fence", "N-fence", "W-fence"]
 KINDS: tuple[Kind, ...] = get_args(Kind)

@@ -11,11 +11,11 @@ from typing import Generic, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ArgumentError, whole_number
-from ..inputs import NetworkLike, as_columns
-from ..network import Columns, Network, V, network_of
-from ..network.arrays import Floats
-from ..network.probabilities import surprisals
+from ...errors import ArgumentError, whole_number
+from ...inputs import NetworkLike, as_columns
+from ...network import Columns, Network, V, network_of
+from ...network.arrays import Floats
+from ...network.probabilities import surprisals
 from .trails import CROWN, M_FENCE, W_FENCE, trails_of
 
 # The trails in which a tree departs from the likeliest, last first: (trail, rank of its choice, the rest).

@@ -11,14 +11,14 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ..errors import UnsettledError, warn
-from ..exact.deadline import deadline_after
-from ..exact.trees.parts import Option, Parts, arcs_in
-from ..inputs import NetworkLike, as_columns, as_network
-from ..network import Columns, Network, V, columns_of, network_of
-from ..network.probabilities import NEARLY_IMPOSSIBLE, switching_probabilities, warn_of_impossible
-from ..network.tidying import bare_tree
-from .support_trees import cheapest_combinations
+from ...errors import UnsettledError, warn
+from ...exact.deadline import deadline_after
+from ...exact.trees.parts import Option, Parts, arcs_in
+from ...inputs import NetworkLike, as_columns, as_network
+from ...network import Columns, Network, V, columns_of, network_of
+from ...network.probabilities import NEARLY_IMPOSSIBLE, switching_probabilities, warn_of_impossible
+from ...network.tidying import bare_tree
+from ..support.trees import cheapest_combinations
 
 _ADVICE = "--min-probability and --taxa (subnetwork) make it smaller, and `embed` answers for any one tree"
 

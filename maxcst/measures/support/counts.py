@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inputs import NetworkLike, as_columns
-from ..network import V
-from ..network.arrays import Ints
+from ...inputs import NetworkLike, as_columns
+from ...network import V
+from ...network.arrays import Ints
 from .trails import KINDS, Trails, trails_of
 
 # Each row steps a window of consecutive terms forward by one.

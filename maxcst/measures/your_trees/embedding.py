@@ -11,16 +11,16 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ..errors import MissingExtraError, UnsettledError, warn
-from ..exact.bounds import in_words, proved
-from ..exact.checks import check_claim, compared_trees
-from ..exact.deadline import collector_paused, deadline_after
-from ..exact.trees.display import display
-from ..exact.trees.nearest import nearest
-from ..flow.engines import eta_of
-from ..inputs import NetworkLike, as_columns, as_network
-from ..network import Network, V, columns_of, network_of
-from ..network.arrays import Ints
+from ...errors import MissingExtraError, UnsettledError, warn
+from ...exact.bounds import in_words, proved
+from ...exact.checks import check_claim, compared_trees
+from ...exact.deadline import collector_paused, deadline_after
+from ...exact.trees.display import display
+from ...exact.trees.nearest import nearest
+from ...flow.engines import eta_of
+from ...inputs import NetworkLike, as_columns, as_network
+from ...network import Network, V, columns_of, network_of
+from ...network.arrays import Ints
 from .displayed import parts_of, product_of, tree_of
 from .taxa import Match, matched
 

@@ -7,11 +7,11 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from ..errors import ArgumentError, listed, shown
-from ..exact.trees.parts import GivenTree
-from ..network import Columns, Network, Topology, V, columns_of, network_of
-from ..network.cutting import Cut, cut_down
-from ..network.names import loosely
+from ...errors import ArgumentError, listed, shown
+from ...exact.trees.parts import GivenTree
+from ...network import Columns, Network, Topology, V, columns_of, network_of
+from ...network.cutting import Cut, cut_down
+from ...network.names import loosely
 
 
 class Match(NamedTuple, Generic[V]):
