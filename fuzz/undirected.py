@@ -11,7 +11,7 @@ from hypothesis import note
 from hypothesis import strategies as st
 
 import maxcst
-from maxcst.exact.undirected import blocks
+from maxcst.exact import undirected as search
 
 SIZES = st.integers(1, 8)
 
@@ -64,9 +64,9 @@ def undirected(size, draw, tally):
         return
     for method in ("whole", "HiGHS alone"):
         with ExitStack() as patches:
-            programs = patches.enter_context(patch.object(blocks, "Program", wraps=blocks.Program))
+            programs = patches.enter_context(patch.object(search, "Program", wraps=search.Program))
             if method == "HiGHS alone":
-                patches.enter_context(patch.object(blocks, "swapped_forest", return_value=[]))
+                patches.enter_context(patch.object(search, "swapped_forest", return_value=[]))
             best = maxcst.solve_undirected(graph, taxa)
         check_subtree(graph, taxa, best)
         assert best.eta == eta, method
@@ -78,7 +78,7 @@ def undirected(size, draw, tally):
         # The bound from one region must hold wherever the region lies.
         edges = sorted({(min(edge), max(edge)) for edge in graph.edges() if edge[0] != edge[1]})
         centre = draw(st.sampled_from(list(graph)))
-        with patch.object(blocks, "nearest", return_value=list(nx.bfs_tree(graph, centre))[: draw(st.integers(1, 5))]):
-            bound = blocks._local_bound(len(graph), edges, set(taxa), [], math.inf)
+        with patch.object(search, "nearest", return_value=list(nx.bfs_tree(graph, centre))[: draw(st.integers(1, 5))]):
+            bound = search._local_bound(len(graph), edges, set(taxa), [], math.inf)
         assert bound <= eta
         tally["undirected: a region gives a bound"] += bound > 0

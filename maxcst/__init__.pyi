@@ -30,6 +30,7 @@ from .inputs import suppress as suppress
 from .measures.coverage import Coverage as Coverage
 from .measures.coverage import coverage as coverage
 from .measures.genome import eta_windows as eta_windows
+from .measures.genome import to_tskit as to_tskit
 from .measures.ladder.classes import Classification as Classification
 from .measures.ladder.classes import Verdict as Verdict
 from .measures.ladder.classes import classify as classify
@@ -58,7 +59,6 @@ from .measures.tree_based import Deviation as Deviation
 from .measures.tree_based import TreeBased as TreeBased
 from .measures.tree_based import deviation as deviation
 from .measures.tree_based import is_tree_based as is_tree_based
-from .measures.tskit_tree import to_tskit as to_tskit
 from .measures.undirected import UndirectedSubtree as UndirectedSubtree
 from .measures.undirected import solve_undirected as solve_undirected
 from .measures.your_trees.displayed import DisplayedTree as DisplayedTree

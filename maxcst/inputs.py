@@ -18,8 +18,8 @@ from .network.arrays import IntegerArray
 from .network.cutting import Cut, cut_down, warn_of_units
 from .network.foreign import classes_of, from_object, graph_of
 from .network.genealogy import Genealogy, untidy_note
-from .network.graph import Graph
 from .network.tidying import suppressed
+from .network.validation import Graph
 
 Name = TypeVar("Name", covariant=True)
 

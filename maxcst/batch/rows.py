@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..errors import NotBinaryError, warn
-from ..exact.bounds import proved
+from ..exact.deadline import proved
 from ..flow.engines import eta_of, minimum_cost_flow
 from ..flow.problem import Flow, eta_in
 from ..formats.registry import Writer

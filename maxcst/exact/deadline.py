@@ -1,38 +1,15 @@
-"""What every exact search shares: a time limit, an answer to signals inside a solver, and no idle collecting."""
+"""What every exact search shares: a time limit, the bounds that are left when it runs out, and no idle collecting."""
 
 from __future__ import annotations
 
 import gc
 import math
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 
 from ..errors import ArgumentError, UnsettledError, shown
-
-
-@contextmanager
-def signals_deferred(raised: list[BaseException]) -> Iterator[None]:
-    """A solver may swallow an exception in its callback, so what a signal's handler raises waits in a list."""
-
-    def deferring(handler: Callable[..., object], *arguments: object) -> None:
-        try:
-            handler(*arguments)
-        except BaseException as error:
-            raised.append(error)
-
-    with ExitStack() as restoring:
-        for number in signal.valid_signals() if threading.current_thread() is threading.main_thread() else ():
-            if callable(handler := signal.getsignal(number)):
-                restoring.callback(signal.signal, number, handler)
-                signal.signal(number, partial(deferring, handler))
-        yield
-    if raised:
-        raise raised[0]
 
 
 @contextmanager
@@ -63,3 +40,18 @@ def check_time(deadline: float) -> None:
     """End a search whose time has run out."""
     if has_passed(deadline):
         raise UnsettledError("the time ran out")
+
+
+def proved(lower: int | None, upper: int | None) -> int | None:
+    """Return the value at which the bounds meet, or None if they do not."""
+    return upper if lower == upper else None
+
+
+def in_words(lower: int | None, upper: int | None) -> str:
+    """Spell the value at which the bounds meet, or else their range."""
+    return f"{upper:,}" if lower == upper else f"from {lower:,} to {upper:,}"
+
+
+def timed_in_words(lower: int, upper: int) -> str:
+    """Spell the value at which the bounds meet, or else their range with its cause, where that can only be time."""
+    return f"{upper:,}" if lower == upper else f"at least {lower:,} and at most {upper:,}, as the time ran out"

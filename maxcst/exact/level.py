@@ -15,7 +15,7 @@ from ..errors import UnsettledError
 from ..network import Topology
 from ..network.arrays import Ints, Mask, grouped
 from .deadline import collector_paused
-from .sat import TRUE, Formula, best_solution
+from .solvers import TRUE, Formula, best_solution
 
 
 class Thinned(NamedTuple):

@@ -1,18 +1,165 @@
-"""The fewest new leaves for one part, by HiGHS. A cycle of waiting is forbidden only once a solution has it."""
+"""The orchard distance as a choice of horizontal arcs (van Iersel, Jones, Julien and Murakami, arXiv 2305.03106).
+
+Cherries are picked from the leaves up, so each vertex waits for its children. A horizontal arc into a reticulation
+is picked once its tail's other child is a leaf, so it makes the reticulation wait for that sibling too. Each
+reticulation needs one such *option* or else a new leaf, and the options that are taken must leave no cycle of waiting.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Ints, Mask, occurs
+from ..jit import loop
+from ..network import Topology
+from ..network.arrays import Ints, Mask, grouped, occurs, renumbered
+from ..network.walks import strong_components
 from .deadline import has_passed
-from .highs import Program
-from .waits import Waits, greedy_leaves
+from .solvers import Program
+
+LEAST_GAIN = 0.05  # Presolving goes on while a round settles this share of the options.
 
 FIRST_REACH = 256
+
+
+class Waits(NamedTuple):
+    """Each parent waits for its child. Option i would make the reticulation `owners[i]` wait for `siblings[i]`."""
+
+    vertices: Ints  # Each vertex has this number in the network.
+    parents: Ints
+    children: Ints
+    owners: Ints
+    siblings: Ints
+
+    def components(self, options: Mask | slice = slice(None)) -> Ints:
+        """Vertices share a number if they lie on a cycle when these options are taken."""
+        starts, ends = np.append(self.parents, self.owners[options]), np.append(self.children, self.siblings[options])
+        return strong_components(starts, ends, len(self.vertices))
+
+    def part(self, arcs: Ints, options: Ints) -> Waits:
+        """Make the smaller problem that has only these arcs and options, with their vertices renumbered."""
+        starts = np.append(self.parents[arcs], self.owners[options])
+        ends = np.append(self.children[arcs], self.siblings[options])
+        kept, pairs = renumbered(np.column_stack([starts, ends]))
+        (parents, owners), (children, siblings) = (np.split(side.copy(), [len(arcs)]) for side in pairs.T)
+        return Waits(self.vertices[kept], parents, children, owners, siblings)
+
+
+def waits_of(topology: Topology, sibling_arcs: Ints) -> tuple[Waits, Ints]:
+    """The problem, and the reticulations with no option. `sibling_arcs` has each tail's other arc, or -1."""
+    is_reticulation = topology.parent_counts > 1
+    siblings = topology.heads[sibling_arcs]
+    options = np.flatnonzero(is_reticulation[topology.heads] & (sibling_arcs >= 0) & (siblings != topology.heads))
+    waits = Waits(np.arange(topology.size), topology.tails, topology.heads, topology.heads[options], siblings[options])
+    return waits, np.flatnonzero(is_reticulation & ~occurs(waits.owners, topology.size))
+
+
+def independent_parts(waits: Waits) -> Iterator[Waits]:
+    """What presolving leaves. Each part lies within one blob, and its choices bear on no other part's.
+
+    A reticulation is settled if it has an option that is on no cycle, or if it is reached by picking cherries.
+    """
+    before = math.inf
+    while len(waits.owners) < (1 - LEAST_GAIN) * before:
+        before = len(waits.owners)
+        waits = _unpicked(waits.part(*_on_cycles(waits, waits.components())))
+    arcs, options = _on_cycles(waits, component := waits.components())
+    by_arc = grouped(component[waits.parents[arcs]], len(component))
+    by_option = grouped(component[waits.owners[options]], len(component))
+    for part in np.flatnonzero(np.diff(by_option.first)).tolist():
+        yield waits.part(arcs[by_arc.at(part)], options[by_option.at(part)])
+
+
+def greedy_leaves(waits: Waits, is_preferred: Mask) -> Ints:
+    """Reticulations whose new leaves are enough. One is added only when picking is stuck, a preferred one if it can."""
+    return np.flatnonzero(_picked(waits, is_preferred)[1])
+
+
+def _on_cycles(waits: Waits, component: Ints) -> tuple[Ints, Ints]:
+    """Find the arcs within components, and the options of reticulations that have none leading out of theirs."""
+    is_free = occurs(waits.owners[component[waits.owners] != component[waits.siblings]], len(component))
+    return np.flatnonzero(component[waits.parents] == component[waits.children]), np.flatnonzero(~is_free[waits.owners])
+
+
+def _unpicked(waits: Waits) -> Waits:
+    is_left = ~_picked(waits, None)[0]
+    is_open = is_left & ~occurs(waits.owners[~is_left[waits.siblings]], len(is_left))
+    return waits.part(np.flatnonzero(is_left[waits.children]), np.flatnonzero(is_open[waits.owners]))
+
+
+def _picked(waits: Waits, is_preferred: Mask | None) -> tuple[Mask, Mask]:
+    """The vertices that get picked, and those given a leaf for it. With no preferences, none is given one."""
+    size = len(waits.vertices)
+    first_parent, arcs = grouped(waits.children, size)
+    first_owner, options = grouped(waits.siblings, size)
+    children_left = np.bincount(waits.parents, minlength=size)
+    needs_option = occurs(waits.owners, size)
+    is_picked, has_new_leaf = np.zeros((2, size), np.bool_)
+    ready, stuck = np.zeros((2, 2 * size), np.int64)
+    bare = np.flatnonzero(children_left == 0)
+    ready[: len(bare)] = bare
+    lists = first_parent, waits.parents[arcs], first_owner, waits.owners[options]
+    state = children_left, needs_option, is_picked, has_new_leaf
+    _pick(
+        *lists,
+        *state,
+        is_picked if is_preferred is None else is_preferred,
+        is_preferred is not None,
+        ready,
+        len(bare),
+        stuck,
+    )
+    return is_picked, has_new_leaf
+
+
+@loop
+def _pick(
+    first_parent: Ints,
+    parents: Ints,
+    first_owner: Ints,
+    owners: Ints,
+    children_left: Ints,
+    needs_option: Mask,
+    is_picked: Mask,
+    has_new_leaf: Mask,
+    is_preferred: Mask,
+    may_add: bool,
+    ready: Ints,
+    count: int,
+    stuck: Ints,
+) -> None:
+    """Invariant: an unpicked vertex with no children left is in `ready` or in `stuck`, the preferred ones on top."""
+    bottom = top = len(is_picked)
+    while count or (may_add and bottom < top):
+        if count:
+            count -= 1
+            vertex = ready[count]
+        else:
+            top -= 1
+            vertex = stuck[top]
+            has_new_leaf[vertex], needs_option[vertex] = not is_picked[vertex], False
+        if needs_option[vertex] and is_preferred[vertex]:
+            stuck[top] = vertex
+            top += 1
+        elif needs_option[vertex]:
+            bottom -= 1
+            stuck[bottom] = vertex
+        elif not is_picked[vertex]:
+            is_picked[vertex] = True
+            for owner in owners[first_owner[vertex] : first_owner[vertex + 1]]:
+                if needs_option[owner] and children_left[owner] == 0:
+                    ready[count] = owner
+                    count += 1
+                needs_option[owner] = False
+            for parent in parents[first_parent[vertex] : first_parent[vertex + 1]]:
+                children_left[parent] -= 1
+                if children_left[parent] == 0:
+                    ready[count] = parent
+                    count += 1
 
 
 def fewest_leaves(waits: Waits, deadline: float) -> tuple[int, Ints]:

@@ -17,10 +17,9 @@ from ..network import Network, Topology, network_of
 from ..network.arrays import Floats, occurs
 from ..network.attributes import Attributes, attribute_places
 from ..network.genealogy import Genealogy
-from ..network.graph import Graph
 from ..network.names import Names
 from ..network.tidying import suppressed
-from ..network.validation import JOINING, validated
+from ..network.validation import JOINING, Graph, validated
 from ..network.walks import connected_parts
 from .limits import Limits
 from .newick.supports import as_spelt

@@ -11,8 +11,8 @@ from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError,
 from ..jit import in_input
 from ..network import Network, columns_of, network_of
 from ..network.genealogy import untidy_note
-from ..network.graph import Graph
 from ..network.tidying import suppressed
+from ..network.validation import Graph
 from .draft import Draft, Entries, Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
 from .registry import InputFormat, reader_for

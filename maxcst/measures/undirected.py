@@ -9,15 +9,14 @@ from typing import Any, Generic
 import numpy as np
 
 from ..errors import ArgumentError, NetworkError, listed, shown, warn
-from ..exact.bounds import proved, timed_in_words
 from ..exact.checks import check_claim, checked_cover
-from ..exact.deadline import collector_paused, deadline_after
-from ..exact.undirected.blocks import largest_subtree
+from ..exact.deadline import collector_paused, deadline_after, proved, timed_in_words
+from ..exact.undirected import largest_subtree
 from ..inputs import NetworkLike, as_graph, cut_of
 from ..network import V
 from ..network.arrays import Ints, Mask, occurs
-from ..network.graph import Graph
 from ..network.names import spelling_hint
+from ..network.validation import Graph
 from ..network.walks import connected_parts
 
 _NAME_THEM = "--taxa (taxa=) names the taxa"

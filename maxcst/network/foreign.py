@@ -15,9 +15,8 @@ from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown,
 from .arrays import Floats, Ints, check_shape, checked_arcs, renumbered
 from .attributes import Attributes, attribute_places
 from .columns import ArcData, Columns
-from .graph import Graph
 from .names import NamePool, Names
-from .validation import UNDIRECTED
+from .validation import UNDIRECTED, Graph
 
 
 def classes_of(source: object) -> set[tuple[str, str]]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .figures import LITERAL, new_figure, own_settings
-from .page import MARGIN
+from .layout import MARGIN
 from .scene import CHARCOAL, CROWDED, INK, POINTS_AN_INCH, WHITE, Arc, Dot, Pen, Point, Scene, Text, scaled_width
 
 DASHES = (0, (3.2, 1.3))

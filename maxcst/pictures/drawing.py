@@ -16,15 +16,13 @@ from ..formats.writing import check_output_path, replacing
 from ..measures.coverage import Coverage
 from ..network import V
 from .axes import cleared_size, figure_of, paint
-from .backbone import Backbone, Subject, backbone_of
 from .composing import Composed, compose
-from .dot import scene_dot
+from .dot import flow_dot, scene_dot
 from .figures import figure_bytes, own_settings, pyplot_figure
-from .flow_view import flow_dot
 from .layout import layout_of
 from .options import Options, Scale, View
 from .scene import POINTS_AN_INCH, Scene
-from .sketch import sketch_of
+from .sketch import Backbone, Subject, backbone_of, sketch_of
 
 PICTURE_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
 ILLEGIBLE_POINTS = 4

@@ -1,15 +1,17 @@
-"""matplotlib's figures as files, in which text stays text. Of the user's settings, only the fonts apply."""
+"""matplotlib's figures, and the charts of eta. Text stays text, and of the user's settings only the fonts apply."""
 
 from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import Any
 
-from ..errors import warn
+from ..errors import printable, warn
 from ..extras import require
+from .scene import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 PNG_DPI = 300
 MOST_PIXELS = 12_000
@@ -17,6 +19,11 @@ _TEXT_AS_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "ma
 _FONTS = ("font.family", "font.serif", "font.sans-serif", "font.monospace", "font.cursive", "font.fantasy")
 LITERAL = {"parse_math": False, "usetex": False}  # A `$` or a backslash in a name is only that.
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+MOST_BARS = 60
+MOST_SETS = 15
+LABEL_CHARACTERS = 45
 
 
 @contextmanager
@@ -61,3 +68,74 @@ def figure_bytes(figure: Any, format: str) -> bytes:
         advice = "write SVG, or set matplotlib's font.family"
         warn(f"the font lacks some letters of the names, which are drawn as boxes; {advice}")
     return content.getvalue()
+
+
+@own_settings()
+def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) -> Any:
+    """Chart eta by position. Each genome gives a left end, a right end and an eta for each of its windows."""
+    axes = _axes((6.5, 2.8), "Position along the genome", "Eta in the window")
+    lines = []
+    for place, windows in enumerate(genomes.values()):
+        lefts, rights, etas = zip(*windows, strict=True)
+        style = {"color": COLOURS[place % len(COLOURS)], "linewidth": 1.4, "clip_on": False, "zorder": 3}
+        if lefts[1:] == rights[:-1]:
+            lines += axes.step([*lefts, rights[-1]], [*etas, etas[-1]], where="post", **style)
+        else:  # Windows that overlap or leave gaps are drawn at their middles.
+            lines += axes.plot([(left + right) / 2 for left, right, _ in windows], etas, **style)
+    axes.margins(x=0)
+    axes.set_ylim(0, max(1, axes.get_ylim()[1]))
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.xaxis.set_major_formatter("{x:,.10g}")
+    axes.xaxis.get_major_locator().set_params(nbins=6)
+    if len(genomes) > 1:
+        for text in axes.legend(lines, map(printable, genomes), frameon=False, fontsize=8).get_texts():
+            text.set(**LITERAL)
+    return axes.figure
+
+
+@own_settings()
+def eta_distribution(counts: Mapping[int, int]) -> Any:
+    """How many networks have each eta. Where eta spreads widely, a bar takes several values."""
+    low = min(counts)
+    high = max(counts)
+    total = sum(counts.values())
+    step = (high - low) // MOST_BARS + 1
+    axes = _axes((4.5, 2.8), "Eta" if step == 1 else f"Eta, in steps of {step:,}", f"Networks, of {total:,}")
+    edges = [start - 0.5 for start in range(low, high + step + 1, step)]
+    axes.hist(list(counts), edges, weights=list(counts.values()), color=BLUE, rwidth=0.85)
+    axes.set_xlim(edges[0] - (0.25 if low == 0 else 1), edges[-1] + 1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.get_major_locator().set_params(integer=True)
+        axis.set_major_formatter("{x:,.0f}")
+    return axes.figure
+
+
+@own_settings()
+def taxa_shares(taxa: Sequence[Sequence[str]], shares: Sequence[float]) -> Any:
+    """Chart the sets of taxa that are most often below a vertex which is left out. They come commonest first."""
+    labels = list(map(_set_label, taxa[:MOST_SETS]))
+    up = f"The commonest {MOST_SETS} of {len(taxa):,} sets" if len(taxa) > MOST_SETS else "Taxa"
+    inches = min(7.2, 3.6 + 0.075 * max(map(len, labels), default=0)), max(1.6, 0.8 + 0.24 * len(labels))
+    axes = _axes(inches, "Share of the networks that are not tree-like there", up)
+    bars = axes.barh(range(len(labels)), shares[:MOST_SETS], color=BLUE, height=0.7)
+    axes.bar_label(bars, fmt="%.2g", padding=2, fontsize=8)
+    axes.set_yticks(range(len(labels)), labels, fontsize=8, **LITERAL)
+    axes.set(xlim=(0, 1), ylim=(max(1, len(labels)) - 0.4, -0.6))
+    axes.xaxis.label.set_fontsize(9)
+    axes.yaxis.label.set_fontsize(9)
+    return axes.figure
+
+
+def _set_label(names: Sequence[str]) -> str:
+    lengths = accumulate(len(name) + 2 for name in names)
+    count = max(1, sum(length <= LABEL_CHARACTERS for length in lengths))
+    label = printable(", ".join(names[:count]))
+    label = label if len(label) <= LABEL_CHARACTERS else label[:LABEL_CHARACTERS] + "..."
+    return label + f" and {len(names) - count:,} more" * (len(names) > count)
+
+
+def _axes(inches: tuple[float, float], across: str, up: str) -> Any:
+    axes = new_figure(inches, "constrained").subplots()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set(xlabel=across, ylabel=up)
+    return axes

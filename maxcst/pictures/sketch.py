@@ -1,30 +1,68 @@
-"""What a picture shows, before anything has a place: which vertices and arcs, and what is said of each."""
+"""What a picture shows, before anything has a place: its black tree, its other arcs, and what is said of each."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..errors import ArgumentError, printable, shown
 from ..flow.engines import minimum_cost_flow
+from ..inputs import NetworkLike, as_network
 from ..jit import loop
 from ..measures.coverage import not_always_covered
-from ..network import Columns, Topology, columns_of
+from ..measures.likelihood import major_arcs
+from ..measures.your_trees.embedding import Embedding, NearestTree, arcs_of
+from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of, depths_along
 from ..network.arrays import Floats, Ints, Mask, occurs
 from ..network.cutting import event_values
 from ..network.probabilities import has_probabilities, likeliest_arcs, one_arc_each
-from ..solver import plain_flow
-from .backbone import Backbone
+from ..solver import plain_flow, solve
+from ..subtree import CoveringSubtree, answer_of
 from .options import Options, Scale
+
+Subject: TypeAlias = "CoveringSubtree[V] | Embedding[V] | NearestTree[V] | NetworkLike[V]"
 
 LONGEST_LABEL = 200
 FEW_INNER_LABELS = 30
 FEW_PROBABILITIES = 40
+
+
+class Backbone(NamedTuple):
+    """The arcs of a covering subtree, and its name in the legend. `best` is the answer that it came from, if any."""
+
+    network: Network[Any]
+    arcs: Ints
+    name: str
+    best: CoveringSubtree[Any] | None = None
+
+
+def backbone_of(subject: Subject[V], options: Options) -> Backbone:
+    """Take the tree of a result, or find one in a network that is not too large to draw."""
+    is_result = isinstance(subject, CoveringSubtree | Embedding | NearestTree)
+    network = subject.network if isinstance(subject, CoveringSubtree | Embedding | NearestTree) else as_network(subject)
+    options.check_size(columns_of(network).topology)
+    if is_result and options.major:
+        raise ArgumentError("a result has a tree of its own; to draw the major tree, give its network")
+    if options.major:
+        return Backbone(network, major_arcs(columns_of(network)), "major tree")
+    if not isinstance(subject, Embedding | NearestTree):
+        best = subject if isinstance(subject, CoveringSubtree) else solve(network)
+        return Backbone(network, answer_of(best).arcs, "covering subtree", best)
+    if options.view == "flow":
+        raise ArgumentError("the flow view shows a maximum covering subtree, and cannot show a given tree")
+    if (arcs := arcs_of(subject)) is not None:
+        return Backbone(network, arcs, "given tree" if isinstance(subject, Embedding) else "nearest tree")
+    if isinstance(subject, Embedding) and subject.displayed is None:
+        raise ArgumentError("it is not known whether the network displays the tree, so it cannot be drawn")
+    raise ArgumentError(
+        "the network does not display the tree; `maxcst embed --nearest --tree OUT` (nearest_tree) gives the nearest "
+        "one that can be drawn"
+    )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import pytest
 
 import maxcst
 from maxcst import MaxcstWarning, embed, nearest_tree, parse
-from maxcst.exact import checks, sat
+from maxcst.exact import checks, solvers
 from maxcst.exact.trees import parts, tables
 from maxcst.network import columns_of
 
@@ -233,9 +233,9 @@ def test_what_outgrows_memory_asks_for_the_solver_or_is_refused(monkeypatch):
 
 PIGEONS = """
 import math
-from maxcst.exact import sat
+from maxcst.exact import solvers
 def pigeons(deadline=math.inf):
-    formula = sat.Formula("a test", deadline)
+    formula = solvers.Formula("a test", deadline)
     holes = [[formula.variable() for _ in range(30)] for _ in range(29)]
     for hole in holes:
         formula.at_most(1, hole)
@@ -248,9 +248,9 @@ def pigeons(deadline=math.inf):
 def test_the_solver_answers_the_clock_and_signals():
     """Thirty pigeons in 29 holes keep any SAT solver busy for years."""
     exec(PIGEONS, names := {})
-    assert sat.best_solution(*names["pigeons"](time.monotonic() + 1)).least_denied == 0
+    assert solvers.best_solution(*names["pigeons"](time.monotonic() + 1)).least_denied == 0
     code = PIGEONS + "import threading; threading.Timer(0.5, print, ['go'], {'flush': True}).start()\n"
-    command = [COMMAND[0], "-c", code + "sat.best_solution(*pigeons())"]
+    command = [COMMAND[0], "-c", code + "solvers.best_solution(*pigeons())"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)

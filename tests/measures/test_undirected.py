@@ -11,8 +11,8 @@ import rustworkx as rx
 
 import maxcst
 from maxcst import generate, solve_undirected
+from maxcst.exact import undirected as search
 from maxcst.exact.checks import checked_cover
-from maxcst.exact.undirected import blocks
 
 from ..helpers import SEVEN, SEVEN_NEWICK, json_rows, needs_shared, run, shared_table
 
@@ -120,7 +120,7 @@ def test_a_semi_directed_network():
 
 
 def test_one_stuck_vertex_does_not_cost_its_whole_branch(monkeypatch):
-    monkeypatch.setattr(blocks, "_improved", lambda size, _edges, _terminals, tree, _deadline: (size, tree))
+    monkeypatch.setattr(search, "_improved", lambda size, _edges, _terminals, tree, _deadline: (size, tree))
     assert solve_undirected(nx.grid_2d_graph(8, 8), [(0, 0), (7, 7)]).upper == 1
 
 
@@ -206,8 +206,8 @@ def test_a_local_fault_in_a_large_block_needs_only_a_small_program(monkeypatch):
     # Each of four new vertices would need both these neighbours, but two such vertices close a cycle.
     graph.add_edges_from((end, new) for end in (one, other) for new in "wxyz")
     sizes = []
-    program = blocks.Program
-    monkeypatch.setattr(blocks, "Program", lambda *given: sizes.append(given[1]) or program(*given))
+    program = search.Program
+    monkeypatch.setattr(search, "Program", lambda *given: sizes.append(given[1]) or program(*given))
     assert solve_undirected(graph, time_limit=30).eta == 3
     assert 0 < max(sizes) < len(graph) / 2
 

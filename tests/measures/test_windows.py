@@ -4,7 +4,7 @@ import msprime
 import pytest
 
 import maxcst
-from maxcst.pictures.charts import eta_along_genome
+from maxcst.pictures.figures import eta_along_genome
 
 from ..helpers import json_rows, run
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import maxcst
 from maxcst import generate
-from maxcst.pictures.charts import eta_distribution
+from maxcst.pictures.figures import eta_distribution
 from maxcst.pictures.scene import INK
 
 from ..helpers import DIAMOND, EXAMPLE, python, run

@@ -13,8 +13,8 @@ from matplotlib.transforms import Bbox
 
 import maxcst
 from maxcst import draw, parse
+from maxcst.pictures.composing import on_curve
 from maxcst.pictures.scene import SUBTREE
-from maxcst.pictures.space import on_curve
 
 from ..helpers import COMMAND, EXAMPLE, SHARED, needs_shared, python, run
 from .test_drawing import NUMBERS, texts

@@ -172,8 +172,8 @@ def _drawn(
     chosen: Options, likeliest: bool, tree: GivenOnce | None, network: Network[str]
 ) -> Finding[tuple[Picture, bool]]:
     """The picture, and whether the network has any probability to show."""
-    from ...pictures.backbone import Subject, backbone_of
     from ...pictures.drawing import picture_of
+    from ...pictures.sketch import Subject, backbone_of
 
     subject: Subject[str] = network
     if tree:

@@ -17,7 +17,7 @@ from ...batch.undirected import EachGraph
 from ...batch.workers import Workers
 from ...flow.engines import Engine
 from ...formats.writing import writer_for
-from ...pictures.charts import eta_distribution
+from ...pictures.figures import eta_distribution
 from ...proofs import proof_line
 from .. import options
 from ..help import Grouped

@@ -12,7 +12,7 @@ from ...batch.rows import LOCATION_KEYS, LocationRows, Table
 from ...batch.summary import pooled_by_taxa
 from ...batch.workers import Workers
 from ...flow.engines import Engine
-from ...pictures.charts import taxa_shares
+from ...pictures.figures import taxa_shares
 from .. import options
 from ..help import Grouped
 from ..output import chart_to

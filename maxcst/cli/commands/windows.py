@@ -15,7 +15,7 @@ from ...batch.workers import Workers
 from ...formats.limits import Limits
 from ...measures.genome import Spacing
 from ...network.cutting import Cut
-from ...pictures.charts import eta_along_genome
+from ...pictures.figures import eta_along_genome
 from .. import options
 from ..help import Grouped
 from ..output import chart_to

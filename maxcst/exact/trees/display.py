@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...errors import UnsettledError, warn
 from ...extras import is_installed
 from ..deadline import check_time
-from ..sat import Formula, best_solution
+from ..solvers import Formula, best_solution
 from .labels import Candidates, Labels
 from .parts import GivenTree, Parts, arcs_in
 from .tables import joined_tables

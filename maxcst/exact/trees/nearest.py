@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...errors import UnsettledError
 from ...extras import is_installed, require
-from ..sat import TRUE, Formula, best_solution
+from ..solvers import TRUE, Formula, best_solution
 from .labels import dominators
 from .parts import GivenTree, Part, Parts, arcs_in
 

@@ -11,9 +11,8 @@ from ...errors import ArgumentError, NetworkError, ParseError, listed, warn
 from ...network import Columns, columns_of
 from ...network.attributes import plain_word
 from ...network.foreign import from_pairs, graph_of_pairs
-from ...network.graph import Graph
 from ...network.names import Names
-from ...network.validation import JOINING, UNDIRECTED
+from ...network.validation import JOINING, UNDIRECTED, Graph
 from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS
 from ..text.spelling import unicode_twins

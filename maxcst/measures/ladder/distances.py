@@ -8,10 +8,8 @@ from typing import Generic
 import numpy as np
 
 from ...errors import warn
-from ...exact.bounds import proved, timed_in_words
-from ...exact.deadline import deadline_after
-from ...exact.orchard import fewest_leaves
-from ...exact.waits import independent_parts, waits_of
+from ...exact.deadline import deadline_after, proved, timed_in_words
+from ...exact.orchard import fewest_leaves, independent_parts, waits_of
 from ...extras import require
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of

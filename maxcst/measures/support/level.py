@@ -8,9 +8,8 @@ from typing import Generic
 import numpy as np
 
 from ...errors import warn
-from ...exact.bounds import in_words, proved
 from ...exact.checks import check_claim, level_of_support_network
-from ...exact.deadline import deadline_after
+from ...exact.deadline import deadline_after, in_words, proved
 from ...exact.level import least_level_arcs
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of

@@ -12,9 +12,8 @@ from typing import Any, Generic
 import numpy as np
 
 from ...errors import MissingExtraError, UnsettledError, warn
-from ...exact.bounds import in_words, proved
 from ...exact.checks import check_claim, compared_trees
-from ...exact.deadline import collector_paused, deadline_after
+from ...exact.deadline import collector_paused, deadline_after, in_words, proved
 from ...exact.trees.display import display
 from ...exact.trees.nearest import nearest
 from ...flow.engines import eta_of

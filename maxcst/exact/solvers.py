@@ -1,16 +1,27 @@
-"""The one wrapper of python-sat. It searches in a thread, so that the caller's can answer signals and the clock."""
+"""The outside solvers, HiGHS and python-sat, each held to a time limit and open to Ctrl-C."""
 
 from __future__ import annotations
 
 import copy
+import math
+import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
-from ..errors import UnsettledError
+import numpy as np
+
+from ..errors import MaxcstError, UnsettledError
 from ..extras import require
+from ..network.arrays import Mask
 from .deadline import check_time, has_passed
+
+ROUNDING = 1e-6
+_SETTINGS = {"output_flag": False, "mip_rel_gap": 0.0}
 
 Result = TypeVar("Result")
 TRUE = 1
@@ -18,6 +29,68 @@ MOST_CLAUSES = 5_000_000  # These take about a gigabyte.
 SOLVER = "glucose4"  # CaDiCaL cannot be interrupted.
 _CHECKED_EVERY = 10_000
 _POLL_SECONDS = 0.02
+
+
+class Program:
+    """A program that takes as many as it can of its first `counted` variables. `purpose` names it in errors."""
+
+    def __init__(self, variables: int, counted: int, purpose: str) -> None:
+        self._highspy = require("highspy", purpose)
+        self._highs: Any = self._highspy.Highs()
+        self._variables = variables
+        self._counted = counted
+        self._purpose = purpose
+        for setting, value in _SETTINGS.items():
+            self._highs.setOptionValue(setting, value)
+        every = np.arange(variables, dtype=np.int32)
+        self._highs.addVars(variables, np.zeros(variables), np.ones(variables))
+        self._highs.changeColsCost(counted, every[:counted], np.full(counted, -1.0))
+        self._highs.changeColsIntegrality(variables, every, np.ones(variables, np.uint8))
+        raised: list[BaseException] = []
+        self._raised = raised
+        # Signal handlers get their turn whenever Python runs in this callback.
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(raised)))
+
+    def allow(self, most: int, added: Sequence[int], subtracted: Sequence[int] = (), weight: int = 1) -> None:
+        """Demand that `weight` times the sum of some variables, less the sum of some others, is at most `most`."""
+        factors = np.array([weight] * len(added) + [-1] * len(subtracted), np.float64)
+        self._highs.addRow(-math.inf, most, len(factors), np.array([*added, *subtracted], np.int32), factors)
+
+    def solve(self, deadline: float) -> tuple[int, Mask]:
+        """An upper bound on how many can be taken, and the best choice that was found, which may be of nothing."""
+        self._highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
+        with _defer_signals(self._raised):
+            self._highs.run()
+        status = self._highs.getModelStatus()
+        known = self._highspy.HighsModelStatus
+        solution = self._highs.getSolution()
+        if status not in (known.kOptimal, known.kTimeLimit):
+            failure = MemoryError if status == known.kMemoryLimit else MaxcstError
+            raise failure(f"HiGHS gave up on {self._purpose}: {self._highs.modelStatusToString(status)}")
+        info = self._highs.getInfo()
+        is_bounded = info.valid and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
+        most = math.floor(ROUNDING - info.mip_dual_bound) if is_bounded else self._counted
+        return most, np.array(solution.col_value) > 0.5 if solution.value_valid else np.zeros(self._variables, np.bool_)
+
+
+@contextmanager
+def _defer_signals(raised: list[BaseException]) -> Iterator[None]:
+    """A solver may swallow an exception in its callback, so what a signal's handler raises waits in a list."""
+
+    def deferring(handler: Callable[..., object], *arguments: object) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            raised.append(error)
+
+    with ExitStack() as restoring:
+        for number in signal.valid_signals() if threading.current_thread() is threading.main_thread() else ():
+            if callable(handler := signal.getsignal(number)):
+                restoring.callback(signal.signal, number, handler)
+                signal.signal(number, partial(deferring, handler))
+        yield
+    if raised:
+        raise raised[0]
 
 
 class Formula:
@@ -111,6 +184,7 @@ def _search(solver: Any, wishes: Sequence[int]) -> Solution | None:
 
 
 def _interruptibly(search: Callable[[], Result], interrupt: Callable[[], None], deadline: float) -> Result:
+    """Search in a thread, so that the caller's can answer signals and the clock."""
     results: list[Result] = []
     errors: list[BaseException] = []
     is_over = threading.Event()

@@ -1,1 +1,0 @@
-"""The maximum covering subtree of a graph whose edges have no direction."""
