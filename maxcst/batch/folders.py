@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import FileError, MaxcstError
+from ..formats.graphs.treemix import companion
 from ..formats.limits import DEFAULT_LIMITS
 from ..formats.text.source import opened
-from ..formats.tools.treemix import companion
 from .files import STANDARD_INPUT, Input
 
 _NOT_A_NETWORK = re.compile(

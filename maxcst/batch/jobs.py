@@ -12,13 +12,13 @@ from typing import Any, Generic, NamedTuple, TypeAlias, cast
 from ..errors import ArgumentError, ParseError, VerificationError, collected_warnings, shown
 from ..flow.engines import Engine
 from ..formats.draft import Entries, Entry, Parsed
+from ..formats.graphs.tree_sequence import tree_sequences
 from ..formats.limits import Limits
+from ..formats.newick.files import BURN_IN_ADVICE
 from ..formats.newick.parser import fits_a_stack
-from ..formats.newick.reports import BURN_IN_ADVICE
 from ..formats.reading import flaw_notes, parse_entry, scan
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
-from ..formats.tools.tree_sequence import tree_sequences
 from ..jit import CHARACTERS_AN_ARC
 from ..measures.genome import Spacing, checked_time, solved, taxa_of, windows_of
 from ..measures.rooting import reroot, root_changes_eta

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..flow.encoding import flow_network
-from ..formats.graphs.graphviz import quoted_label
+from ..formats.graphs.dot import quoted_label
 from ..network import columns_of
 from ..subtree import CoveringSubtree
 from .scene import (

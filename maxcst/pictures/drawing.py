@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, shown, warn
 from ..extras import is_installed, require
-from ..formats.graphs.graphviz import render
+from ..formats.graphs.dot import render
 from ..formats.writing import check_output_path, replacing
 from ..measures.coverage import Coverage
 from ..network import V

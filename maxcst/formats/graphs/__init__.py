@@ -1,1 +1,1 @@
-"""The general graph formats, DOT and GraphML."""
+"""The formats that list a graph's vertices and arcs, each in a syntax of its own."""

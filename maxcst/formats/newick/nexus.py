@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from ...errors import NoNetworkError, ParseError
-from ..draft import Entries, Entry
+from ...errors import NoNetworkError, ParseError, shown
+from ...network.validation import UNDIRECTED
+from ..draft import Draft, Entries, Entry
+from ..limits import Limits
 from ..text.source import Source
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, skip, statements, unquoted
-from . import network_block
 from .files import BEFORE_NETWORK, is_cut_off
 from .parser import newick_entry
 
@@ -30,8 +31,10 @@ _BEFORE_TREE = re.compile(
 )
 _TRANSLATE_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|,|[^\s,\[]++)")
 _LINK = re.compile(rf"\btaxa\s*=\s*({QUOTED}|\S+)", re.IGNORECASE)
+_ITEM_TOKEN = re.compile(rf"{COMMENT}|(,)|(?:(\w++)\s*+=\s*+)?({QUOTED}|[^\s,\[]++)")
+_ROOTLESS = f"a NETWORK block, such as a splits graph, has no root; {UNDIRECTED}"
 _UNREAD_BLOCKS = {
-    "network": network_block.REFUSAL,
+    "network": _ROOTLESS,
     "reticulate": "a RETICULATE block (SplitsTree4) is not read; export the network as extended Newick",
     "splits": "a SPLITS block only implies a splits graph, which has no root; save the file with a NETWORK block, "
     "for `maxcst solve --undirected`",
@@ -66,7 +69,7 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         elif keyword == "begin":
             taxa = numbered.get("", {})
             title = ""
-            if block in _UNREAD_BLOCKS and not (unread and unread.cause == network_block.REFUSAL):
+            if block in _UNREAD_BLOCKS and not (unread and unread.cause == _ROOTLESS):
                 unread = command.error(_UNREAD_BLOCKS[block])
             is_for_phylonet |= block == "phylonet"
         elif block == "bacter" and keyword == "loci":
@@ -109,7 +112,7 @@ def _network_blocks(source: Source) -> Iterator[Entry]:
     if has_others:
         source.notes.append("only the NETWORK blocks are solved, and not the Newick in the file's other blocks")
     for begin, commands in blocks:
-        yield Entry(partial(network_block.parse, begin, commands), sum(len(each.text) for _, each in commands))
+        yield Entry(partial(_parse_network_block, begin, commands), sum(len(each.text) for _, each in commands))
 
 
 def _commands(source: Source) -> Iterator[tuple[str, str, Statement | WholeLines]]:
@@ -193,3 +196,73 @@ def _entry(command: Statement, taxa: dict[str, str], sites: int) -> Entry | Pars
     if "(" not in network.text:
         return network.error("no Newick follows this '='")
     return newick_entry(network, unquoted(assignment[1].strip()) or None, taxa=taxa, sites=sites)
+
+
+def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]], limits: Limits) -> Draft:
+    """Read the vertices, taxa and edges that SplitsTree, PhyloSketch and phangorn list in a NETWORK block.
+
+    Each command is given as its first word and the rest.
+    """
+    draft = Draft(limits)
+    draft.refusal = begin.error(_ROOTLESS)
+    draft.place = begin.line, None
+    draft.taxa = {}
+    drawn: dict[int, list[str]] = {}
+    promised: dict[str, str] = {}
+    # Vertices come first, so that a mention of one that is not listed can be refused.
+    for keyword, command in sorted(commands, key=lambda each: each[0] not in ("vertices", "nodes")):
+        for offset, words, values in _items(command):
+            if keyword == "title":
+                draft.name = " ".join(words)
+            elif keyword == "dimensions":
+                promised |= values
+            elif keyword in ("vertices", "nodes"):
+                if (key := values.get("id", words[0] if words else None)) is None or key in draft.keys:
+                    raise command.error("each vertex needs a number of its own", offset)
+                draft.relabel(key, None)
+                if label := values.get("label", "").strip():
+                    draft.taxa[draft.keys[key]] = [label]
+            elif keyword == "edges":
+                ends = [values[end] for end in ("sid", "tid") if end in values] or words[1:3]
+                _check_known(ends, 2, draft, command, offset)
+                draft.arc(ends[0], ends[1])
+            elif keyword in ("translate", "vlabels"):
+                _check_known(words[:1], 1, draft, command, offset)
+                if keyword == "translate":
+                    draft.taxa.setdefault(draft.keys[words[0]], []).extend(words[1:])
+                else:
+                    drawn[draft.keys[words[0]]] = words[1:2]
+    for key, found in (("nvertices", draft.keys), ("nnodes", draft.keys), ("nedges", draft.tails)):
+        if promised.get(key, str(len(found))) != str(len(found)):
+            raise begin.error(f"the NETWORK block has {key}={promised[key]}, but lists {len(found):,}")
+    if not draft.keys:
+        raise begin.error("the NETWORK block lists no vertices")
+    draft.taxa = {vertex: taxa for vertex, taxa in (draft.taxa or drawn).items() if any(taxa)}
+    for vertex, taxa in draft.taxa.items():
+        draft.labels[vertex] = ",".join(taxa)
+    return draft
+
+
+def _check_known(keys: list[str], count: int, draft: Draft, command: Statement, offset: int) -> None:
+    if len(keys) < count:
+        raise command.error("this entry lacks the number of a vertex", offset)
+    if unknown := [key for key in keys if key not in draft.keys]:
+        raise command.error(f"the block's VERTICES do not include {shown(unknown[0])}", offset)
+
+
+def _items(command: Statement) -> Iterator[tuple[int, list[str], dict[str, str]]]:
+    """Yield where each of a command's entries starts, its bare words, and its values by their lower-case names."""
+    start = 0
+    words: list[str] = []
+    values: dict[str, str] = {}
+    for token in _ITEM_TOKEN.finditer(command.text + ","):
+        comma, name, word = token.groups()
+        start = start if words or values else token.start()
+        if name:
+            values.setdefault(name.lower(), unquoted(word))
+        elif word:
+            words.append(unquoted(word))
+        elif comma and (words or values):
+            yield start, words, values
+            words = []
+            values = {}

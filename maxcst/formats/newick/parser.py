@@ -1,4 +1,4 @@
-"""Parsing one Newick statement into a draft of its network."""
+"""Parsing one Newick statement into a draft of its network, with the numbers that follow from its comments."""
 
 from __future__ import annotations
 
@@ -14,16 +14,19 @@ import numpy as np
 
 from ...network import network_of
 from ...network.validation import UNDIRECTED
-from ..draft import Draft, Entry, NewickText, Parsed
+from ..draft import Draft, Entry, NewickText, Parsed, arc_value
 from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.statements import Statement
-from .evidence import add_probabilities, add_supports
 from .reticulations import full_tag, reticulations
 from .syntax import WrittenTree, written_tree
 
 _UNROOTED = re.compile(r"[^(]*?\[\s*&\s*U\s*\]", re.IGNORECASE)
 _WORTH_SCANNING = 1000  # Characters. The compiled reader has a higher cost for each network.
+# A conversion may replace most of a short alignment, and is still no part of the clonal frame.
+LARGEST_CONVERSION = 0.49
+_REGION = re.compile(r"(?<![\w.])region=\{\s*(\d{1,18})\s*,\s*(\d{1,18})\s*\}", re.IGNORECASE)
+_RELATIVE_SIZE = re.compile(r"(?<![\w.])relSize=([^\],]*)", re.IGNORECASE)
 
 
 def newick_entry(
@@ -93,8 +96,8 @@ def _parse(
     inner = set(tree.parents[1:])
     groups = reticulations(tree, inner, draft.notes)
     _check_leaves_are_named(tree, inner)
-    add_probabilities(tree, groups, sites)
-    add_supports(tree, groups)
+    _add_probabilities(tree, groups, sites)
+    _add_supports(tree, groups)
     _merge(tree, inner, groups, draft)
     limits.check("max_vertices", len(draft.labels), "vertices", statement.line)
     limits.check("max_arcs", len(draft.tails), "arcs", statement.line)
@@ -171,3 +174,40 @@ def _ages_to_lengths(draft: Draft, root_age: float) -> None:
     ages[0] = root_age
     arcs = zip(draft.tails, draft.heads, strict=True)
     draft.values["length"] = array("d", [round(ages[tail] - ages.get(head, 0.0), 15) for tail, head in arcs])
+
+
+def _add_probabilities(tree: WrittenTree, groups: list[list[int]], sites: int) -> None:
+    """Where a reticulation has no probabilities, each parent gets its share of what is inherited."""
+    for group in groups if tree.segments or tree.conversions else ():
+        if all(tree.probabilities.get(each) is None for each in group):
+            tree.probabilities.update(zip(group, _shares(tree, group, sites), strict=False))
+
+
+def _shares(tree: WrittenTree, group: list[int], sites: int) -> list[float]:
+    converted = [each for each in group if each in tree.conversions]
+    if len(group) == 2 and len(converted) == 1:
+        share = min(_converted_share(tree.conversions[converted[0]], sites), LARGEST_CONVERSION)
+        return [share if each in converted else round(1 - share, 15) for each in group]
+    counts = [tree.segments.get(each, -1) for each in group]
+    total = sum(counts)
+    return [count / total for count in counts] if min(counts) >= 0 and total else []
+
+
+def _converted_share(comments: str, sites: int) -> float:
+    """Return a conversion's share of all the loci's sites if the file counts them, or else of its own locus."""
+    if sites and (region := _REGION.search(comments)):
+        return (abs(int(region[2]) - int(region[1])) + 1) / sites
+    size = arc_value("support", found[1]) if (found := _RELATIVE_SIZE.search(comments)) else None
+    return LARGEST_CONVERSION if size is None or size < 0 else size
+
+
+def _add_supports(tree: WrittenTree, groups: list[list[int]]) -> None:
+    """A vertex's posterior is the support of each arc into it that has no number of its own."""
+    posteriors = tree.posteriors
+    for group in groups if posteriors else ():
+        if given := [posteriors[each] for each in group if each in posteriors]:
+            for occurrence in group:
+                posteriors.setdefault(occurrence, given[0])
+    for occurrence, posterior in posteriors.items():
+        if tree.supports.get(occurrence) is None:
+            tree.supports[occurrence] = posterior

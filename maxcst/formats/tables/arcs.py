@@ -1,9 +1,10 @@
-"""Reading a table whose rows are arcs, the edges of a tree sequence, or the individuals of a pedigree."""
+"""Reading and writing a table of arcs. Its rows may also be a pedigree's individuals, or a tree sequence's edges."""
 
 from __future__ import annotations
 
 import io
 import re
+from array import array
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -11,18 +12,27 @@ from itertools import chain, islice
 import numpy as np
 
 from ...errors import NetworkError, NoNetworkError, ParseError, shown
-from ...network import network_of
-from ...network.genealogy import Genealogy
+from ...network import Columns, V, network_of
+from ...network.arrays import occurs
+from ...network.attributes import ATTRIBUTES
+from ...network.genealogy import SAMPLE, Edges, Genealogy
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entries, Entry, Parsed, arc_value, whole_file
 from ..limits import DEFAULT_LIMITS, Limits
 from ..text.source import HEAD_LINES, Source
-from ..text.spelling import exact_name
-from .columns import ArcColumns, PedigreeColumns
-from .edges import EdgeRows
-from .evidence import doubt_of_numbers, require_evidence
-from .rows import Row, is_comment, rows_of
-from .shape import TableShape, judged
+from ..text.spelling import exact_name, spellings
+from .rows import Row, as_number, is_comment, rows_of
+from .shape import (
+    EXACT_HEADINGS,
+    NO_PARENT,
+    ArcColumns,
+    PedigreeColumns,
+    TableShape,
+    doubt_of_numbers,
+    is_edge,
+    judged,
+    require_evidence,
+)
 
 _IS_PLAINLY_EXTRA = re.compile(r"\{.*|[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?|").fullmatch
 _IS_VALUE = re.compile(r"\{.*|[-+\d.,eE]*|NA", re.IGNORECASE).fullmatch
@@ -32,7 +42,10 @@ _IS_SHORTENED = re.compile(
 ).match
 _WEIGHT_MEANS = {"edge": "length", "normal": "length", "admix": "probability"}
 _MOST_MISFITS = 1000
-_NO_PARENT = {"", "0", "0.0", "-1", "-9", "-", ".", "*", "?", "na", "<na>", "nan", "none", "null", "unknown"}
+_UNKNOWN_PARENT = {"", "0", "0.0", "-1", "-9", "-", ".", "*", "?", "na", "<na>", "nan", "none", "null", "unknown"}
+_SPARE_IDS = 1 << 20  # A genealogy has arrays as long as the greatest id, so ids must not far outrun the rows.
+# What a spreadsheet would run as a formula, a reader take for a remark, or detection take for another format.
+_UNSAFE = re.compile(r"^[-=+@#%/*\[]|[(;<{]")
 
 
 class _Table(Draft):
@@ -130,7 +143,7 @@ def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidenc
         _add_individuals(draft, rows, shape.columns)
     else:
         if shape.columns.span:
-            edges = EdgeRows(shape.columns, shape.has_header)
+            edges = _EdgeRows(shape.columns, shape.has_header)
             rows = filter(None, map(edges.as_arc, rows))
         _add_arcs(draft, rows, first, shape, shape.columns, needs_evidence and not shape.is_evident)
     for row in shape.titles:
@@ -249,8 +262,90 @@ def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns
         for parent in parents:
             if parent not in listed and parent.removesuffix(".0") in listed:
                 parent = parent.removesuffix(".0")  # pandas writes whole numbers so, in a column with gaps.
-            if parent in listed or parent.lower() not in _NO_PARENT:
+            if parent in listed or parent.lower() not in _UNKNOWN_PARENT:
                 draft.arc(key(family, parent), key(family, individual), line)
     draft.must_join_roots = True
     if (founders := len(draft.labels) - len(set(draft.heads))) > 1:
         draft.notes.append(f"the pedigree's {founders:,} founders are joined under one added vertex, 'root'")
+
+
+class _EdgeRows:
+    """Turns edges into arcs, and keeps their spans."""
+
+    def __init__(self, columns: ArcColumns, has_header: bool) -> None:
+        assert columns.span
+        self._columns = columns
+        self._span = columns.span
+        self._has_header = has_header
+        self._seen: set[tuple[str, str]] = set()
+        self._numbers = array("d")  # Four for each row.
+        self._are_all_edges = True
+
+    def as_arc(self, row: Row) -> Row | None:
+        """The row with its nodes spelt plainly, or None if an earlier one had the same parent and child."""
+        ends = self._columns[:2]
+        numbers = [as_number(row.cell(place)) for place in (*self._span, *ends)]
+        if not is_edge(*numbers):
+            if not self._has_header:
+                cause = "the rows above are a tree sequence's edges (left, right, parent, child), and this one is not"
+                raise ParseError(cause, row.line)
+            self._are_all_edges = False
+        self._numbers.extend(numbers)
+        parent, child = (_node(row, place, number) for place, number in zip(ends, numbers[2:], strict=True))
+        if (parent, child) in self._seen:
+            return None
+        self._seen.add((parent, child))
+        names = dict(zip(ends, (parent, child), strict=True))
+        return row._replace(cells=[names.get(place, cell) for place, cell in enumerate(row.cells)])
+
+    def finish(self, draft: Draft) -> Genealogy | None:
+        """Join the roots, and return the genealogy if one can hold the table. Its samples are the leaves."""
+        draft.must_join_roots = True
+        if (roots := len(draft.labels) - len(set(draft.heads))) > 1:
+            draft.notes.append(
+                f"no one node is ancestral to the whole genome: {roots:,} nodes have no parent in the table of edges, "
+                "and are joined under one added vertex, 'root'"
+            )
+        table = np.frombuffer(self._numbers).reshape(-1, 4)
+        if not self._are_all_edges or draft.values or table[:, 2:].max() > 2 * len(table) + _SPARE_IDS:
+            return None
+        table = table[np.lexsort((table[:, 3], table[:, 2]))]
+        parents, children = table[:, 2:].T.astype(np.int64)
+        is_arc = parents != NO_PARENT
+        edges = Edges(table[is_arc, 0], table[is_arc, 1], parents[is_arc], children[is_arc], table[:, 1].max())
+        nodes = int(table[:, 2:].max()) + 1
+        is_leaf = occurs(children, nodes) & ~occurs(parents[is_arc], nodes)
+        return Genealogy.of_edges(edges, np.full(nodes, np.nan), (SAMPLE * is_leaf).astype(np.uint32))
+
+
+def _node(row: Row, place: int, number: float) -> str:
+    """Read a node id, which SINGER writes as a float.
+
+    A comma could be a decimal mark or a list, so is not guessed at.
+    """
+    cell = row.cell(place)
+    if re.fullmatch(r"[-\d]+(?:,\d+)+", cell) and not re.fullmatch(r"-?\d+,00+", cell):
+        cause = f"a tree sequence's edge has one parent and one child, each a whole number, and not {shown(cell)}"
+        raise ParseError(cause, row.line, row.column(place))
+    if number == NO_PARENT or cell == "NA":
+        return ""
+    return str(int(number)) if number.is_integer() and not cell.isdigit() else cell
+
+
+def table_text(network: Columns[V], separator: str) -> str:
+    """Return a table with a header and one arc a row. A lone vertex is a row with no parent."""
+    texts, exact = spellings(network.names.every, _UNSAFE)
+    tails, heads = network.topology.tails.tolist(), network.topology.heads.tolist() or [0]
+    columns: dict[str, list[str | None]] = {
+        "parent": [texts[tail] for tail in tails] or [None],
+        "child": [texts[head] for head in heads],
+        **{name: [None if each is None else repr(each) for each in network.arcs.listed(name)] for name in ATTRIBUTES},
+        EXACT_HEADINGS[0]: list(map(exact.get, tails)),
+        EXACT_HEADINGS[1]: list(map(exact.get, heads)),
+    }
+    kept = [[heading, *cells] for heading, cells in columns.items() if any(cells) or heading == "parent"]
+    return "".join(separator.join(map(_quote_cell, row)) + "\n" for row in zip(*kept, strict=True))
+
+
+def _quote_cell(text: str | None) -> str:
+    return '"' + text.replace('"', '""') + '"' if text and re.search(r'[\s,"]', text) else text or ""

@@ -17,10 +17,8 @@ from ...network.validation import validated
 from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.spans import LONGEST_TEXT, MINUS, NEWLINE, START, STOP, Bytes, Spans, count_of, end_of_number
-from .columns import ArcColumns
-from .evidence import doubt_of_numbers, links_up
 from .rows import Row
-from .shape import TableShape
+from .shape import ArcColumns, TableShape, doubt_of_numbers, links_up
 
 ODD = -1
 # What a column holds. From NUMBER up, it is the place among the attributes too.

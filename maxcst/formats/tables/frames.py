@@ -17,9 +17,8 @@ from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS
 from ..text.spelling import unicode_twins
 from .arcs import add_rows
-from .columns import ENDS, ArcColumns, PedigreeColumns, named_columns, numbered_columns
 from .rows import Row
-from .shape import TableShape
+from .shape import ENDS, ArcColumns, PedigreeColumns, TableShape, named_columns, numbered_columns
 
 FRAMES = {("pandas", "DataFrame"), ("polars", "DataFrame")}
 

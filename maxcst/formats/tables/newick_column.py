@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from ...errors import ParseError
 from ..draft import Entry
+from ..newick.files import is_report
 from ..newick.parser import newick_entry
-from ..newick.reports import is_report
 from ..text.source import Source
 from ..text.statements import COMMENT, Statement
 from .rows import guess_separator, is_comment, split_row

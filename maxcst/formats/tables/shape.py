@@ -1,21 +1,119 @@
-"""A table's titles, separator and header, judged together from its first lines."""
+"""Judging what a table holds: its titles, separator, header and columns, from its first lines.
+
+Any two words on a line could be an arc, so rows that no header explains must link up.
+"""
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from ...errors import NoNetworkError, ParseError
-from .columns import ArcColumns, PedigreeColumns, named_columns, numbered_columns
-from .edges import bare_edge_columns
-from .rows import WHITESPACE, Row, guess_separator, is_comment, rows_of, split_row
+import numpy as np
 
+from ...errors import NoNetworkError, ParseError, shown
+from ...network.arrays import Ints, occurs
+from ...network.attributes import attribute_places, plain_word
+from ..draft import Draft
+from ..text.spelling import EXACT_KEY
+from .rows import WHITESPACE, Row, as_number, guess_separator, is_comment, rows_of, split_row
+
+EXACT_HEADINGS = (f"{EXACT_KEY}_of_parent", f"{EXACT_KEY}_of_child")
+ENDS = (("parent", "child"), ("from", "to"), ("source", "target"), ("tail", "head"), ("ancestor", "descendant"))
+_PARENTS = (
+    ("father", "mother"),
+    ("sire", "dam"),
+    ("dad", "mom"),
+    ("pat", "mat"),
+    ("paternal", "maternal"),
+    ("parent0", "parent1"),
+    ("parent1", "parent2"),
+)
+_INDIVIDUAL = ("ind", "individual", "iid", "child", "offspring", "progeny", "animal", "id", "sample", "name")
+_FAMILY = ("fid", "fam", "family", "ped", "pedigree")
 MOST_TITLES = 5
 DEEPEST_HEADER = 20
+NO_PARENT = -1  # In a tree sequence's edges.
 _WORD = re.compile(r'[^\s,;"]+')
 _IS_ROW_NUMBER = re.compile(r"\d+:?|\[\d+,\]").fullmatch
 _IS_TYPE = re.compile(r"<\w+>|\*").fullmatch  # A printed tibble has these below its header.
+FEW_ROWS = 4
+_IS_CODE = re.compile(r"#?[^\W\d]{0,2}_?\d+|[^\W\d]|root|anc\w*|mrca", re.IGNORECASE).fullmatch
+_IS_LOGGED = re.compile(r"\W*(?:info|warn|warning|error|debug|note)\W*|[\d:./T -]{8,}Z?|.*:", re.IGNORECASE).fullmatch
+_IS_NAME = re.compile(r"[A-Z][\w.-]*|[a-z]+_\w+|[a-z]{1,2}\d*").fullmatch  # Unlike the second word of a sentence.
+_IS_MEASURED = re.compile(r"-\d+|[-+]?\d*\.\d+(?:e[-+]?\d+)?", re.IGNORECASE).fullmatch
+
+
+class ArcColumns(NamedTuple):
+    """The place of each column in a table that has one arc a row."""
+
+    parent: int = 0
+    child: int = 1
+    values: tuple[tuple[str, int], ...] = ()  # Each attribute and its place.
+    kind: int | None = None  # ADMIXTOOLS keeps both numbers in `weight`, and says here which one it is.
+    weight: int | None = None
+    exact_names: tuple[int | None, int | None] = (None, None)
+    span: tuple[int, int] | None = None  # Left and right, which make the row an edge of a tree sequence.
+
+    @property
+    def needed(self) -> int:
+        """How many cells a row must have."""
+        return max(self.parent, self.child) + 1
+
+
+class PedigreeColumns(NamedTuple):
+    """The place of each column in a table that has one individual a row."""
+
+    individual: int
+    father: int
+    mother: int
+    family: int | None = None
+
+    @property
+    def needed(self) -> int:
+        """How many cells a row must have."""
+        return self.individual + 1
+
+
+def named_columns(headings: Sequence[str]) -> ArcColumns | PedigreeColumns | None:
+    """Return the columns that the headings name, or None unless they name an arc's ends or an individual's parents."""
+    places: dict[str, int] = {}
+    for place, heading in enumerate(headings):
+        word = plain_word(heading)
+        places.setdefault(word, place)
+        places.setdefault(re.sub(r"(?<=.)(?:node|vertex)?(?:id|name)?$", "", word, count=1), place)
+
+    def pair(options: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
+        return next(((places[one], places[other]) for one, other in options if {one, other} <= places.keys()), None)
+
+    def first(options: Sequence[str]) -> int | None:
+        return next((places[word] for word in options if word in places), None)
+
+    if ends := pair(ENDS):
+        exact = [headings.index(word) if word in headings else None for word in EXACT_HEADINGS]
+        values = tuple(attribute_places(tuple(headings)).items())
+        span = pair([("left", "right")])
+        return ArcColumns(*ends, values, places.get("type"), places.get("weight"), (exact[0], exact[1]), span)
+    if parents := pair(_PARENTS):
+        family = first(_FAMILY)
+        others = (place for place, heading in enumerate(headings) if heading and place not in (*parents, family))
+        individual = first(_INDIVIDUAL)
+        if (individual := next(others, None) if individual is None else individual) is not None:
+            return PedigreeColumns(individual, *parents, family)
+    return None
+
+
+def numbered_columns(headings: Sequence[str]) -> ArcColumns | None:
+    """The columns under headings that only count: pandas' 0, 1, ... or R's V1, V2, ... and the like."""
+    has_index = bool(headings) and (not headings[0] or headings[0].lower().startswith("unnamed"))
+    counted = [heading.strip().upper() for heading in headings[has_index:]]
+    for template, first in (("{}", 0), ("V{}", 1), ("X{}", 1), ("[,{}]", 1)):
+        if len(counted) > 1 and counted == [template.format(first + at) for at in range(len(counted))]:
+            return ArcColumns(int(has_index), has_index + 1)
+    return None
 
 
 class TableShape(NamedTuple):
@@ -111,7 +209,7 @@ def _counting_header(headings: list[str], below: list[Row], is_whole: bool) -> A
         has_like_names = any(name.startswith(prefix) and name[len(prefix) :].isdigit() for name in names)
         if not names.isdisjoint(headings[:2]) or (has_like_names and not is_whole):
             return None
-    return columns and (bare_edge_columns(below) or columns)
+    return columns and (_bare_edge_columns(below) or columns)
 
 
 def _has_like_rows(above: list[Row], row: Row) -> bool:
@@ -139,12 +237,37 @@ def _bare(rows: list[Row], start: int) -> TableShape:
     names = {cell for row in rows[count:] for cell in row.cells[:2]}
     if not all(names.isdisjoint(row.cells[:2]) or row.text.strip().isdigit() for row in rows[:count]):
         count = 0
-    evident = bare_edge_columns(rows[count:]) or _bare_pedigree(rows[count:], width)
+    evident = _bare_edge_columns(rows[count:]) or _bare_pedigree(rows[count:], width)
     skipped = rows[count - 1].line if count else 0
     typical = next((row for row in rows if len(row.cells) == width), None)
     columns = evident or ArcColumns()
     titles = tuple(rows[:count])
     return TableShape(rows[0].separator, columns, width, skipped, False, bool(evident), titles, typical)
+
+
+def _bare_edge_columns(rows: list[Row]) -> ArcColumns | None:
+    """Where unnamed columns hold edges, perhaps after the rows' numbers; None unless the rows show that they do."""
+    for first in (0, 1):
+        if _are_edges([[as_number(row.cell(first + at)) for at in range(4)] for row in rows]):
+            return ArcColumns(first + 2, first + 3, span=(first, first + 1))
+    return None
+
+
+def _are_edges(rows: list[list[float]]) -> bool:
+    """Whether the rows look like edges: no child has two parents at one position, and many rows share a span."""
+    if not all(is_edge(*row) for row in rows):
+        return False
+    by_child = sorted((child, left, right) for left, right, _, child in rows)
+    if any(one[0] == other[0] and one[2] > other[1] for one, other in pairwise(by_child)):
+        return False
+    uses = Counter((left, right) for left, right, _, _ in rows)
+    return 4 * sum(count for count in uses.values() if count > 1) > len(rows)
+
+
+def is_edge(left: float, right: float, parent: float, child: float) -> bool:
+    """Whether four numbers can be an edge of a tree sequence."""
+    are_nodes = parent.is_integer() and child.is_integer() and parent >= NO_PARENT and child >= 0
+    return 0 <= left < right < math.inf and are_nodes and parent != child
 
 
 def _bare_pedigree(rows: list[Row], width: int) -> PedigreeColumns | None:
@@ -173,3 +296,77 @@ def _refuse_matrix(rows: list[Row], is_whole: bool) -> None:
                 advice = "if it shows which vertices are neighbours, list the edges for `maxcst solve --undirected`"
                 raise ParseError(f"this is a symmetric matrix, which has no directions; {advice}", rows[0].line)
             raise ParseError("this is an adjacency matrix; write it as a table with one arc a row", rows[0].line)
+
+
+def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: bool) -> None:
+    """Raise unless the rows link up as the arcs of a network do.
+
+    `misfits` counts the rows that are no arcs, and `has_words_beside` says that further columns hold text.
+    """
+    refusal = NoNetworkError(
+        f"no network is recognised in text that starts {shown(first.text.strip())}; if it is a table of arcs, "
+        "head its columns parent and child, or give --input-format table",
+        first.line,
+    )
+    aside = int(draft.first_arc_is_apart())  # It may be a header in words that we do not know.
+    parents, children = set(draft.tails[aside:]), set(draft.heads[aside:])
+    linked = len(parents & children)
+    if misfits > len(draft.tails) or not parents:
+        raise refusal
+    if has_words_beside and 4 * len(set(zip(draft.tails, draft.heads, strict=True))) < 3 * len(draft.tails):
+        raise refusal  # The rows differ in other columns, so those are what the table is about.
+    if links_up(len(parents), linked):
+        return
+    names = list(draft.keys)
+    if has_words_beside or any(_IS_MEASURED(names[child]) for child in children):
+        raise refusal
+    if len(parents) == 1:
+        if not _is_star(names[min(parents)], [names[child] for child in children], first.separator):
+            raise refusal
+    elif not all(_IS_CODE(names[vertex]) for vertex in parents | children):
+        if not linked:
+            raise refusal
+        draft.unless_joined = refusal
+    elif len(draft.tails) > FEW_ROWS:
+        draft.unless_joined = refusal
+
+
+def doubt_of_numbers(
+    first: Row, needed: int, tails: Ints, heads: Ints, names: Callable[[], list[str]]
+) -> NoNetworkError | None:
+    """Why a table of numbers that has more than the `needed` columns holds no arcs, if it does not.
+
+    Counts and positions link up by chance. Stretches of a genome even make a network, which ends in one leaf.
+    """
+    beside = first.cells[needed:]
+    if not beside or beside[0].startswith("{") or np.isnan(as_number(first.cell(needed - 1))) or len(tails) < 2:
+        return None
+    numbers = np.array([as_number(name) for name in names()])
+    if np.isnan(numbers).any():
+        return None
+    size = len(numbers)
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(tails * size + heads)))
+    are_spans = (numbers[tails] < numbers[heads]).all() and occurs(tails, size).sum() == size - 1
+    is_numbered_network = numbers.max() <= size <= distinct == len(tails)  # Vertices are counted, and paths meet.
+    is_repetitive = len(tails) > FEW_ROWS and 4 * distinct < 3 * len(tails)
+    if (numbers == np.floor(numbers)).all() and not is_repetitive and (is_numbered_network or not are_spans):
+        return None
+    return NoNetworkError(
+        f"no network is recognised in a table of numbers that starts {shown(first.text.strip())}, as nothing shows "
+        "that its first columns are parent and child; if it holds arcs, head their columns parent and child, and "
+        "if they are a tree sequence's edges, head two more left and right",
+        first.line,
+    )
+
+
+def links_up(parents: int, linked: int) -> bool:
+    """Whether enough of the parents are children too."""
+    return 3 * linked >= parents > 0
+
+
+def _is_star(parent: str, children: list[str], separator: str) -> bool:
+    """Whether the rows are one parent over its leaves, unlike "Iteration 1, Iteration 2" or "Job finished"."""
+    if _IS_LOGGED(parent):
+        return False
+    is_list = separator != WHITESPACE and len(children) > 1 and not all(map(str.isdigit, children))
+    return is_list or bool(_IS_CODE(parent)) or (len(children) > 1 and all(map(_IS_NAME, children)))

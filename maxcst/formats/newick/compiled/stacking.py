@@ -23,8 +23,7 @@ from ...text.spans import EACH_BYTE, MIXER, NINE, START, STOP, ZERO, Bytes, Span
 from ...text.spelling import distinct_names
 from ..reticulations import full_tag
 from ..supports import fill_from_labels, support_labels
-from .labels import translated
-from .reader import shares_of, supports_of
+from .reader import shares_of, supports_of, translated
 from .scanner import CARRIED, COMMA, LABEL, LENGTH, OPEN, PARENT, POSTERIOR, SEGMENTS, SHARE, SUPPORT, TAG, scan
 
 # What is noted of each network, as bits.
