@@ -57,7 +57,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Entry | ParseError]:
     """Yield an entry for each graph. Graphviz reads one at a time, so their bounds are found here."""
-    text = source.text()
+    text = "".join(source.lines())
     depth = start = 0
     line = 1
     for token in _TOKEN.finditer(text):
@@ -93,7 +93,7 @@ def _parse(text: str, first_line: int, limits: Limits) -> Draft:
         said = "".join(messages)
         if "badly delimited" in said:  # Graphviz would split the name 1a into two vertices.
             raise _syntax_error(said + "; put the name in quotes", text, first_line)
-        if "Error" in said:  # It gives the part that it read, as if that were all.
+        if "Error" in said:  # Graphviz gives the part that it read, as if that were all.
             advice = "; split the longest statement into shorter ones" if "exhausted" in said else ""
             raise _syntax_error(said + advice, text, first_line)
         is_directed = graph.is_directed()

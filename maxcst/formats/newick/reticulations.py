@@ -62,12 +62,8 @@ def _adopt_quoted_tags(tree: WrittenTree) -> None:
 
 def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]:
     same_tag = _partition(sorted(tree.tags), tree.tags.__getitem__)
-    tags = set(tree.tags.values())
-    if len({tag.upper().lstrip(ascii_uppercase) for tag in tags}) < len(tags):
-        same_tag = _joined_by_number(tree, inner, same_tag)
-    named = {(tag, label) for each, tag in tree.tags.items() if (label := tree.labels[each]) is not None}
-    if len(same_tag) == len(tags) and len(dict(named)) == len(named):  # No group has two names.
-        return same_tag
+    if len({tag.upper().lstrip(ascii_uppercase) for tag in tree.tags.values()}) < len(same_tag):
+        same_tag = _join_by_number(tree, inner, same_tag)
     groups = []
     for group in same_tag:
         names = [name for name in dict.fromkeys(map(tree.labels.__getitem__, group)) if name is not None]
@@ -80,7 +76,7 @@ def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]
     return groups
 
 
-def _joined_by_number(tree: WrittenTree, inner: set[int], same_tag: list[Group]) -> list[Group]:
+def _join_by_number(tree: WrittenTree, inner: set[int], same_tag: list[Group]) -> list[Group]:
     """Tags that share a number, as PhyloX's do, are one unless each is a whole reticulation."""
 
     def is_complete(group: Group) -> bool:

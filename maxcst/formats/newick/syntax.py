@@ -4,25 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import compress
-from operator import itemgetter
 
 from ...errors import ParseError, shown
 from ..draft import arc_value
-from ..text.source import has_plain_blanks
 from ..text.spelling import EXACT_KEY, exact_name
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, skip, unquoted
 
 # All that is said of one vertex, then the mark that ends it. Any other mark takes the rest, as an error.
 _TOKEN = re.compile(rf"({PADDING}(?:{QUOTED})?+(?:[^(),;\[\]]++|{COMMENT})*+)([(),]|.*)", re.DOTALL)
-# The marks before an ordinary vertex, then its label, tag, comment and colon fields. Anything else takes the rest.
-_ORDINARY = re.compile(
-    r"""(\)|,\(*+)([^\x00- (),:;\[\]#'"]++)?+(?:#([A-Za-z]*+[0-9]++)|)(?:(\[[^\]]*+\])|)"""
-    r"(?::([-+.0-9eE]*+)(?::([-+.0-9eE]*+)(?::([-+.0-9eE]*+)|)|)|)|.+",
-    re.DOTALL,
-)
 _PADDING = re.compile(PADDING)
 _COMMENT = re.compile(COMMENT)
 _QUOTED = re.compile(QUOTED)
@@ -41,7 +31,7 @@ _SEGMENTS = re.compile(r"(?<![\w.])(?:segments|loci|genes)=\{([^{}]*)\}", re.IGN
 _RANGE = re.compile(r"(\d{1,18})-(\d{1,18})").fullmatch
 _EXACT = re.compile(rf"{EXACT_KEY}=([^\],]*)")
 # A comment with none of these words says nothing, unless it lists what a tag's arc carries.
-_KEYS = ("gamma", "phi", "tau-parent", "support=", "posterior=", "conv=", EXACT_KEY)
+_HAS_KEY = re.compile(rf"gamma|phi|tau-parent|support=|posterior=|conv=|{EXACT_KEY}").search
 
 
 @dataclass
@@ -77,9 +67,6 @@ class WrittenTree:
 
 def written_tree(statement: Statement) -> WrittenTree:
     """Parse a statement into the tree that it spells, without recursion and in linear time."""
-    with suppress(ValueError, ParseError):
-        if tree := ordinary_tree(statement):
-            return tree
     parents, _, bodies = _nesting(statement)
     tree = WrittenTree(statement, parents, [None] * len(parents), [math.nan] * len(parents))
     for occurrence, body in enumerate(bodies):
@@ -91,61 +78,6 @@ def written_tree(statement: Statement) -> WrittenTree:
         except ParseError as error:
             raise tree.error(error.cause, occurrence) from None
     return tree
-
-
-def ordinary_tree(statement: Statement) -> WrittenTree | None:
-    """Read a statement a column at a time, if it has no quotes, blanks or odd tags. A bad number raises an error."""
-    text = "," + statement.text[skip(_PADDING, statement.text) :].rstrip()
-    if not text.startswith(",(") or not has_plain_blanks(text):
-        return None
-    parts = _ORDINARY.split(text)
-    stride = _ORDINARY.groups + 1
-    if parts[-stride] is None or not (nested := _preorder(parts[1::stride])):
-        return None
-    parents, places = nested
-    in_preorder = itemgetter(*places)
-    labels, tags, comments, spelt_lengths, supports, gammas = (parts[group::stride] for group in range(2, stride))
-    lengths = [float(each) if each else math.nan for each in in_preorder(spelt_lengths)]
-    if any(map(math.isinf, lengths)):
-        return None
-
-    def given(column: list[str]) -> dict[int, str]:
-        texts = in_preorder(column) if any(column) else ()
-        return dict(compress(enumerate(texts), texts))
-
-    tree = WrittenTree(statement, parents, list(in_preorder(labels)), lengths, tags=given(tags))
-    tree.supports = {at: arc_value("support", each) for at, each in given(supports).items()}
-    tree.probabilities = {at: arc_value("probability", each) for at, each in given(gammas).items()}
-    if "[" in text:
-        said = given(comments)
-        if text.count("[") > len(said):  # Some comments are nested.
-            return None
-        words = "".join(set(said.values()))
-        has_keys = not words.isascii() or any(map(words.lower().__contains__, _KEYS))
-        for occurrence in said if has_keys else said.keys() & tree.tags.keys():
-            (_read_comments if has_keys else _read_segments)(tree, occurrence, said[occurrence])
-    return tree
-
-
-def _preorder(marks: list[str]) -> tuple[list[int], list[int]] | None:
-    """From the marks before each label, find each occurrence's parent and the place of its label, if they nest."""
-    parents: list[int] = []
-    places: list[int] = []
-    top = -1  # The innermost occurrence whose parenthesis is open.
-    for place, mark in enumerate(marks):
-        if mark == ")":
-            places[top] = place
-            if (top := parents[top]) < 0:
-                return (parents, places) if place == len(marks) - 1 else None
-            continue
-        if mark != ",":
-            for _ in mark[1:]:
-                parents.append(top)
-                top = len(places)
-                places.append(place)
-        parents.append(top)
-        places.append(place)
-    return None
 
 
 def _nesting(statement: Statement) -> tuple[list[int], list[int], list[str]]:
@@ -221,13 +153,18 @@ def _read_annotated(tree: WrittenTree, occurrence: int, body: str) -> None:
 
 
 def _read_comments(tree: WrittenTree, occurrence: int, comments: str) -> None:
+    if occurrence in tree.tags:
+        if carried := _CARRIED.search(comments):
+            tree.segments[occurrence] = int(carried[1])
+        elif segments := _SEGMENTS.search(comments):
+            tree.segments[occurrence] = _members(segments[1])
+    if comments.isascii() and not _HAS_KEY(comments.lower()):
+        return
     tree.is_bpp |= bool(_BPP_KEY.search(comments))
     if tree.probabilities.get(occurrence) is None and (gamma := _GAMMA.search(comments)):
         tree.probabilities[occurrence] = arc_value("probability", gamma[1])
-    if occurrence in tree.tags:
-        _read_segments(tree, occurrence, comments)
-        if _CONVERSION.search(comments):
-            tree.conversions[occurrence] = comments
+    if occurrence in tree.tags and _CONVERSION.search(comments):
+        tree.conversions[occurrence] = comments
     if (found := _POSTERIOR.search(comments)) and (posterior := arc_value("support", found[1])) is not None:
         tree.posteriors[occurrence] = posterior
     if support := _SUPPORT.search(comments):
@@ -235,13 +172,6 @@ def _read_comments(tree: WrittenTree, occurrence: int, comments: str) -> None:
     if exact := _EXACT.search(comments):
         tree.labels[occurrence] = exact_name(exact[1])
         tree.exactly_named.append(occurrence)
-
-
-def _read_segments(tree: WrittenTree, occurrence: int, comments: str) -> None:
-    if carried := _CARRIED.search(comments):
-        tree.segments[occurrence] = int(carried[1])
-    elif segments := _SEGMENTS.search(comments):
-        tree.segments[occurrence] = _members(segments[1])
 
 
 def _members(listed: str) -> int:

@@ -92,15 +92,8 @@ def _with_open_cell_closed(line: int, text: str, separator: str, following: Iter
 def split_row(line: int, text: str, separator: str) -> Row:
     """The cells without their quotes and outer blanks, and without empty cells at the end."""
     text = text.rstrip("\n")
-    if '"' in text or (separator == WHITESPACE and "{" in text):
-        cells = [
-            unquoted(cell) if cell[:1] == '"' else cell
-            for cell in map(str.strip, _cell_pattern(separator).findall(text))
-        ]
-    elif separator == WHITESPACE:
-        cells = text.split()
-    else:
-        cells = [cell.strip() for cell in text.split(separator)]
+    as_written = map(str.strip, _cell_pattern(separator).findall(text))
+    cells = [unquoted(cell) if cell[:1] == '"' else cell for cell in as_written]
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, text, separator, cells)

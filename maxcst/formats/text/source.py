@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from itertools import chain
-from operator import methodcaller
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
@@ -26,19 +25,14 @@ Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
 
 BLOCK = 1 << 20
 SMALL_FILE = 1 << 16
-HEAD_LINES, WHOLE_HEAD_LINES = 200, 10
+HEAD_LINES = 200
+WHOLE_HEAD_LINES = 10
 # For matching at the start of any line of a head. A search for ^ would try every character.
 ANY_LINE = r"(?:.*+\n)*?"
 ANY_CASE_BY_LINE = int(re.IGNORECASE | re.MULTILINE)
 GZIP_BEST_RATIO = 1032
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", re.IGNORECASE)
 _ODD_BLANK = re.compile(r"[^\S\x00-\x7f]|[\ufeff\ud800-\udfff]")
-MARKED_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Source:
@@ -124,20 +118,17 @@ class Source:
         encoding = _encoding(self.start)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         with self.binary() as content, io.TextIOWrapper(content, encoding, errors) as text:
-            is_plain = encoding == "utf-8" and longest < 0 and b"\r" not in self.start
             try:
-                for line in _utf8_lines(content) if is_plain else iter(partial(text.readline, longest), ""):
-                    yield line if line.isascii() else self._repaired(line)
+                yield from map(self._repair, iter(partial(text.readline, longest), ""))
             except UnicodeError as error:
                 raise ParseError(f"the file is marked as {encoding.upper()} text, but is not ({error})") from None
 
     def blocks(self) -> Iterator[bytes]:
         """The content as UTF-8, in pieces that end at line ends. `lines_of` gives the lines of any such piece."""
         if _encoding(self.start) != "utf-8" or self.is_gzipped or (b"\r" in self.start and b"\n" not in self.start):
-            lines = self.lines()  # Line by line, damage to the file costs only what follows it.
             block = bytearray()
             try:
-                for line in lines:
+                for line in self.lines():  # Line by line, damage to the file costs only what follows it.
                     block += line.encode(errors="surrogateescape")
                     if len(block) >= BLOCK:
                         yield bytes(block)
@@ -153,11 +144,7 @@ class Source:
 
     def lines_of(self, block: bytes) -> Iterator[str]:
         """The lines of a piece of the content, as `lines` would give them."""
-        return (line if line.isascii() else self._repaired(line) for line in _utf8_lines(io.BytesIO(block)))
-
-    def text(self) -> str:
-        """Return the whole content as one string."""
-        return "".join(self.lines())
+        return map(self._repair, io.TextIOWrapper(io.BytesIO(block), "utf-8", "surrogateescape"))
 
     def utf8(self) -> bytes | None:
         """Return the content's bytes if they are sound UTF-8, or else None."""
@@ -166,7 +153,9 @@ class Source:
                 return content
         return None
 
-    def _repaired(self, line: str) -> str:
+    def _repair(self, line: str) -> str:
+        if line.isascii():
+            return line
         try:
             line.encode()
         except UnicodeEncodeError:
@@ -178,12 +167,9 @@ class Source:
 
     def _size_up_to(self, most: int) -> int:
         size = 0
-        try:
-            with self.binary() as content:
-                while size <= most and (block := content.read(BLOCK)):
-                    size += len(block)
-        except ParseError:
-            pass  # Damage is reported when reading gets there.
+        with suppress(ParseError), self.binary() as content:  # Damage is reported when reading gets there.
+            while size <= most and (block := content.read(BLOCK)):
+                size += len(block)
         return size
 
 
@@ -197,21 +183,13 @@ def _whole_lines(content: IO[bytes]) -> bytes:
     return block if block.endswith(b"\n") else block + content.readline()
 
 
-def _utf8_lines(content: IO[bytes]) -> Iterator[str]:
-    """Yield the lines of UTF-8 bytes. For long lines this is several times faster than a text file."""
-    for line in map(methodcaller("decode", "utf-8", "surrogateescape"), content):
-        if "\r" in line:
-            yield from io.StringIO(line, newline=None)
-        else:
-            yield line
-
-
 def _encoding(start: bytes) -> str:
-    for mark, encoding in MARKED_ENCODINGS:
-        if start.startswith(mark):
-            return encoding
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     if declared := _DECLARED_ENCODING.match(start):
-        return _declared(declared[1].decode())
+        return _declared_encoding(declared[1].decode())
     # Without a mark, mostly-ASCII text in UTF-16 has a zero in every other byte.
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) // 4 and min(even, odd) == 0:
@@ -219,7 +197,7 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _declared(name: str) -> str:
+def _declared_encoding(name: str) -> str:
     """Return the encoding that XML declares. A declaration that was legible as ASCII rules out a wide one."""
     try:
         is_narrow = b"<?xml".decode(name, "replace") == "<?xml"
@@ -261,12 +239,11 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
     if isinstance(readable, str | os.PathLike):
         if "\0" in os.fspath(readable):
             raise FileError(f"{shown(readable)} is not a file name")
-        path = readable if isinstance(readable, Path) else Path(readable)
+        path = Path(readable)
         status = path.stat()
         if stat.S_ISREG(status.st_mode):
             if status.st_size <= SMALL_FILE:  # Opening it for each pass would cost more than reading it.
-                with path.open("rb", 0) as file:
-                    content = file.read()
+                content = path.read_bytes()
                 return Source(lambda: io.BytesIO(content), len(content), limits, path)
             return Source(lambda: path.open("rb", SMALL_FILE), status.st_size, limits, path)
         readable = stack.enter_context(path.open("rb"))
@@ -294,7 +271,7 @@ def _blocks(stream: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:
             size += len(encoded)
             limits.check("max_bytes", size, "bytes")
             yield encoded
+    except ParseError:
+        raise
     except (ValueError, EOFError) as error:
-        if isinstance(error, ParseError):
-            raise
         raise ParseError(f"the open file cannot be read ({error}); pass its path, or open it in binary mode") from None

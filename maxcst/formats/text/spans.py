@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit.kernels import Indices, byte, eight_bytes, kernel, prefetch, step, trailing_zeros
+from ...jit.kernels import Indices, byte, kernel, step
 from ...network.arrays import Floats
 
 Bytes = NDArray[np.uint8]
@@ -19,8 +19,7 @@ NEWLINE, PLUS, MINUS, POINT, ZERO, NINE, SMALL_E = b"\n+-.09e"
 SMALL = 32  # The bit that makes a letter lower case.
 HASHED = np.uint64(1 << 63)  # Marks a key that is not the word itself.
 MIXER = np.uint64(0x9E3779B97F4A7C15)
-EACH_BYTE, TOP_BITS = np.uint64(0x0101010101010101), np.uint64(0x8080808080808080)
-AHEAD = 16
+EACH_BYTE = np.uint64(0x0101010101010101)
 
 _utf8_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.POINTER(ctypes.c_ssize_t))(
     ("PyUnicode_AsUTF8AndSize", ctypes.pythonapi)
@@ -54,13 +53,6 @@ class Spans(NamedTuple):
         values[given] = np.fromstring(self.at(given)._lines().tobytes(), sep="\n")
         return values
 
-    def packed(self) -> Spans:
-        """Copy the words into a text of their own, so that the rest of this one can be freed."""
-        bounds = np.empty_like(self.bounds)
-        text = self._lines(bounds)
-        text.flags.writeable = False
-        return Spans(text, bounds)
-
     def numbered(self) -> tuple[Indices, Indices]:
         """A number for each word, which equal words share, in order of appearance; and where each number is first."""
         count = len(self.bounds)
@@ -70,9 +62,9 @@ class Spans(NamedTuple):
         _make_keys(self.text, self.bounds, keys)
         return numbers, firsts[: _number(self.text, self.bounds, keys, slots, numbers, firsts)]
 
-    def _lines(self, bounds: Indices | None = None) -> Bytes:
-        lines = np.empty(_size_as_lines(self.bounds), np.uint8)
-        _copy_as_lines(self.text, self.bounds, lines, np.empty_like(self.bounds) if bounds is None else bounds)
+    def _lines(self) -> Bytes:
+        lines = np.empty(int((self.bounds[:, STOP] - self.bounds[:, START]).sum()) + len(self.bounds), np.uint8)
+        _copy_as_lines(self.text, self.bounds, lines)
         return lines
 
 
@@ -103,20 +95,8 @@ def count_of(text: Bytes, one: int, other: int) -> int:
 
 
 @step
-def first_marked(top_bits: Any) -> int:
-    """The place of the first of eight bytes whose top bit is set, or 8 if none is."""
-    return trailing_zeros(top_bits) >> 3
-
-
-@step
 def end_of_digits(text: Bytes, at: Any) -> Any:
-    """Where the digits that start here end, found eight at a time. The text must end in something else."""
-    while at + 8 <= len(text):
-        values = eight_bytes(text, at) ^ EACH_BYTE * np.uint64(ZERO)
-        others = (values + EACH_BYTE * np.uint64(128 - 10) | values) & TOP_BITS
-        if others:
-            return at + first_marked(others)
-        at += 8
+    """Where the digits that start here end. The text must end in something else."""
     while ZERO <= byte(text, at) <= NINE:
         at += 1
     return at
@@ -167,12 +147,6 @@ def _make_keys(text: Bytes, bounds: Indices, keys: NDArray[np.uint64]) -> None:
         keys[word] = key
 
 
-@step
-def _slot(key: Any, slots: Indices) -> Any:
-    mixed = (key ^ key >> np.uint64(32)) * MIXER
-    return (mixed ^ mixed >> np.uint64(32)) * MIXER >> np.uint64(31) & np.uint64(len(slots) - 1)
-
-
 @kernel
 def _number(
     text: Bytes, bounds: Indices, keys: NDArray[np.uint64], slots: Indices, numbers: Indices, firsts: Indices
@@ -183,11 +157,9 @@ def _number(
     """
     count = 0
     for word in range(len(keys)):
-        if word + 2 * AHEAD < len(keys):
-            prefetch(slots, _slot(keys[word + 2 * AHEAD], slots))
-            prefetch(keys, slots[_slot(keys[word + AHEAD], slots)])
         key = keys[word]
-        slot = _slot(key, slots)
+        mixed = (key ^ key >> np.uint64(32)) * MIXER
+        slot = (mixed ^ mixed >> np.uint64(32)) * MIXER >> np.uint64(31) & np.uint64(len(slots) - 1)
         while slots[slot]:
             known = np.uint32(slots[slot] - 1)
             if keys[known] == key and (key < HASHED or are_equal(text, bounds, firsts[known], word)):
@@ -203,21 +175,11 @@ def _number(
 
 
 @kernel
-def _size_as_lines(bounds: Indices) -> int:
-    size = len(bounds)
-    for word in range(len(bounds)):
-        size += int(np.int64(bounds[word, STOP] - bounds[word, START]))
-    return size
-
-
-@kernel
-def _copy_as_lines(text: Bytes, bounds: Indices, lines: Bytes, new_bounds: Indices) -> None:
+def _copy_as_lines(text: Bytes, bounds: Indices, lines: Bytes) -> None:
     written = 0
     for word in range(len(bounds)):
-        new_bounds[word, START] = written
         for at in range(bounds[word, START], bounds[word, STOP]):
             lines[np.uint64(written)] = text[at]
             written += 1
-        new_bounds[word, STOP] = written
         lines[written] = NEWLINE
         written += 1

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ....errors import NetworkError
-from ....jit.kernels import Indices, byte, kernel, prefetch
+from ....jit.kernels import Indices, byte, kernel
 from ....network import Columns, Topology
 from ....network.arrays import Floats, Ints, Mask, occurs
 from ....network.attributes import Attributes
@@ -22,9 +22,7 @@ from ..reticulations import full_tag
 from ..supports import as_spelt
 from .scanner import CARRIED, COMMA, LABEL, LENGTH, ODD, OPEN, PARENT, POSTERIOR, SEGMENTS, SHARE, SUPPORT, TAG, scan
 
-_MOSTLY_COMMENTS = 100  # Bytes an arc, from which a network does not keep its whole text alive.
 FIRST, COUNT, WITH_CHILDREN = range(3)
-AHEAD = 4
 
 
 def scanned(statement: str, name: str | None, taxa: Mapping[str, str] | None, limits: Limits) -> Columns[str] | None:
@@ -40,16 +38,12 @@ def scanned(statement: str, name: str | None, taxa: Mapping[str, str] | None, li
     if (size := len(first)) > limits.max_vertices:
         return None
 
-    def kept(bounds: Indices) -> Spans:
-        spans = Spans(text, bounds)
-        return spans.packed() if len(text) > _MOSTLY_COMMENTS * count else spans
-
     tagged = fields[TAG, :, STOP].take(first).nonzero()[0]
-    words = kept(fields[LABEL].take(first, axis=0))
-    tags = kept(fields[TAG].take(first[tagged], axis=0))
+    words = Spans(text, fields[LABEL].take(first, axis=0))
+    tags = Spans(text, fields[TAG].take(first[tagged], axis=0))
     labels = Labels(words, tagged, tags, tails, occurs(tails, size), taxa)
     numbers = {
-        kind: kept(fields[kind, 1:count].copy())
+        kind: Spans(text, fields[kind, 1:count].copy())
         for kind in (LENGTH, SUPPORT, SHARE, POSTERIOR)
         if fields[kind, 1:count].any()
     }
@@ -129,13 +123,6 @@ def _merge(
     for occurrence in range(len(vertex_of)):
         earliest = occurrence
         if tags[occurrence, STOP]:
-            if seen + 3 * AHEAD < len(group_of):  # A tag's first occurrence may lie anywhere in the text.
-                prefetch(groups, group_of[seen + 3 * AHEAD])
-                far, near = groups[group_of[seen + 2 * AHEAD], FIRST], groups[group_of[seen + AHEAD], FIRST]
-                prefetch(vertex_of, far)
-                prefetch(labels, far)
-                prefetch(tags, far)
-                prefetch(text, tags[near, START])
             group = group_of[seen]
             earliest = int(np.int64(groups[group, FIRST]))
             seen = seen + 1
@@ -212,7 +199,7 @@ class Labels:
         text = self._labels.text
         bounds = self._labels.bounds.copy()
         lacks_label = bounds[self._tagged, STOP] == 0
-        if self._taxa or self._tags.text is not text or (text[self._tags.bounds[lacks_label, START]] <= NINE).any():
+        if self._taxa or (text[self._tags.bounds[lacks_label, START]] <= NINE).any():
             return None
         bounds[self._tagged[lacks_label]] = self._tags.bounds[lacks_label]
         given = (own := Spans(text, bounds)).at(bounds[:, STOP].nonzero()[0])

@@ -8,21 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....jit.kernels import Indices, byte, eight_bytes, kernel, step
-from ...text.spans import (
-    EACH_BYTE,
-    MIXER,
-    NINE,
-    POINT,
-    SMALL,
-    START,
-    STOP,
-    TOP_BITS,
-    ZERO,
-    Bytes,
-    end_of_digits,
-    end_of_number,
-    first_marked,
-)
+from ...text.spans import MIXER, NINE, POINT, SMALL, START, STOP, ZERO, Bytes, end_of_digits, end_of_number
 
 ODD = -1
 # `fields[kind, occurrence]` is a span. The last two kinds hold numbers: a count of segments plus one, and a parent.
@@ -147,15 +133,6 @@ def _end_of_label(text: Bytes, start: Any) -> Any:
 def _comment(text: Bytes, at: Any, fields: Indices, occurrence: Any) -> Any:
     """Note the settings of a comment, and return where it ends."""
     while True:
-        while at + 8 <= len(text):
-            word = eight_bytes(text, at)
-            # Taking 1 from a byte of 0 sets its top bit, which bytes beyond ASCII have already.
-            marks = word
-            for code in (0, OPEN_COMMENT, CLOSE_COMMENT, EQUALS):
-                marks |= (word ^ EACH_BYTE * np.uint64(code)) - EACH_BYTE
-            at += first_marked(marks & TOP_BITS)
-            if marks & TOP_BITS:
-                break
         while not STOPS_IN_COMMENT[np.uint64(byte(text, at))]:
             at += 1
         if byte(text, at) == CLOSE_COMMENT:
