@@ -12,13 +12,35 @@ import pytest
 import treeswift
 
 import maxcst
+from maxcst import generate
+from maxcst.jit import MANY_NETWORKS
 
 from .processes import MAXCST, output, paused_python, resume
 from .ratios import Row
 from .workloads import WORKLOADS, write
 
+FEW = (MANY_NETWORKS - 1, MANY_NETWORKS)
+
+
+def write_bootstraps(path):
+    write("bootstrap", path)
+    path.with_name("taxa").write_text("".join(f"Species_{number:02}\n" for number in range(1, 11)))
+    _write_first_few(path)
+
+
+def write_tiny(path):
+    path.write_text("".join(maxcst.to_text(generate.binary(5, 2, seed)) for seed in range(1000)) * 20)
+    _write_first_few(path)
+
+
+def _write_first_few(path):
+    lines = path.read_text().splitlines(keepends=True)
+    for count in FEW:
+        path.with_name(str(count)).write_text("".join(lines[:count]))
+
+
 # Each function is given the path of `networks`.
-INPUTS = {name: partial(write, name) for name in WORKLOADS}
+INPUTS = {name: partial(write, name) for name in WORKLOADS} | {"bootstrap": write_bootstraps, "tiny": write_tiny}
 
 # These are timed on every workload.
 COMMANDS = (
@@ -32,6 +54,20 @@ COMMANDS = (
 # A command, the command that it is compared with, and the inputs that both run on.
 RACES = [
     ("measures networks --jobs 2", "measures networks", WORKLOADS),
+    *(
+        (command, "solve networks", ["bootstrap"])
+        for command in (
+            "solve networks --outgroup Species_01",
+            "solve networks --taxa @taxa",
+            "solve networks --likeliest",
+            "classify networks --outgroup Species_01",
+            "solve networks --tree trees.nwk",
+            "convert networks",
+            "convert networks --major",
+        )
+    ),
+    # These are the most networks that are not compiled, and the fewest that are.
+    *((f"solve {count}", "solve networks", ["bootstrap", "tiny"]) for count in FEW),
 ]
 
 

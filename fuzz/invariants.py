@@ -1,4 +1,4 @@
-"""What the paper proves, asserted of both engines, and of the search that solves stacks."""
+"""What the paper proves, asserted of both engines, and of the compiled one's search alone."""
 
 from collections import Counter
 from itertools import pairwise
@@ -24,12 +24,20 @@ def network_of(case):
     return maxcst.Network.from_arcs(case.arcs, vertices=case.vertices)
 
 
+def flow_by_search_alone(topology, steps_a_round):
+    """Bidding would leave the search little to do in a small network."""
+    assignment = search.Assignment(topology.layout)
+    while len(assignment.waiting):
+        assignment.search(steps_a_round)
+    return assignment.flow(topology.size)
+
+
 def check_solutions(case, trees):
     """Check every way to solve. Returns one answer."""
     network = network_of(case)
     topology = columns_of(network).topology
     flows = [minimum_cost_flow(topology, engine) for engine in ENGINES]
-    flows.append(search.minimum_cost_flow(topology))
+    flows.append(flow_by_search_alone(topology, 3))
     for flow in flows:
         best = build_tree(network, flow)
         lemma_1_disjoint_paths_end_at_the_leaves(case, best)

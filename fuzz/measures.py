@@ -5,12 +5,13 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
 import pytest
 import rustworkx as rx
 from hypothesis import strategies as st
 
 import maxcst
-from maxcst.measures.rooting import root_changes_eta
+from maxcst.measures.rooting import advice_on_root
 from maxcst.network import columns_of
 from maxcst.network.probabilities import has_probabilities
 
@@ -155,7 +156,8 @@ def rooting(case, draw, _tally):
     etas = list(map(oracle.eta, rootings))
     assert maxcst.eta_range(network, draw(st.sampled_from(ENGINES))) == (min(etas), max(etas))
     assert min(etas) <= oracle.eta(case) <= max(etas)
-    assert root_changes_eta(columns_of(network)) is (set(etas) != {oracle.eta(case)})
+    advice = advice_on_root(columns_of(network), np.array([True]))
+    assert any(map(advice.words, advice.networks)) is (set(etas) != {oracle.eta(case)})
     for leaf in sorted(case.leaves) if len(case.leaves) > 1 else ():
         # Rooting above a leaf with several parents would not set it apart from the rest.
         wanted = [

@@ -1,25 +1,48 @@
-"""Every command on a stack against the same command on one network at a time, with odd and broken networks mixed in."""
+"""A network gets the same row in company as alone, with every option, and with odd and broken networks mixed in."""
 
 import json
 import math
 import random
 import re
+import tempfile
+import warnings
+from pathlib import Path
 from unittest import mock
 
 from click.testing import CliRunner
 
 import maxcst
 from maxcst import generate
-from maxcst.batch import stacks as batch
 from maxcst.cli.group import cli
-from maxcst.network import columns_of
+from maxcst.formats.newick.compiled import stacking
+from maxcst.network import columns_of, network_of
 from maxcst.network.probabilities import has_probabilities, surprisals
 
 COMMANDS = (
-    *("solve", "solve --summary", "solve --coverage", "classify", "classify --summary"),
-    *("where", "where --summary", "measures", "measures --log10 --coverage", "measures --summary"),
+    *(
+        "solve",
+        "solve --summary",
+        "solve --coverage",
+        "solve --likeliest",
+        "solve --tree=-",
+        "solve --tree=- --suppress",
+    ),
+    *(
+        "solve --proof",
+        "classify",
+        "classify --summary",
+        "classify --distances --witnesses",
+        "where",
+        "where --summary",
+    ),
+    *("measures", "measures --log10 --coverage", "measures --summary", "measures --rootings --least-level"),
+    *("convert", "convert --major", "convert --suppress", "convert --pendant-leaves", "convert --to=graphml"),
 )
-OPTIONS = ("", "", "--tidy", "--burnin=3", "--burnin=20%", "--min-probability=0.3", "--min-support=50 --tidy", "-v")
+OPTIONS = (
+    *("", "", "--tidy", "--burnin=3", "--burnin=20%", "--min-probability=0.3", "--min-support=50 --tidy", "-v"),
+    *("--outgroup=t1", "--outgroup=t1 -v", "--outgroup=t2,t3 -v", "--outgroup=Taxon_1 --min-support=8"),
+    *("--taxa=t2,t3 -v", "--taxa=t1,t2,t4 --outgroup=t2 --tidy", "--taxa=t3"),
+)
 INNER_LABELS = (
     *(("",), ("",), ("", "95", "100", "7"), ("", "x", "y", "v3", "H1"), ("", "'a b'", "é", "0.5/80", "1")),
     ("", "", "", "Taxon_9", "H8", "t7", "a_name_of_many_bytes"),  # Some are also names in the TRANSLATE table.
@@ -41,7 +64,7 @@ def _newick(draw, is_numbered):
         children.setdefault(parent, []).append(child)
         parents.setdefault(child, []).append(parent)
     (root,) = children.keys() - parents.keys()
-    children[root] += [-1] * (draw.random() < 0.3)
+    children[root] += [-1] * (draw.random() < 0.5)
     heights = {}
 
     def height(vertex):
@@ -102,7 +125,7 @@ def text_of(seed):
 
 def _cost(network, without):
     """The least surprisal of a tree on exactly the other vertices."""
-    lenient = surprisals(columns_of(network), is_lenient=True).tolist()  # As `solve` takes impossible probabilities.
+    lenient = surprisals(columns_of(network)).tolist()
     dearest_first = sorted(zip(lenient, network.arcs, strict=True), reverse=True)
     costs = {arc: cost for cost, arc in dearest_first if not without & set(arc)}
     best = maxcst.solve(list(costs), arc_costs=costs)
@@ -122,38 +145,73 @@ def _messages(result, is_verbose):
     )
 
 
+def _run(arguments, text, is_in_company):
+    threshold = 0 if is_in_company else math.inf
+    with mock.patch("maxcst.jit.LARGE_INPUT", threshold), mock.patch("maxcst.jit.MANY_NETWORKS", threshold):
+        return CliRunner().invoke(cli, arguments, input=text, catch_exceptions=False)
+
+
 def compare(arguments, text=None):
-    """Returns how many networks a stack served."""
-    served = []
+    """Returns how many networks were read into stacks."""
+    stacks = []
 
-    def findings(work, stack, names, real=batch._findings):
-        served.append(len(stack))
-        return real(work, stack, names)
+    def read_stack(*given, real=stacking.read_stack):
+        stacks.append(real(*given))
+        return stacks[-1]
 
-    def run(*more):
-        return CliRunner().invoke(cli, [*arguments, "--format=jsonl", *more], input=text, catch_exceptions=False)
+    writes_networks = arguments[0] == "convert" or "--tree=-" in arguments
+    with tempfile.TemporaryDirectory() as folder:
+        proof = str(Path(folder, "proof"))
+        words = [f"--proof={proof}" if word == "--proof" else word for word in arguments]
+        words += [] if writes_networks else ["--format=jsonl"]
+        alone = _run(words, text, is_in_company=False)
+        with mock.patch.object(stacking, "read_stack", read_stack):
+            together = _run(words, text, is_in_company=True)
+        if "--proof" in arguments and together.stdout:
+            proved = _run(["verify", arguments[-1], proof, "--format=jsonl"], text, is_in_company=False)
+            assert _places_and_etas(proved) == _places_and_etas(together)
+    assert _messages(together, "-v" in arguments) == _messages(alone, "-v" in arguments)
+    for one, other in zip(together.stdout.splitlines(), alone.stdout.splitlines(), strict=True):
+        if one == other:
+            continue
+        assert arguments[0] != "convert", (one, other)
+        if writes_networks:
+            _check_other_trees(one, other, "--suppress" in arguments)
+        else:
+            _check_other_rows(json.loads(one), json.loads(other), arguments, text)
+    return sum(map(len, filter(None, stacks)))
 
-    with mock.patch("maxcst.jit.LARGE_INPUT", 0), mock.patch.object(batch, "_findings", findings):
-        fast = run()
-    slow = run("--engine=rustworkx")
-    assert _messages(fast, "-v" in arguments) == _messages(slow, "-v" in arguments)
-    for one, other in zip(fast.stdout.splitlines(), slow.stdout.splitlines(), strict=True):
-        one, other = json.loads(one), json.loads(other)
-        if (chosen := one.pop("uncovered", None)) != (rival := other.pop("uncovered", None)):
-            words = [word for word in arguments[1:] if word not in ("--coverage", "-v") and "burnin" not in word]
-            network = _network(words, text, one["index"])
-            assert len(chosen) == len(rival)
-            saving = _cost(network, set(rival)) - _cost(network, set(chosen))
-            assert -1e-6 < saving < (1e-6 if has_probabilities(columns_of(network)) else math.inf)
-        assert list(one.items()) == list(other.items())
-    return sum(served)
+
+def _places_and_etas(result):
+    return [(row["index"], row["eta"]) for row in map(json.loads, result.stdout.splitlines())]
+
+
+def _check_other_trees(one, other, is_suppressed):
+    """Texts may differ only as those of two equally large trees."""
+    with warnings.catch_warnings(action="ignore"):
+        one, other = maxcst.parse(one), maxcst.parse(other)
+    assert set(one.leaves) == set(other.leaves)
+    assert is_suppressed or len(one.vertices) == len(other.vertices)
+
+
+def _check_other_rows(one, other, arguments, text):
+    """Rows may differ only in the choice among equally likely trees, and among the matchings behind a witness."""
+    assert bool(one.pop("tree_based_witness", None)) == bool(other.pop("tree_based_witness", None))
+    assert bool(one.pop("normal_witness", None)) == bool(other.pop("normal_witness", None))
+    if (chosen := one.pop("uncovered", None)) != (rival := other.pop("uncovered", None)):
+        words = [word for word in arguments[1:] if not re.match("--coverage|--likeliest|--proof|--burnin", word)]
+        network = _network(words, text, one["index"])
+        assert len(chosen) == len(rival)
+        saving = _cost(network, set(rival)) - _cost(network, set(chosen))
+        assert -1e-6 < saving < (1e-6 if has_probabilities(columns_of(network)) else math.inf)
+    assert list(one.items()) == list(other.items())
 
 
 def _network(words, text, index):
     found = []
-    with mock.patch("maxcst.cli.commands.convert._converted", lambda network, **_: found.append(network) or ("", None)):
-        CliRunner().invoke(cli, ["convert", *words, f"--burnin={index - 1}"], input=text)
-    return found[0]
+    with mock.patch("maxcst.batch.rows.texts_of", lambda stack, _: found.append(stack.columns) or [""]):
+        _run(["convert", *words, f"--burnin={index - 1}"], text, is_in_company=False)
+    return network_of(found[0])
 
 
 def stacks(seed, _draw, tally):

@@ -18,7 +18,7 @@ from .network.arrays import IntegerArray
 from .network.cutting import Cut, cut_down, warn_of_units
 from .network.foreign import classes_of, from_object, graph_of
 from .network.genealogy import Genealogy, untidy_note
-from .network.tidying import suppressed
+from .network.tidying import suppress_chains
 from .network.validation import Graph
 
 Name = TypeVar("Name", covariant=True)
@@ -98,7 +98,7 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
     if isinstance(source, os.PathLike):
         return read(source, join_roots=join_roots, tidy=tidy)
     columns = (from_frame if classes_of(source) & FRAMES else from_object)(source, join_roots)
-    return network_of(suppressed(columns) if tidy else columns)
+    return network_of(suppress_chains(columns) if tidy else columns)
 
 
 def as_columns(source: NetworkLike[V]) -> Columns[V]:
@@ -132,7 +132,7 @@ def suppress(network: NetworkLike[V]) -> Network[V]:
     >>> suppress(maxcst.parse("((a:1)x:2,b:1)r;")).lengths
     (3.0, 1.0)
     """
-    return network_of(suppressed(as_columns(network)))
+    return network_of(suppress_chains(as_columns(network)))
 
 
 def subnetwork(

@@ -37,7 +37,7 @@ def write(
         warn_of_extension(path, writer)
         warn_of_reticulate_leaves(columns, writer)
         with document(writer, emit, path) as add:
-            add(writer.text(columns))
+            add([writer.text(columns)])
 
 
 def to_text(network: NetworkLike[V], format: OutputFormat = "newick", *, pendant_leaves: bool = False) -> str:

@@ -8,8 +8,9 @@ from typing import Any, overload
 import numpy as np
 import rustworkx as rx
 
+from .advice import warn_if_untidy
 from .certificate import check_named
-from .errors import ArgumentError, warn
+from .errors import ArgumentError
 from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
@@ -17,9 +18,8 @@ from .flow.problem import Costs, Flow
 from .flow.weights import Objective, costed, costs_by_arc, warn_of_lost, weighted, whole_costs
 from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
 from .jit import is_large_network
-from .network import Network, V, columns_of
-from .network.arrays import Floats, IntegerArray, checked_arcs
-from .network.genealogy import Genealogy, described
+from .network import Columns, Network, V, columns_of
+from .network.arrays import Floats, IntegerArray, Mask, checked_arcs
 from .network.probabilities import has_probabilities, surprisals
 from .subtree import CoveringSubtree, answer_of, build_tree, extended_upwards
 
@@ -86,7 +86,8 @@ def solve(
     elif arc_costs is not None:
         best = cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
     else:
-        best = _maximum(network, engine)
+        flow = minimum_cost_flow(columns.topology, engine)
+        best = build_tree(network, *likeliest_flow(columns, flow, engine, np.array([True])))
     if genealogy:
         warn_if_untidy(genealogy, eta(network, engine) if vertex_weights else best.eta, engine)
     return best
@@ -140,33 +141,29 @@ def plain_flow(best: CoveringSubtree[V], engine: Engine = "auto") -> Flow:
     return flow if goal is None else minimum_cost_flow(columns_of(best.network).topology, engine)
 
 
-def tidying_advice(cause: str, written: int, tidied: int) -> str:
-    """Word the advice that gives eta both as written and tidied, and says how to get the tidied one."""
-    return f"{cause}: eta is {written:,} as written, and {tidied:,} with --tidy (tidy=True)"
+def likeliest_flow(columns: Columns[V], flow: Flow, engine: Engine, is_wanted: Mask) -> tuple[Flow, Floats | None]:
+    """Move the wanted networks' flow onto their likeliest maximum subtrees, which the same levels prove.
 
+    Returns it with the price of each arc, unless a lone network has no probabilities.
+    """
+    topology = columns.topology
+    if not is_wanted.any() or not (topology.is_stack or has_probabilities(columns)):
+        return flow, None
+    prices = surprisals(columns)
+    if topology.is_stack:
+        from .flow.compiled.search import cheapest_successors
 
-def _maximum(network: Network[V], engine: Engine) -> CoveringSubtree[V]:
-    """Find a maximum subtree, the likeliest if there are probabilities. The plain levels prove any maximum one."""
-    columns = columns_of(network)
-    flow = minimum_cost_flow(columns.topology, engine)
-    if not has_probabilities(columns):
-        return build_tree(network, flow)
-    prices = surprisals(columns, is_lenient=True)
-    likeliest = cheapest_maximum(columns.topology, flow, whole_costs(columns.topology, prices), engine)
-    return build_tree(network, flow._replace(successor=likeliest.successor), prices)
+        is_moved = topology.spread(is_wanted)
+        successor = np.where(is_moved, cheapest_successors(topology, prices, is_moved), flow.successor)
+    else:
+        successor = cheapest_maximum(topology, flow, whole_costs(topology, prices), engine).successor
+    return flow._replace(successor=successor), prices
 
 
 def _heaviest(network: Network[V], goal: Objective, engine: Engine) -> CoveringSubtree[V]:
     topology = columns_of(network).topology
     flow = minimum_cost_flow(topology, engine, Costs(goal.left_out, goal.arc))
     return build_tree(network, flow._replace(successor=extended_upwards(topology, flow.successor)), None, goal)
-
-
-def warn_if_untidy(genealogy: Genealogy, written: int, engine: Engine) -> None:
-    """Give the eta of the tidied tree sequence too, if that is another network than the one that was solved."""
-    if flaws := genealogy.flaws():
-        tidied = eta_of(genealogy.columns(tidy=True, as_text=False)[0].topology, engine)
-        warn(tidying_advice(described(flaws), written, tidied))
 
 
 def verify(

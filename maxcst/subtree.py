@@ -109,7 +109,7 @@ class CoveringSubtree(Generic[V]):
 
 
 class Answer(NamedTuple):
-    """This is a covering subtree in terms of vertex and arc numbers, without names."""
+    """A covering subtree in terms of vertex and arc numbers, without names."""
 
     flow: Flow
     arcs: Ints

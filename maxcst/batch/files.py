@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import stat
 import sys
 from abc import ABC, abstractmethod
@@ -11,17 +12,18 @@ from concurrent.futures import Executor
 from contextlib import closing, suppress
 from functools import partial
 from itertools import accumulate, chain
-from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias
 
 from ..errors import FileError, MaxcstError, NoNetworkError, ParseError
 from ..formats.limits import Limits
 from ..formats.reading import FewNotes
 from ..formats.text.source import Readable, Source, opened
-from ..jit import is_large_input
+from ..jit import LARGE_INPUT, is_large_input
 from .ordered import in_order
+from .rows import Result
 
-Result = TypeVar("Result")
 STANDARD_INPUT = "-"
+_END_OF_NEWICK = re.compile(rb"\)[^();\n]*+;")
 ONCE_A_RUN = frozenset(["root"])  # Topics on which a folder of a thousand files needs advice only once.
 STACKED_CHARACTERS = 500_000  # Enough to repay the fixed costs of a stack, whose arrays still fit the cache.
 
@@ -57,11 +59,8 @@ class Task(NamedTuple):
     size: int  # Roughly its characters, by which work is shared out.
     bytes_read: int
     company: tuple[object] | None = None  # Consecutive tasks of equal company are performed together.
-    is_for_messages: bool = False  # Its result is known. Only its notes are wanted, or its advice on `only_topic`.
-    only_topic: str | None = None
 
 
-Together: TypeAlias = Iterator[Outcome[Result] | Task]
 _Parcel: TypeAlias = Outcome[Result] | Task | list[Task]
 
 
@@ -79,9 +78,17 @@ class Job(ABC, Generic[Result]):
     def perform(self, task: Task) -> Outcome[Result]:
         """Work on one piece."""
 
-    def perform_together(self, tasks: list[Task]) -> Together[Result]:
+    def perform_together(self, tasks: list[Task]) -> Iterator[Outcome[Result] | Task]:
         """Work on many pieces at once. A task that is yielded is performed alone before this goes on."""
         yield from tasks
+
+    def label(self, task: Task) -> str:
+        """Name a piece and its file, for a message."""
+        return f"{file_label(task.input.file)}: {self.unit} {task.place}"
+
+    def failure(self, task: Task, error: MaxcstError) -> Outcome[Result]:
+        """Make the outcome of a piece that could not be worked on."""
+        return Outcome(task.input.file, task.place, error=_with_place(self.label(task), error))
 
     def heed(self, outcome: Outcome[Result]) -> None:
         """Learn from an outcome that has come back, so that the copies which are sent to workers later know it too."""
@@ -129,7 +136,9 @@ def outcomes_of(
     """The outcomes of a job, lazily and in input order."""
     sizes = [file_size(each.file) or 0 for each in files]
     starts = accumulate(sizes, initial=0)
-    is_large = is_large_input(sum(sizes))
+    is_large = is_large_input(sum(sizes), len(files)) or is_large_input(
+        0, sum(_count_in_file(each.file, job.limits) for each, size in zip(files, sizes, strict=True) if size)
+    )
     tasks = (task for file, start in zip(files, starts, strict=False) for task in _tasks(file, job, start, is_large))
     done = in_order(partial(_perform_parcel, job), _parcels(tasks), _size, executor, workers, partial(_fatal, job))
     with closing(done):
@@ -170,6 +179,19 @@ def file_label(file: str) -> str:
     return "standard input" if file == STANDARD_INPUT else file
 
 
+def _count_in_file(file: str, limits: Limits) -> int:
+    with suppress(MaxcstError), opened(file, limits, None) as source:
+        return _count_networks(source)
+    return 0
+
+
+def _count_networks(source: Source) -> int:
+    """Count roughly the Newick networks of a small input. Any fault is reported when it is read."""
+    with suppress(MaxcstError), source.binary() as content:
+        return len(_END_OF_NEWICK.findall(content.read(LARGE_INPUT)))
+    return 0
+
+
 def _readable(file: str) -> Readable:
     if file != STANDARD_INPUT:
         return file
@@ -184,6 +206,8 @@ def _tasks(input: Input, job: Job[Result], start: int, is_large: bool) -> Iterat
     try:
         with opened(_readable(file), job.limits, name) as source:
             source.is_large |= is_large
+            if not source.is_large and file_size(file) is None:  # A stream could not be counted beforehand.
+                source.is_large = is_large_input(0, _count_networks(source))
             for found in job.tasks(input, source):
                 if isinstance(found, str):
                     yield Outcome(file, notes=(found,))
@@ -192,7 +216,7 @@ def _tasks(input: Input, job: Job[Result], start: int, is_large: bool) -> Iterat
     except NoNetworkError as error:
         yield _nothing_in(input, error)
     except MaxcstError as error:
-        yield Outcome(file, error=error if str(error).startswith(f"{name}: ") else _placed(name, error))
+        yield Outcome(file, error=error if str(error).startswith(f"{name}: ") else _with_place(name, error))
     except MemoryError:
         yield Outcome(file, error=MaxcstError(f"{name}: there is not enough memory to read it"))
 
@@ -218,9 +242,9 @@ def _perform(job: Job[Result], task: Task | Outcome[Result]) -> Outcome[Result]:
     except ParseError as error:
         return Outcome(task.input.file, task.place, error=error)
     except MaxcstError as error:
-        return _failure(job, task, error)
+        return job.failure(task, error)
     except MemoryError:
-        return _failure(job, task, MaxcstError("there is not enough memory for it"))
+        return job.failure(task, MaxcstError("there is not enough memory for it"))
 
 
 def _nothing_in(input: Input, error: NoNetworkError) -> Outcome[Result]:
@@ -231,15 +255,10 @@ def _fatal(job: Job[Result], parcel: _Parcel[Result]) -> list[Outcome[Result]]:
     if isinstance(parcel, Outcome):
         return [parcel]
     if isinstance(parcel, Task):
-        return [_failure(job, parcel, MaxcstError("every worker that took it died; it may need more memory"))]
+        return [job.failure(parcel, MaxcstError("every worker that took it died; it may need more memory"))]
     error = MaxcstError("every worker that took it, with those that follow it, died; they may need more memory")
-    return [_failure(job, task, error) for task in parcel]
+    return [job.failure(task, error) for task in parcel]
 
 
-def _failure(job: Job[Result], task: Task, error: MaxcstError) -> Outcome[Result]:
-    file = task.input.file
-    return Outcome(file, task.place, error=_placed(f"{file_label(file)}: {job.unit} {task.place}", error))
-
-
-def _placed(place: str, error: MaxcstError) -> MaxcstError:
+def _with_place(place: str, error: MaxcstError) -> MaxcstError:
     return type(error)(f"{place}: {error}")

@@ -1,40 +1,44 @@
-"""The two jobs that commands do on files: some work on each network, and eta in each window of a genome."""
+"""The jobs that commands do on files: a question of each network, and eta in each window of a genome."""
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from itertools import accumulate, pairwise
 from numbers import Integral
-from typing import Any, Generic, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, cast
 
-from ..errors import ArgumentError, ParseError, VerificationError, collected_warnings, shown
-from ..flow.engines import Engine
-from ..formats.draft import Entries, Entry, Parsed
+import numpy as np
+
+from ..advice import advice_on_tidying
+from ..errors import ArgumentError, ParseError, VerificationError, shown
+from ..formats.draft import Entries, Entry
 from ..formats.graphs.tree_sequence import tree_sequences
 from ..formats.limits import Limits
 from ..formats.newick.files import BURN_IN_ADVICE
 from ..formats.newick.parser import fits_a_stack
-from ..formats.reading import flaw_notes, parse_entry, scan
+from ..formats.reading import parse_entry, scan
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
 from ..jit import CHARACTERS_AN_ARC
 from ..measures.genome import Spacing, checked_time, solved, taxa_of, windows_of
-from ..measures.rooting import reroot, root_changes_eta
-from ..network import Network, columns_of, network_of
-from ..network.cutting import Cut, cut_down, names_in, warn_of_units
-from ..network.genealogy import RECOMBINATION_PAIRS, Genealogy, described, untidy_note
-from ..network.tidying import passing_note, suppressed
+from ..measures.rooting import advice_on_root
+from ..network import Columns, Network, network_of
+from ..network.arrays import Ints
+from ..network.cutting import Cut, cut_down, warn_of_units
+from ..network.genealogy import Genealogy, untidy_note
+from ..network.rerooting import root_on_outgroups
+from ..network.stack import Remark, Stack, collected_remarks
+from ..network.tidying import suppress_chains
 from ..proofs import Claim
-from ..solver import eta, tidying_advice
-from .files import ONCE_A_RUN, STACKED_CHARACTERS, Input, Job, Outcome, Result, Task, Together, file_label
+from .files import ONCE_A_RUN, STACKED_CHARACTERS, Input, Job, Outcome, Task, file_label
+from .rows import Finding, Question, Result, Table
 
-ROOT_MATTERS = (
-    "the root seems to be arbitrary, and another root can change eta here, and maybe in later networks; "
-    "`maxcst measures --rootings` gives the range, and --outgroup sets the root if your outgroup descends from no "
-    "reticulation"
-)
 _RECORDED = {"tidy": bool, "outgroups": list, "join_roots": bool, "burnin": int | str, "input_format": str | None}
 _RECORDED_CUT = ("taxa", "min_support", "min_probability", "interval")
 
@@ -84,11 +88,11 @@ class Reading:
                 )
         raise VerificationError(f"{claim.place}: 'reading' is damaged: {shown(claim.reading)}")
 
-    def prepared(self, network: Network[str]) -> Network[str]:
-        """The network rooted and then cut, so that the outgroup need not be among the taxa that are kept."""
+    def edit(self, columns: Columns[str]) -> Columns[str]:
+        """Root the networks and then cut them, so that the outgroup need not be among the taxa that are kept."""
         if self.outgroups:
-            network = reroot(network, *names_in(self.outgroups, columns_of(network).names))
-        return network_of(cut_down(columns_of(network), self.cut)) if self.cut else network
+            columns = root_on_outgroups(columns, self.outgroups, are_typed=True)
+        return cut_down(columns, self.cut)
 
 
 def burnin_of(given: object) -> int | Fraction:
@@ -100,40 +104,20 @@ def burnin_of(given: object) -> int | Fraction:
     raise ArgumentError(f"burnin must be a count, such as 1000, or a share below 1, such as 0.1, not {shown(given)}")
 
 
-class Finding(NamedTuple, Generic[Result]):
-    """What some work makes of one network."""
-
-    result: Result
-    eta: int | None = None  # Where the result rests on it, so that the user can be told if it misleads.
-
-
-Work: TypeAlias = Callable[[Network[str]], Finding[Result]]
-
-
-@dataclass(frozen=True)
-class Stackable:
-    """Work that `batch/stacks.py` can also do on many small networks at once."""
-
-    engine: Engine
-
-    def fits_stack(self) -> bool:
-        """Tell whether a stack can give all that these options ask for."""
-        return True
-
-
 class EachEntry(Job[Result]):
     """A job on every network or tree that a reader finds. The workers parse them."""
+
+    gathers = False  # Whether the small networks of a large input are worked on together.
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.limits = reading.limits
-        self._stacks = False
 
     def tasks(self, input: Input, source: Source) -> Iterator[Task | str]:
         """The networks that are wanted, unparsed, and the reader's notes."""
         reading = self.reading
-        skipped = self._burnt_in(source)
-        source.is_in_bulk = stacks = self._stacks and source.is_large
+        skipped = self._burn_in_count(source)
+        source.is_in_bulk = gathers = self.gathers and source.is_large
         place = 0
         for found in scan(source, reading.format, file_label(input.file)):
             if isinstance(found, str):
@@ -147,8 +131,9 @@ class EachEntry(Job[Result]):
                     yield Task(input, place + burnt + 1, piece, size, source.position, (found.taxa or None,))
                 place += len(found.lines.bounds)
             elif (place := place + 1) == reading.only or (place > skipped and reading.only is None):
-                size, newick = (found.size, found.newick) if isinstance(found, Entry) else (0, None)
-                is_small = stacks and size < STACKED_CHARACTERS and newick and fits_a_stack(newick)
+                size = found.size if isinstance(found, Entry) else 0
+                newick = found.newick if isinstance(found, Entry) else None
+                is_small = gathers and size < STACKED_CHARACTERS and newick and fits_a_stack(newick)
                 company = (newick.taxa or None,) if is_small and newick else None
                 yield Task(input, place, found, size, source.position, company)
                 if reading.only:
@@ -158,7 +143,7 @@ class EachEntry(Job[Result]):
         if 0 < place <= skipped:
             raise ArgumentError(f"a burn-in of {skipped:,} leaves none of its {place:,} {self.unit}s")
 
-    def _burnt_in(self, source: Source) -> int:
+    def _burn_in_count(self, source: Source) -> int:
         """How many networks the burn-in skips. That may need a first pass, to count them."""
         burnin = self.reading.burnin
         if isinstance(burnin, int) and not (burnin and self.reading.spares_lone_entries):
@@ -174,85 +159,173 @@ class EachEntry(Job[Result]):
         return 0 if isinstance(burnin, int) else int(total * burnin)
 
 
-class EachNetwork(EachEntry[Result]):
-    """The job of doing some work on every network."""
+class _Origins:
+    """The way back from each network of some tasks, by its number among them all, to its file and its place there."""
+
+    def __init__(self, tasks: list[Task]) -> None:
+        self._tasks = tasks
+        counts = [len(task.piece.lines.bounds) if isinstance(task.piece, Entries) else 1 for task in tasks]
+        self.starts = list(accumulate(counts, initial=0))
+        pairs = zip(self.starts[1:], pairwise(tasks), strict=False)
+        self._file_starts = [start for start, (before, task) in pairs if before.input is not task.input]
+
+    def task(self, network: int, is_parsed: bool = False) -> Task:
+        """Return the task of one network. Its own text is cut out only if it is to be parsed."""
+        number = bisect_right(self.starts, network) - 1
+        task = self._tasks[number]
+        offset = network - self.starts[number]
+        piece = task.piece.entry(offset) if is_parsed and isinstance(task.piece, Entries) else task.piece
+        return task._replace(place=task.place + offset, piece=piece)
+
+    def by_file(self, remark: Remark, places: Ints) -> Iterator[list[int]]:
+        """Divide a remark's networks by their files. `places` has the number of each of the stack's networks."""
+        parts = np.split(remark.networks, places[remark.networks].searchsorted(self._file_starts))
+        return (part.tolist() for part in parts if len(part))
+
+
+class _Answer(NamedTuple):
+    result: Any
+    warnings: list[Remark]
+    advice: dict[str, Remark | None]  # By topic.
+
+
+class EachStack(EachEntry[Result]):
+    """The job of doing some work on every network. A network that is parsed alone is a stack of one."""
 
     unit = "network"
 
-    def __init__(self, reading: Reading, work: Work[Result]) -> None:
+    def __init__(self, reading: Reading, work: Callable[[Stack], Finding[Result]]) -> None:
         super().__init__(reading)
         self.work = work
         self._advised: dict[str, str] = {}  # By topic, the latest file that had advice from this process.
-        is_whole = not (reading.outgroups or reading.cut.taxa or reading.interval or reading.only)
-        self._stacks = is_whole and isinstance(work, Stackable) and work.engine != "rustworkx" and work.fits_stack()
 
     def perform(self, task: Task) -> Outcome[Result]:
-        """Parse one network, do the work on it, and gather what its owner should be told."""
+        """Parse one network, and work on it."""
         reading = self.reading
-        file = task.input.file
-        name = file_label(file)
+        name = file_label(task.input.file)
         parsed = parse_entry(task.piece, name, reading.limits, reading.join_roots, reading.tidy, reading.interval)
-        network = reading.prepared(parsed.network)
-        outcome: Outcome[Result] = Outcome(file, task.place)
-        if task.only_topic:
-            written = eta(network) if task.only_topic == "tidy" else None
-        else:
-            with collected_warnings() as remarks:
-                warn_of_units(columns_of(parsed.network), reading.cut)
-                result, written = self.work(network)
-            notes = (*parsed.notes, *(f"{name}: network {task.place}: {remark}" for remark in remarks))
-            if task.is_for_messages:
-                return outcome._replace(notes=notes)
-            outcome = outcome._replace(result=result, notes=notes)
-        advice = {}
-        may_move_root = parsed.is_semi_directed and not reading.outgroups and task.only_topic != "tidy"
-        if may_move_root and not self.has_advised(file, "root") and (words := self.advice_on_root(network)):
-            advice["root"] = f"{name}: network {task.place}: {words}"
-        if written is None or reading.tidy:
-            advice |= zip(["tidy"], flaw_notes(parsed, name), strict=False)
-        elif not self.has_advised(file, "tidy") and (words := self._tidying_advice(parsed, network, written)):
-            advice["tidy"] = f"{name}: {f'network {task.place}: ' * (task.place > 1)}{words}"
-        self.heed(outcome := outcome._replace(advice=tuple(advice.items())))
-        return outcome
+        outcome = cast("Outcome[Result]", next(self._outcomes(parsed.as_stack(), [task])))
+        return outcome if outcome.error else outcome._replace(notes=(*parsed.notes, *outcome.notes))
+
+    def perform_together(self, tasks: list[Task]) -> Iterator[Outcome[Result] | Task]:
+        """Read small networks as one stack, and work on it. Those that the compiled reader leaves out go alone."""
+        from ..formats.newick.compiled.stacking import read_stack
+
+        stack = read_stack([task.piece for task in tasks], self.limits)
+        if stack and self.reading.tidy:
+            stack = stack.holding(suppress_chains(stack.columns))
+        return self._outcomes(stack, tasks)
+
+    def _outcomes(self, read: Stack | None, tasks: list[Task]) -> Iterator[Outcome[Result] | Task]:
+        """Yield the outcomes in order. Between the networks of which anything is said, rows pass in bulk."""
+        origins = _Origins(tasks)
+        files = {task.input.file for task in tasks}
+        topics = {topic for topic in ("root", "tidy") for file in files if not self._has_advised(file, topic)}
+        answer, places, errors = read.attempt(partial(self._answer, topics)) if read else (None, np.arange(0), {})
+        notes, withheld = self._word_warnings(answer.warnings if answer else [], places, origins)
+        advice = self._word_advice(answer.advice if answer else {}, places, origins)
+        unread = set(range(origins.starts[-1])).difference(read.places.tolist() if read else ())
+        breaks = sorted({*origins.starts, *unread, *(network + 1 for network in unread), *notes, *advice})
+        refused = sorted(errors, reverse=True)
+        for (start, stop), (first, last) in zip(pairwise(breaks), pairwise(places.searchsorted(breaks)), strict=True):
+            task = origins.task(start, is_parsed=start in unread)
+            if start in unread:
+                yield task
+            elif answer and first < last:
+                yield Outcome(
+                    task.input.file,
+                    task.place,
+                    answer.result if breaks == [0, 1] else answer.result.part(first, places[first:last] - start),
+                    notes=tuple(notes[start]),
+                    advice=tuple(advice[start]),
+                    pieces=int(last - first),
+                    withheld=int(withheld[start:stop].sum()),
+                )
+            while refused and refused[-1] < stop:
+                yield self.failure(origins.task(refused[-1]), errors[refused.pop()])
+
+    def _answer(self, topics: set[str], read: Stack) -> _Answer:
+        reading = self.reading
+        with collected_remarks() as warnings:
+            stack = read.holding(reading.edit(read.columns))
+            warn_of_units(read.columns, reading.cut)
+            result, etas = self.work(stack)
+        advice: dict[str, Remark | None] = {}
+        if "root" in topics and not reading.outgroups and stack.is_semi_directed.any():
+            advice["root"] = self.advice_on_root(stack)
+        if "tidy" in topics and not reading.tidy:
+            advice["tidy"] = advice_on_tidying(read, reading.edit, stack.columns, etas)
+        return _Answer(result, warnings, advice)
+
+    def advice_on_root(self, stack: Stack) -> Remark | None:
+        """Say what follows for the networks whose root seems to be arbitrary, if anything does."""
+        return advice_on_root(stack.columns, stack.is_semi_directed)
+
+    def _word_warnings(
+        self, remarks: list[Remark], places: Ints, origins: _Origins
+    ) -> tuple[dict[int, list[str]], Ints]:
+        """Word each warning for the first of a file's networks, or else for all, and count it for the others."""
+        notes = defaultdict(list)
+        withheld = np.zeros(origins.starts[-1], np.int64)
+        for remark in remarks:
+            for networks in origins.by_file(remark, places):
+                told = len(networks) if self.reading.tells_all else 1
+                withheld[places[networks[told:]]] += 1
+                for network in networks[:told]:
+                    place = int(places[network])
+                    notes[place].append(f"{self.label(origins.task(place))}: {remark.words(network)}")
+        return notes, withheld
+
+    def _word_advice(
+        self, remarks: dict[str, Remark | None], places: Ints, origins: _Origins
+    ) -> dict[int, list[tuple[str, str]]]:
+        """Look through a file's networks on each topic until one has had advice."""
+        advice = defaultdict(list)
+        for topic, remark in remarks.items():
+            if remark is None:
+                continue
+            for networks in origins.by_file(remark, places):
+                for network in networks:
+                    task = origins.task(place := int(places[network]))
+                    if self._has_advised(task.input.file, topic):
+                        break
+                    if words := remark.words(network):
+                        is_of_file = topic == "tidy" and task.place == 1
+                        where = file_label(task.input.file) if is_of_file else self.label(task)
+                        advice[place].append((topic, f"{where}: {words}"))
+                        self.heed(Outcome(task.input.file, advice=((topic, words),)))
+        return advice
 
     def heed(self, outcome: Outcome[Result]) -> None:
         """Remember its advice, in a new dict, as another thread may be pickling the old one."""
         if outcome.advice:
             self._advised = self._advised | {topic: outcome.file for topic, _ in outcome.advice}
 
-    def perform_together(self, tasks: list[Task]) -> Together[Any]:
-        """Work on small networks as one stack."""
-        from .stacks import outcomes_together
-
-        return outcomes_together(cast("EachNetwork[Any]", self), tasks)
-
-    def advice_on_root(self, network: Network[str]) -> str | None:
-        """What to say of a network whose root seems to be arbitrary, if that matters."""
-        return ROOT_MATTERS if root_changes_eta(columns_of(network)) else None
-
-    def has_advised(self, file: str, topic: str) -> bool:
+    def _has_advised(self, file: str, topic: str) -> bool:
         """Whether more advice on this topic would not be shown, and so need not be looked for."""
         return not self.reading.tells_all and (
             self._advised.get(topic) == file or topic in self._advised.keys() & ONCE_A_RUN
         )
 
-    def _tidying_advice(self, parsed: Parsed, network: Network[str], written: int) -> str | None:
-        """Say how tidying would change eta. Suppressing vertices cannot raise it, but tidying a tree sequence can."""
-        flaws = parsed.genealogy.flaws() if parsed.genealogy else {}
-        if parsed.genealogy and flaws:
-            cause = described(flaws)
-            columns = parsed.genealogy.columns(tidy=True, as_text=True)[0]
-        elif written and columns_of(network).topology.is_passing.any():
-            cause = passing_note(columns_of(network))
-            columns = suppressed(columns_of(parsed.network))
-        else:
-            return None
-        try:
-            tidied = eta(self.reading.prepared(network_of(columns)))
-        except ArgumentError:  # Tidying drops a leaf that the options name, so --tidy could not be used.
-            return None
-        matters = tidied != written or flaws.keys() - {RECOMBINATION_PAIRS}
-        return tidying_advice(cause, written, tidied) if matters else None
+
+class EachNetwork(EachStack[Table]):
+    """The job of putting a command's question to every network."""
+
+    def __init__(self, reading: Reading, question: Question) -> None:
+        super().__init__(reading, question)
+        # The paper's method takes one network at a time, and so do the options that want only one.
+        self.gathers = question.engine != "rustworkx" and not (reading.interval or reading.only)
+
+
+class EachAlone(EachStack[Result]):
+    """The job of making an object of every network, such as a picture. These are never gathered."""
+
+    def __init__(self, reading: Reading, work: Callable[[Network[str]], Finding[Result]]) -> None:
+        super().__init__(reading, partial(_work_alone, work))
+
+
+def _work_alone(work: Callable[[Network[str]], Finding[Result]], stack: Stack) -> Finding[Result]:
+    return work(network_of(stack.columns))
 
 
 @dataclass(frozen=True)
@@ -281,7 +354,7 @@ class EachWindow(Job[tuple[str, dict[str, Any]]]):
             interval = self.spacing.interval
             taxa = taxa_of(whole.within(*interval) if interval else whole, self.cut, self.tidy)
             spans = self.spacing.spans(ts)
-            genome = name + f" ({number})" * (number > 1)
+            genome = f"{name} ({number})" if number > 1 else name
             for done, window in enumerate(windows_of(ts, whole, spans, checked_time(self.max_time), taxa), 1):
                 place += 1
                 size = CHARACTERS_AN_ARC * len(window.genealogy.parents)

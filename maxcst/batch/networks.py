@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import warn_if_untidy
 from ..errors import InputTypeError, MaxcstError, shown, whole_number
 from ..flow.engines import Engine, check_engine
 from ..inputs import NetworkLike, as_network, from_genealogy, genealogy_of
 from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input, is_large_network
 from ..network import Network, V, columns_of
 from ..network.genealogy import Genealogy
-from ..solver import solve, warn_if_untidy
+from ..solver import solve
 from ..subtree import CoveringSubtree
 from .ordered import check_executor, in_order
 

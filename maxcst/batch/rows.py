@@ -1,53 +1,60 @@
-"""The rows that commands print of one network. Each kind of work pickles, so that it can run in a worker."""
+"""Each command's columns, for a whole stack of networks. A question pickles, so that it can be put in a worker."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..errors import NotBinaryError, warn
 from ..exact.deadline import proved
-from ..flow.engines import eta_of, minimum_cost_flow
-from ..flow.problem import Flow, eta_in
+from ..flow.engines import Engine, minimum_cost_flow
+from ..flow.problem import Flow, covered_by, etas_in
+from ..formats.draft import Parsed
+from ..formats.reading import parse
 from ..formats.registry import Writer
-from ..inputs import suppress
-from ..measures.coverage import coverage_from
-from ..measures.ladder.classes import CLASSES, LAST_CLASSES, classified, classify
+from ..formats.writing import texts_of, warn_of_reticulate_leaves
+from ..measures.coverage import not_always_covered
+from ..measures.ladder.classes import CLASSES, LAST_CLASSES, class_columns, objection
 from ..measures.ladder.distances import orchard_distance
 from ..measures.ladder.structure import omnians
-from ..measures.likelihood import likeliest_subtree
-from ..measures.location import Location, locations
+from ..measures.likelihood import major_arcs
+from ..measures.location import location_columns
 from ..measures.rooting import eta_range
-from ..measures.support.counts import SupportCounts, support_counts
+from ..measures.support.counts import SupportCounts, count_supports
 from ..measures.support.level import least_level
-from ..measures.tree_based import deviation
-from ..network import Network, columns_of
-from ..network.arrays import Ints
-from ..network.tidying import passing_note
+from ..measures.support.trails import TRAILS_APPLY, why_not_binary
+from ..measures.tree_based import deviations
+from ..network import Columns, Topology, network_of
+from ..network.arrays import Floats, Ints, Mask, occurs
+from ..network.probabilities import refuse_impossible
+from ..network.stack import Stack, warn_of_each
+from ..network.tidying import bare_tree, passing_note, reticulate_leaves, suppress_chains, with_pendant_leaves
 from ..proofs import proof_body
-from ..solver import plain_flow, solve
-from .jobs import Finding, Stackable
+from ..solver import likeliest_flow
+from ..subtree import attach_paths, build_tree
 
+Result = TypeVar("Result")
 Cell: TypeAlias = str | int | float | bool | tuple[str, ...] | dict[int, int] | None
 Row: TypeAlias = dict[str, Cell]
-LOCATION_KEYS = (*Location._fields, "support")
+Cells: TypeAlias = dict[str, Any]  # By key, a list or an array with one cell for each row.
 
 
 class Table(NamedTuple):
-    """The rows of some consecutive networks of one file, as columns that are lists or arrays."""
+    """The rows of some networks of one file."""
 
-    columns: dict[str, Any]
+    columns: Cells
     networks: int = 1
-    offsets: Ints | None = None  # Each row's network, counted from the first. With None, all are of the first.
+    offsets: Ints | None = None  # How far each row's network is from the first place. With None, it is 0.
 
     @staticmethod
-    def of(*rows: Row, keys: Sequence[str] = ()) -> Table:
-        """The table of one network's rows. `keys` names the columns where there may be no row."""
-        return Table({key: [row[key] for row in rows] for key in keys or rows[0]})
+    def of(*rows: Row) -> Table:
+        """Make the table of one network's rows."""
+        return Table({key: [row[key] for row in rows] for key in rows[0]})
 
     @property
     def length(self) -> int:
@@ -55,19 +62,52 @@ class Table(NamedTuple):
         return len(next(iter(self.columns.values())))
 
     def cells(self, key: str) -> list[Cell]:
-        """One column, as plain Python values."""
+        """Return one column as plain Python values."""
         cells: list[Cell] = column.tolist() if isinstance(column := self.columns[key], np.ndarray) else column
         return cells
 
-    def placed(self, file: str, place: int) -> Table:
-        """The table after two more columns: the file, and each network's place there."""
+    def part(self, first: int, offsets: Ints) -> Table:
+        """Keep the rows of the networks from `first` on, one for each of the offsets that they then have."""
+        assert self.offsets is not None, "only the table of a stack is divided"
+        span = slice(*self.offsets.searchsorted([first, first + len(offsets)]))
+        columns = {key: column[span] for key, column in self.columns.items()}
+        return Table(columns, len(offsets), offsets[self.offsets[span] - first])
+
+    def with_place(self, file: str, place: int) -> Table:
+        """Put two more columns first: the file, and each network's place there."""
         places = [place] * self.length if self.offsets is None else place + self.offsets
         return Table({"file": [file] * self.length, "index": places, **self.columns}, self.networks, self.offsets)
 
 
+class Finding(NamedTuple, Generic[Result]):
+    """What some work makes of a stack."""
+
+    result: Result
+    etas: Ints | None = None  # Where the result rests on them, so that the user can be told if they mislead.
+
+
 @dataclass(frozen=True)
-class SolvedRows(Stackable):
-    """The work of `maxcst solve`. The texts of a tree and a proof go in the columns `tree` and `proof`."""
+class Question:
+    """What a command asks of every network. Its fields are the command's options."""
+
+    engine: Engine
+
+    def __call__(self, stack: Stack) -> Finding[Table]:
+        cells = self.columns(stack)
+        return Finding(Table(cells, len(stack), np.arange(len(stack))), cells.get("eta"))
+
+    def columns(self, stack: Stack) -> Cells:
+        """Give the columns in their order, with a cell for each network."""
+        raise NotImplementedError
+
+    def empty_table(self) -> Table:
+        """Make a table with the question's columns, which are those of any network, and with no row."""
+        return self(Parsed(parse("(a,b);"), []).as_stack()).result.part(0, np.arange(0)).with_place("", 0)
+
+
+@dataclass(frozen=True)
+class Solve(Question):
+    """`maxcst solve`. The texts of a tree and a proof go in the columns `tree` and `proof`."""
 
     with_subtree: bool = True  # A summary needs only eta.
     with_coverage: bool = False
@@ -76,40 +116,51 @@ class SolvedRows(Stackable):
     is_suppressed: bool = False
     with_proof: bool = False
 
-    def fits_stack(self) -> bool:
-        return not (self.is_strict or self.writer or self.with_proof)
-
-    def __call__(self, network: Network[str]) -> Finding[Table]:
+    def columns(self, stack: Stack) -> Cells:
+        columns = stack.columns
+        topology = columns.topology
+        if self.is_strict:
+            refuse_impossible(columns)
+        flow = minimum_cost_flow(topology, self.engine)
+        cells = _eta_columns(stack, flow)
         if not self.with_subtree:
-            eta = eta_of(columns_of(network).topology, self.engine)
-            return Finding(Table.of(_eta_cells(network, eta)), eta)
-        best = (likeliest_subtree if self.is_strict else solve)(network, self.engine)
-        row: Row = best.as_dict()
+            return cells
+        needs_arcs = self.writer is not None or self.with_proof
+        best, prices = likeliest_flow(columns, flow, self.engine, ~cells["tree_based"] | needs_arcs)
+        is_covered = covered_by(topology, best.successor)
+        cells["uncovered"] = columns.named_in_each(~is_covered)
         if self.with_coverage:
-            row |= _coverage_cells(network, plain_flow(best, self.engine))
+            cells |= _coverage_columns(columns, flow)
         if self.writer:
-            row["tree"] = self.writer.text(columns_of(suppress(best.tree) if self.is_suppressed else best.tree))
+            tree = columns.restricted(attach_paths(topology, best.successor, is_covered, prices))
+            cells["tree"] = texts_of(stack.holding(suppress_chains(tree) if self.is_suppressed else tree), self.writer)
         if self.with_proof:
-            row["proof"] = proof_body(best)
-        return Finding(Table.of(row), best.eta)
+            cells["proof"] = [_proof(columns, best, prices, network) for network in range(len(stack))]
+        return cells
+
+
+def _proof(columns: Columns[str], flow: Flow, prices: Floats | None, network: int) -> str:
+    span = columns.topology.span(network)
+    own_flow = Flow(flow.successor[span] - span.start, flow.levels[span])
+    own_prices = None if prices is None else prices[slice(*columns.topology.first_arc[network : network + 2])]
+    return proof_body(build_tree(network_of(columns.network_at(network)), own_flow, own_prices))
 
 
 @dataclass(frozen=True)
-class LocationRows(Stackable):
-    """The work of `maxcst where`."""
+class Where(Question):
+    """`maxcst where`, which has any number of rows for a network."""
 
-    in_full: bool = True  # A summary needs only the taxa.
+    only_taxa: bool = False  # A summary needs no more.
 
-    def __call__(self, network: Network[str]) -> Finding[Table]:
-        columns = columns_of(network)
-        flow = minimum_cost_flow(columns.topology, self.engine)
-        rows = map(Location.as_dict, locations(columns, flow))
-        return Finding(Table.of(*rows, keys=LOCATION_KEYS), eta_in(columns.topology, flow))
+    def __call__(self, stack: Stack) -> Finding[Table]:
+        flow = minimum_cost_flow(stack.columns.topology, self.engine)
+        cells, networks = location_columns(stack.columns, flow, self.only_taxa)
+        return Finding(Table(cells, len(stack), networks), etas_in(stack.columns.topology, flow))
 
 
 @dataclass(frozen=True)
-class MeasuresRows(Stackable):
-    """The work of `maxcst measures`."""
+class Measures(Question):
+    """`maxcst measures`."""
 
     with_rootings: bool = False
     with_coverage: bool = False
@@ -117,101 +168,143 @@ class MeasuresRows(Stackable):
     with_least_level: bool = False
     time_limit: float | None = None
 
-    def fits_stack(self) -> bool:
-        return not (self.with_rootings or self.with_least_level)
-
-    def __call__(self, network: Network[str]) -> Finding[Table]:
-        topology = columns_of(network).topology
-        eta = eta_in(topology, flow := minimum_cost_flow(topology, self.engine))
-        row = _eta_cells(network, eta) | {"p": eta and deviation(network, self.engine).p}
-        try:
-            counts = support_counts(network)._asdict()
-        except NotBinaryError as error:
-            counts = dict.fromkeys(SupportCounts._fields)
-            warn(f"the counts are blank, and left out of any mean: {error}")
-        if self.as_logs:
-            counts = {f"log10_{key}": log_of_count(count) for key, count in counts.items()}
-        row |= counts
+    def columns(self, stack: Stack) -> Cells:
+        topology = stack.columns.topology
+        flow = minimum_cost_flow(topology, self.engine)
+        cells = _eta_columns(stack, flow)
+        cells["p"] = deviations(topology, self.engine) if cells["eta"].any() else cells["eta"]
+        for key, counts in zip(SupportCounts._fields, _support_counts(stack.columns), strict=True):
+            if self.as_logs:
+                cells[f"log10_{key}"] = [math.log10(count) if count else None for count in counts]
+            else:
+                cells[key] = counts
         if self.with_rootings:
-            row["eta_least"], row["eta_greatest"] = etas = eta_range(network, self.engine)
-            row |= {"weakly_tree_based": etas.weakly_tree_based, "strongly_tree_based": etas.strongly_tree_based}
+            least, greatest = np.array(stack.each(lambda network: eta_range(network_of(network), self.engine))).T
+            cells |= {"eta_least": least, "eta_greatest": greatest}
+            cells |= {"weakly_tree_based": least == 0, "strongly_tree_based": greatest == 0}
         if self.with_coverage:
-            row |= _coverage_cells(network, flow)
+            cells |= _coverage_columns(stack.columns, flow)
         if self.with_least_level:
-            lower, upper = self._level_bounds(network) if eta else (0, 0)
-            row["least_level"] = proved(lower, upper)
+            cells["least_level"], lower, upper = _bound_columns(stack.each(self._level_bounds, ~cells["tree_based"]))
             if self.time_limit is not None:
-                row |= {"least_level_lower": lower, "least_level_upper": upper}
-        return Finding(Table.of(row), eta)
+                cells |= {"least_level_lower": lower, "least_level_upper": upper}
+        return cells
 
-    def _level_bounds(self, network: Network[str]) -> tuple[int, int]:
+    def _level_bounds(self, columns: Columns[str]) -> tuple[int, int]:
         try:
-            found = least_level(network, time_limit=self.time_limit)
+            found = least_level(network_of(columns), time_limit=self.time_limit)
         except NotBinaryError as error:
-            if (level := classify(network, self.engine).level) > 1:
+            if (level := int(columns.topology.blob_levels.max())) > 1:
                 warn(f"the least level is blank: {error}")
             return 1, level
         return found.lower, found.upper
 
 
+def _support_counts(columns: Columns[str]) -> list[list[int | None]]:
+    def why_blank(network: int) -> str:
+        cause = why_not_binary(columns.network_at(network), TRAILS_APPLY)
+        return f"the counts are blank, and left out of any mean: {cause}"
+
+    topology = columns.topology
+    is_binary = topology.greatest(np.maximum(topology.parent_counts, topology.child_counts)) <= 2
+    warn_of_each(~is_binary, why_blank)
+    counts: list[list[int | None]] = count_supports(topology, is_binary).tolist()
+    return counts
+
+
 @dataclass(frozen=True)
-class ClassesRows(Stackable):
-    """The work of `maxcst classify`."""
+class Classify(Question):
+    """`maxcst classify`."""
 
     with_distances: bool = False
     time_limit: float | None = None
     with_witnesses: bool = False
     with_eta: bool = False
 
-    def fits_stack(self) -> bool:
-        return not (self.with_distances or self.with_witnesses)
-
-    def __call__(self, network: Network[str]) -> Finding[Table]:
-        columns = columns_of(network)
-        found, p = classified(columns, self.engine)
-        row: Row = columns.outline() | found.as_dict()
+    def columns(self, stack: Stack) -> Cells:
+        topology = stack.columns.topology
+        cells = stack.outline() | class_columns(topology, self.engine)
         if self.with_distances:
-            to_tree_child = len(omnians(columns.topology))
-            lower, upper = (0, 0) if found.orchard else self._orchard_bounds(network, p, to_tree_child)
-            row |= {"p": p, "orchard_distance": proved(lower, upper), "tree_child_distance": to_tree_child}
+            cells["p"] = deviations(topology, self.engine)
+            cells["orchard_distance"], lower, upper = _bound_columns(
+                stack.each(self._orchard_bounds, ~cells["orchard"])
+            )
+            cells["tree_child_distance"] = _tree_child_distances(topology)
             if self.time_limit is not None:
-                row |= {"orchard_lower": lower, "orchard_upper": upper}
-        if self.with_witnesses:
-            row |= {f"{name}_witness": getattr(found, name).witness for name in CLASSES}
+                cells |= {"orchard_lower": lower, "orchard_upper": upper}
+        for name in CLASSES if self.with_witnesses else ():
+            verdicts = stack.each(partial(objection, name=name, engine=self.engine), ~cells[name])
+            cells[f"{name}_witness"] = [() if verdict is None else verdict.witness for verdict in verdicts]
         for key in (*LAST_CLASSES, *(f"{name}_witness" for name in LAST_CLASSES if self.with_witnesses)):
-            row[key] = row.pop(key)
-        if columns.topology.is_passing.any():
-            tidied = suppress(network)
-            cells = classify(tidied, self.engine).as_dict()
-            cells["tree_child_distance"] = len(omnians(columns_of(tidied).topology))
-            if changed := ", ".join(key for key, cell in cells.items() if row.get(key, cell) != cell):
-                warn(f"{passing_note(columns)}, and --tidy would change {changed}")
-        if not self.with_eta:
-            return Finding(Table.of(row))
-        eta = p and eta_of(columns.topology, self.engine)
-        return Finding(Table.of(row | {"eta": eta}), eta)
+            cells[key] = cells.pop(key)
+        if topology.is_passing.any():
+            self._warn_of_passing(stack.columns, cells)
+        if self.with_eta:
+            cells["eta"] = etas_in(topology, minimum_cost_flow(topology, self.engine))
+        return cells
 
-    def _orchard_bounds(self, network: Network[str], p: int, to_tree_child: int) -> tuple[int, int]:
+    def _orchard_bounds(self, columns: Columns[str]) -> tuple[int, int]:
         try:
-            found = orchard_distance(network, time_limit=self.time_limit)
+            found = orchard_distance(network_of(columns), time_limit=self.time_limit)
         except NotBinaryError as error:
-            if max(p, 1) < to_tree_child:
+            lower = max(deviations(columns.topology, self.engine).item(), 1)
+            upper = _tree_child_distances(columns.topology).item()
+            if lower < upper:
                 warn(f"the orchard distance is blank: {error}")
-            return max(p, 1), to_tree_child
+            return lower, upper
         if found.distance is None:
             warn("the orchard distance is blank, as the time ran out; see its bounds")
         return found.lower, found.upper
 
+    def _warn_of_passing(self, columns: Columns[str], cells: Cells) -> None:
+        topology = suppress_chains(columns).topology
+        tidied = class_columns(topology, self.engine) | {"tree_child_distance": _tree_child_distances(topology)}
+        changes: dict[str, Mask] = {key: cells[key] != column for key, column in tidied.items() if key in cells}
 
-def log_of_count(count: int | None) -> float | None:
-    """Give the cell for a count's logarithm, which is blank if the count is blank or 0."""
-    return math.log10(count) if count else None
+        def words(network: int) -> str:
+            changed = ", ".join(key for key, is_changed in changes.items() if is_changed[network])
+            return f"{passing_note(columns.network_at(network))}, and --tidy would change {changed}"
+
+        warn_of_each(np.any(list(changes.values()), axis=0), words)
 
 
-def _eta_cells(network: Network[str], eta: int) -> Row:
-    return columns_of(network).outline() | {"eta": eta, "tree_based": eta == 0}
+def _tree_child_distances(topology: Topology) -> Ints:
+    return topology.count(occurs(omnians(topology), topology.size))
 
 
-def _coverage_cells(network: Network[str], flow: Flow) -> Row:
-    classes = coverage_from(network, flow)
-    return {"never": classes.never, "sometimes": classes.sometimes, "always": classes.always}
+@dataclass(frozen=True)
+class Convert(Question):
+    """`maxcst convert`, whose one column is each network's text."""
+
+    writer: Writer
+    is_major: bool
+    is_suppressed: bool
+    with_pendant_leaves: bool
+
+    def columns(self, stack: Stack) -> Cells:
+        columns = stack.columns
+        if self.is_major:
+            columns = bare_tree(columns, major_arcs(columns))
+        elif self.is_suppressed:
+            columns = suppress_chains(columns)
+        if self.with_pendant_leaves and len(reticulate_leaves(columns)):
+            return {"text": stack.holding(columns).each(lambda each: self.writer.text(with_pendant_leaves(each)))}
+        warn_of_reticulate_leaves(columns, self.writer)
+        return {"text": texts_of(stack.holding(columns), self.writer)}
+
+
+def _eta_columns(stack: Stack, flow: Flow) -> Cells:
+    etas = etas_in(stack.columns.topology, flow)
+    return stack.outline() | {"eta": etas, "tree_based": etas == 0}
+
+
+def _coverage_columns(columns: Columns[str], flow: Flow) -> Cells:
+    sometimes, never = not_always_covered(columns.topology, flow)
+    masks = {"never": never, "sometimes": sometimes, "always": ~(never | sometimes)}
+    return {key: columns.named_in_each(mask) for key, mask in masks.items()}
+
+
+def _bound_columns(bounds: Sequence[tuple[int, int] | None]) -> tuple[list[int | None], list[int], list[int]]:
+    """Give the values that bounds prove, and the bounds, as columns. A network that needed no search has 0."""
+    lower, upper = map(list, zip(*(each or (0, 0) for each in bounds), strict=True))
+    return list(map(proved, lower, upper)), lower, upper

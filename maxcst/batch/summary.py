@@ -1,4 +1,4 @@
-"""Many rows are pooled into one summary row, in memory that does not grow with the sample."""
+"""Many rows as one summary row, in memory that does not grow with the sample."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,25 +17,24 @@ from .rows import Row, Table
 
 _SPREAD = ("eta", "p", "eta_least", "eta_greatest")
 _MAY_BE_UNKNOWN = ("orchard_distance", "least_level")
-_BOUNDS = ("orchard_lower", "orchard_upper", "least_level_lower", "least_level_upper")
-_MEANS = ("reticulations", "level", "tree_child_distance", *_MAY_BE_UNKNOWN, *_BOUNDS)
+_NOT_POOLED = ("index", "vertices", "arcs", "edges", "leaves", "taxa", "eta_lower", "eta_upper")
 _LISTS = ("never", "sometimes", "always")
 
 
-def summarised(tables: Iterable[Table], failures: Callable[[], int], has_eta: bool) -> Iterator[Row]:
+def summarise(tables: Iterable[Table], failures: Callable[[], int], has_eta: bool) -> Iterator[Row]:
     """Pool all rows into one: eta's distribution, the failures, and then the spreads, shares and means of the rest."""
     tallies: dict[str, Counter[Any]] = defaultdict(Counter)
     networks = 0
     for table in tables:
         networks += table.networks
         for key, column in table.columns.items():
-            if key in _SPREAD or key in _MEANS or isinstance(column[0], bool | np.bool_):
-                tallies[key].update(table.cells(key))
-            elif key in _LISTS:
+            if key in _LISTS:
                 tallies[key].update(map(len, column))
             elif key in SupportCounts._fields:
                 # Counts differ by orders of magnitude, and their logarithms rounded so take few values.
                 tallies[key].update(round(math.log10(count), 3) if count else None for count in column)
+            elif key in _MAY_BE_UNKNOWN or (isinstance(column[0], Real | np.bool_) and key not in _NOT_POOLED):
+                tallies[key].update(table.cells(key))
     summary: Row = {"networks": networks}
     if has_eta:
         summary["tree_based_share"] = mean_of(tallies.pop("tree_based", Counter()))
@@ -50,7 +50,7 @@ def summarised(tables: Iterable[Table], failures: Callable[[], int], has_eta: bo
             del tally[None]
             summary[f"log10_{key}_mean"] = mean_of(tally)
         else:
-            summary[f"{key}_mean" if key in (*_LISTS, *_MEANS, *_SPREAD) else f"{key}_share"] = mean_of(tally)
+            summary[f"{key}_share" if isinstance(next(iter(tally)), bool) else f"{key}_mean"] = mean_of(tally)
     yield summary
 
 
@@ -73,7 +73,7 @@ def _spread(key: str, tally: Counter[int]) -> Row:
     }
 
 
-def pooled_by_taxa(tables: Iterable[Table]) -> Table:
+def pool_by_taxa(tables: Iterable[Table]) -> Table:
     """For each set of taxa, how many networks have a vertex above just that set which is not always covered."""
     counts = Counter[tuple[str, ...]]()
     total = 0

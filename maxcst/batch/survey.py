@@ -18,17 +18,13 @@ from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.reading import kind_of
 from ..formats.registry import InputFormat
 from ..inputs import cut_of
-from ..measures.ladder.classes import CLASSES
 from .files import Messages, outcomes_of
 from .folders import inputs_of
 from .jobs import EachNetwork, Reading, burnin_of
 from .ordered import check_executor
-from .rows import ClassesRows, SolvedRows, Table
+from .rows import Classify, Solve, Table
 
 FILES_A_WARNING = 3
-_TYPES: dict[str, type] = {"file": object, "index": int, "name": object, "vertices": int, "arcs": int, "leaves": int}
-_TYPES |= {"eta": int, "tree_based": bool}
-_TYPES_OF_CLASSES: dict[str, type] = {"reticulations": int, "level": int} | dict.fromkeys(CLASSES, bool)
 
 
 def survey(
@@ -69,7 +65,7 @@ def survey(
     rooted = (outgroups,) if isinstance(outgroups, str) else tuple(outgroups)
     cut = cut_of(taxa, min_support, min_probability)
     reading = Reading(format, join_roots, limits, tidy, rooted, burnin_of(burnin), cut, None)
-    work = ClassesRows(engine, with_eta=True) if classes else SolvedRows(engine, with_subtree=False)
+    work = Classify(engine, with_eta=True) if classes else Solve(engine, with_subtree=False)
 
     def fail(error: MaxcstError) -> None:
         if on_error is None:
@@ -91,18 +87,21 @@ def survey(
     with closing(outcomes_of(inputs, EachNetwork(reading, work), executor, os.cpu_count() or 1)) as outcomes:
         for outcome in outcomes:
             messages.add(outcome)
-            skipped += [outcome.file] * outcome.is_skipped
+            if outcome.is_skipped:
+                skipped.append(outcome.file)
             if outcome.error is not None:
                 fail(outcome.error)
             if outcome.result is not None:
-                tables.append(outcome.result.placed(outcome.file, outcome.place))
+                tables.append(outcome.result.with_place(outcome.file, outcome.place))
     messages.end_file()
     if withheld := sum(max(0, count - FILES_A_WARNING) for count in kinds.values()):
         warn(f"{withheld:,} more warnings of these kinds, about other files, are not shown")
     if skipped:
         warn(f"some files hold no network or no run's main result, and are skipped: {listed(skipped, 5)}")
-    return {key: _joined(tables, key, kind) for key, kind in (_TYPES | (_TYPES_OF_CLASSES if classes else {})).items()}
+    heading = work.empty_table()
+    return {key: _concatenate([heading, *tables], key) for key in heading.columns}
 
 
-def _joined(tables: list[Table], key: str, kind: type) -> NDArray[Any]:
-    return np.concatenate([np.zeros(0, kind), *(np.asarray(table.columns[key], kind) for table in tables)])
+def _concatenate(tables: list[Table], key: str) -> NDArray[Any]:
+    columns = [table.columns[key] for table in tables]
+    return np.concatenate([np.array(column, object) if isinstance(column, list) else column for column in columns])

@@ -21,11 +21,12 @@ from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, ne
 from ..measures.your_trees.taxa import Match, leaves_by_name, matched
 from ..network import Columns, Network, columns_of, network_of
 from ..network.cutting import Cut, cut_down, names_in
+from ..network.stack import Remark, Stack
 from ..network.tidying import bare_tree
 from ..outputs import to_text
-from .files import Input, Outcome, Result, Task, file_label
-from .jobs import EachEntry, EachNetwork, Finding, Reading, Work
-from .rows import Cell, Row, Table
+from .files import Input, Outcome, Task, file_label
+from .jobs import EachAlone, EachEntry, Reading
+from .rows import Cell, Finding, Result, Row, Table
 from .summary import mean_of
 
 _WEIGHT = re.compile(r"[^(]*?\[\s*&\s*W\s", re.IGNORECASE)
@@ -35,16 +36,16 @@ _ARBITRARY_ROOT = (
 )
 
 
-class EachHost(EachNetwork[Result]):
+class EachHost(EachAlone[Result]):
     """The job of doing some work on the trees within every network."""
 
-    def __init__(self, reading: Reading, work: Work[Result], is_unrooted: bool) -> None:
+    def __init__(self, reading: Reading, work: Callable[[Network[str]], Finding[Result]], is_unrooted: bool) -> None:
         super().__init__(reading, work)
         self._is_unrooted = is_unrooted
 
-    def advice_on_root(self, network: Network[str]) -> str | None:
+    def advice_on_root(self, stack: Stack) -> Remark | None:
         """A root changes the displayed trees even where it leaves eta alone."""
-        return None if self._is_unrooted else _ARBITRARY_ROOT
+        return None if self._is_unrooted else Remark(stack.places, lambda _: _ARBITRARY_ROOT)
 
 
 def with_distinct_taxa(network: Network[str]) -> Finding[Network[str]]:
@@ -54,7 +55,7 @@ def with_distinct_taxa(network: Network[str]) -> Finding[Network[str]]:
 
 
 @dataclass(frozen=True)
-class Question:
+class PairQuestion:
     """What `maxcst embed` asks of each pair of a network and a tree."""
 
     is_unrooted: bool
@@ -128,7 +129,7 @@ class EachGiven(EachTree[Network[str]]):
 class EachPair(EachTree[Table]):
     """The job of looking for every tree in each of some networks."""
 
-    def __init__(self, reading: Reading, hosts: list[Host], question: Question) -> None:
+    def __init__(self, reading: Reading, hosts: list[Host], question: PairQuestion) -> None:
         super().__init__(reading, question.is_unrooted)
         self.hosts = hosts
         self.question = question

@@ -62,7 +62,7 @@ class EachGraph(EachEntry[Table]):
             row |= {"eta_lower": best.lower, "eta_upper": best.upper}
         if self.writer:
             row["tree"] = self.writer.text(_hung(best))
-        notes += [f"{name}: network {task.place}: {remark}" for remark in remarks]
+        notes += [f"{self.label(task)}: {remark}" for remark in remarks]
         return Outcome(task.input.file, task.place, Table.of(row), notes=tuple(notes))
 
 

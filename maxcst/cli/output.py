@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
@@ -34,8 +34,8 @@ def _is_same(file: str, path: str) -> bool:
 
 
 @contextmanager
-def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Callable[[str], None]]:
-    """A function that adds one network's text."""
+def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Callable[[Sequence[str]], None]]:
+    """Yield a function that adds some networks' texts."""
 
     def to_screen(content: bytes) -> None:
         show(content.decode())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import partial
 from itertools import chain
@@ -16,19 +16,29 @@ from ..batch.rows import Cell, Row, Table
 from ..errors import printable
 from .streams import flush, show
 
-NAMES_IN_TABLE, DIGITS_IN_TABLE = 12, 15
+NAMES_IN_TABLE = 12
+DIGITS_IN_TABLE = 15
 # The table's widths come from its first rows, so that the rest can stream.
-ROWS_MEASURED, SECONDS_MEASURING = 1000, 2.0
+ROWS_MEASURED = 1000
+SECONDS_MEASURING = 2.0
 _NEEDS_QUOTES = re.compile(r"[\s,']").search
 
 
-def print_tables(tables: Iterable[Table], format: str, keys: Sequence[str] = ()) -> None:
-    """Print as the tables arrive, in bounded memory. Where no rows is an answer too, `keys` gives the header."""
+def print_tables(tables: Iterable[Table], format: str) -> None:
+    """Print as the tables arrive, in bounded memory. Where no rows is an answer too, the header is still printed."""
+    keys: dict[str, None] = {}
+
+    def with_rows() -> Iterator[Table]:
+        for table in tables:
+            keys.update(dict.fromkeys(table.columns))
+            if table.length:
+                yield table
+
     lines = None
-    for lines in REPORTS[format](table for table in tables if table.length):
+    for lines in REPORTS[format](with_rows()):
         show("\n".join(lines) + "\n")
     if lines is None and keys and format != "jsonl":
-        show("\n".join(next(REPORTS[format](iter([Table.of(dict.fromkeys(keys))])))) + "\n")
+        show("\n".join(next(REPORTS[format](iter([Table.of(dict(keys))])))) + "\n")
     flush()
 
 
@@ -37,7 +47,7 @@ def print_rows(rows: Iterable[Row], format: str) -> None:
     print_tables(map(Table.of, rows), format)
 
 
-def _spelt(table: Table, spell: Callable[[Cell], str]) -> list[Iterable[str]]:
+def _spell_columns(table: Table, spell: Callable[[Cell], str]) -> list[Iterable[str]]:
     """The text of each cell, by column. Numbers, truth values and a column of one value need no call for each cell."""
     columns: list[Iterable[str]] = []
     for key, column in table.columns.items():
@@ -73,11 +83,11 @@ def _text(cell: Cell) -> str:
 def _json_lines(tables: Iterator[Table]) -> Iterator[Iterable[str]]:
     for table in tables:
         template = "{{" + ", ".join(f'"{key}": {{}}' for key in table.columns) + "}}"
-        columns = _spelt(table, lambda cell: _text(cell) if isinstance(cell, int) else json.dumps(cell))
+        columns = _spell_columns(table, lambda cell: _text(cell) if isinstance(cell, int) else json.dumps(cell))
         yield map(template.format, *columns)
 
 
-def _delimited(separator: str, tables: Iterator[Table]) -> Iterator[Iterable[str]]:
+def _delimited_lines(separator: str, tables: Iterator[Table]) -> Iterator[Iterable[str]]:
     needs_quotes = re.compile(f'[{separator};"\r\n]').search
 
     def field(cell: Cell) -> str:
@@ -91,7 +101,7 @@ def _delimited(separator: str, tables: Iterator[Table]) -> Iterator[Iterable[str
     for place, table in enumerate(tables):
         if place == 0:
             yield [separator.join(table.columns)]
-        yield map(separator.join, zip(*_spelt(table, field), strict=True))
+        yield map(separator.join, zip(*_spell_columns(table, field), strict=True))
 
 
 def _table_cell(cell: Cell) -> str:
@@ -108,7 +118,7 @@ def _table_cell(cell: Cell) -> str:
     return printable(_text(cell)) or "-"
 
 
-def _aligned(tables: Iterator[Table]) -> Iterator[Iterable[str]]:
+def _aligned_lines(tables: Iterator[Table]) -> Iterator[Iterable[str]]:
     first: list[Table] = []
     rows = 0
     deadline = time.monotonic() + SECONDS_MEASURING
@@ -128,13 +138,13 @@ def _aligned(tables: Iterator[Table]) -> Iterator[Iterable[str]]:
     template = "  ".join(aligners)
     yield [(template % tuple(first[0].columns)).rstrip()]
     for table in chain(first, tables):
-        yield map(str.rstrip, map(template.__mod__, zip(*_spelt(table, _table_cell), strict=True)))
+        yield map(str.rstrip, map(template.__mod__, zip(*_spell_columns(table, _table_cell), strict=True)))
 
 
 # Each yields its header as a piece of its own, and then the lines of one table at a time.
 REPORTS: dict[str, Callable[[Iterator[Table]], Iterator[Iterable[str]]]] = {
-    "table": _aligned,
-    "tsv": partial(_delimited, "\t"),
-    "csv": partial(_delimited, ","),
+    "table": _aligned_lines,
+    "tsv": partial(_delimited_lines, "\t"),
+    "csv": partial(_delimited_lines, ","),
     "jsonl": _json_lines,
 }

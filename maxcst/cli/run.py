@@ -11,7 +11,7 @@ import click
 from ..batch.files import Job, file_size, outcomes_of
 from ..batch.folders import inputs_of
 from ..batch.rows import Table
-from ..batch.summary import summarised
+from ..batch.summary import summarise
 from ..batch.workers import Workers, started
 from .console import Console
 from .progress import Progress
@@ -33,11 +33,11 @@ class Run(NamedTuple, Generic[Result]):
 
     def tables(self: Run[Table]) -> Iterator[Table]:
         """The results, with the file and each network's place there as their first columns."""
-        return (table.placed(file, place) for file, place, table in self.results)
+        return (table.with_place(file, place) for file, place, table in self.results)
 
     def print_tables(self, tables: Iterable[Table], format: str, summary: bool, has_eta: bool = True) -> None:
         """Print the rows, or else the one row that pools them."""
-        print_tables(map(Table.of, summarised(tables, self.failures, has_eta)) if summary else tables, format)
+        print_tables(map(Table.of, summarise(tables, self.failures, has_eta)) if summary else tables, format)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from ..errors import ArgumentError, listed, shown
 from ..network import Topology
 from . import shortest_paths
-from .problem import Costs, Flow, eta_in
+from .problem import Costs, Flow, etas_in
 
 Engine = Literal["auto", "rustworkx", "compiled"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)
@@ -40,4 +40,4 @@ def eta_of(topology: Topology, engine: Engine) -> int:
         from .compiled.engine import eta_of_layout
 
         return eta_of_layout(topology.layout)
-    return eta_in(topology, shortest_paths.minimum_cost_flow(topology))
+    return int(etas_in(topology, shortest_paths.minimum_cost_flow(topology))[0])

@@ -41,6 +41,6 @@ def tight_choices(topology: Topology, flow: Flow) -> tuple[Ints, Ints]:
     return arcs, np.flatnonzero(topology.is_inner & (flow.levels + 1 == paid))
 
 
-def eta_in(topology: Topology, flow: Flow) -> int:
-    """Count the vertices that lie on none of the flow's paths."""
-    return topology.size - int(np.count_nonzero(covered_by(topology, flow.successor)))
+def etas_in(topology: Topology, flow: Flow) -> Ints:
+    """Count each network's vertices that lie on none of the flow's paths."""
+    return topology.count(~covered_by(topology, flow.successor))

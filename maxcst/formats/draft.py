@@ -13,12 +13,13 @@ import numpy as np
 
 from ..errors import NetworkError, ParseError, listed, shown
 from ..jit import CHARACTERS_AN_ARC
-from ..network import Network, Topology, network_of
+from ..network import Network, Topology, columns_of, network_of
 from ..network.arrays import Floats, occurs
 from ..network.attributes import Attributes, attribute_places
 from ..network.genealogy import Genealogy
 from ..network.names import Names
-from ..network.tidying import suppressed
+from ..network.stack import Stack
+from ..network.tidying import suppress_chains
 from ..network.validation import JOINING, Graph, validated
 from ..network.walks import connected_parts
 from .limits import Limits
@@ -37,13 +38,18 @@ class Parsed(NamedTuple):
     notes: list[str]
     line: int | None = None
     is_semi_directed: bool = False
-    genealogy: Genealogy | None = None  # This is kept where a tree sequence was taken as written.
+    genealogy: Genealogy | None = None  # Kept where a tree sequence was taken as written.
 
     @staticmethod
     def of(genealogy: Genealogy, tidy: bool) -> Parsed:
         """Make the network of a tree sequence, or of a stretch of one."""
         columns, note = genealogy.columns(tidy, as_text=True)
         return Parsed(network_of(columns), [note] if note else [], genealogy=None if tidy else genealogy)
+
+    def as_stack(self) -> Stack:
+        """Make a stack of this one network."""
+        columns = columns_of(self.network)
+        return Stack(columns, [columns.title], np.array([0]), np.array([self.is_semi_directed]), self.genealogy)
 
 
 class Unfinished(Protocol):
@@ -148,7 +154,9 @@ class Draft:
                 line, column = self.lines[names.index(str(error.vertices[-1]))], None
             raise ParseError(self._explained(error, names, twins), line, column) from None
         notes = [*self.notes, *filter(None, (repeated, twins))]
-        return Parsed(network_of(suppressed(columns) if tidy else columns), notes, self.place[0], self.is_semi_directed)
+        return Parsed(
+            network_of(suppress_chains(columns) if tidy else columns), notes, self.place[0], self.is_semi_directed
+        )
 
     def undirected(self) -> tuple[Graph, list[str]]:
         """The graph as it stands, for a draft that is no rooted network, and what its owner should be told."""

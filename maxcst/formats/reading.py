@@ -11,7 +11,7 @@ from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError,
 from ..jit import in_input
 from ..network import Network, columns_of, network_of
 from ..network.genealogy import untidy_note
-from ..network.tidying import suppressed
+from ..network.tidying import suppress_chains
 from ..network.validation import Graph
 from .draft import Draft, Entries, Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
@@ -144,7 +144,7 @@ def parse_entry(
             if parsed is None:
                 parsed = entry.parse(limits).finished(join_roots, tidy and not interval)
             elif tidy:
-                parsed = parsed._replace(network=network_of(suppressed(columns_of(parsed.network))))
+                parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network))))
         if interval:
             parsed = _within(parsed, interval, tidy)
     except ParseError as error:

@@ -6,12 +6,13 @@ import gzip
 import os
 import shutil
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import ArgumentError, FileError, InputTypeError, listed, shown, warn
 from ..network import Columns, V
+from ..network.stack import Stack, warn_of_each
 from ..network.tidying import reticulate_leaves
 from .registry import WRITERS, OutputFormat, Writer
 
@@ -37,13 +38,23 @@ def warn_of_extension(path: str | os.PathLike[str], writer: Writer) -> None:
 
 
 def warn_of_reticulate_leaves(columns: Columns[V], writer: Writer) -> None:
-    """Warn if other programs will not take the network's text."""
-    if writer.name == "newick" and len(leaves := reticulate_leaves(columns)):
-        warn(
+    """Warn if other programs will not take a network's text."""
+    leaves = reticulate_leaves(columns)
+    warn_of_each(
+        columns.topology.having(leaves) & (writer.name == "newick"),
+        lambda at: (
             "ape, PhyloZoo and toytree reject or lose a leaf that has several parents, "
-            f"such as {shown(columns.names[leaves[0]])}; "
+            f"such as {shown(columns.names[leaves[leaves.searchsorted(columns.topology.first_vertex[at])]])}; "
             "--pendant-leaves (pendant_leaves=True) hangs it from a new reticulation, which does not change eta"
-        )
+        ),
+    )
+
+
+def texts_of(stack: Stack, writer: Writer) -> list[str | None]:
+    """Write each network of a stack. Newick has a line for each, and is written for all at once."""
+    if writer.name == "newick":
+        return [f"{line}\n" for line in writer.text(stack.columns).split("\n")[:-1]]
+    return stack.each(writer.text)
 
 
 def _extension(path: str | os.PathLike[str]) -> str:
@@ -67,15 +78,15 @@ def encoded(text: str, path: str | os.PathLike[str]) -> bytes:
 @contextmanager
 def document(
     writer: Writer, emit: Callable[[bytes], None], path: str | os.PathLike[str]
-) -> Iterator[Callable[[str], None]]:
-    """A function that adds one network's text. With no network, nothing at all is emitted."""
+) -> Iterator[Callable[[Sequence[str]], None]]:
+    """Yield a function that adds some networks' texts. With no network, nothing at all is emitted."""
     is_started = False
 
-    def add(text: str) -> None:
+    def add(texts: Sequence[str]) -> None:
         nonlocal is_started
-        if is_started and not writer.holds_many:
+        if (is_started or len(texts) > 1) and not writer.holds_many:
             raise ArgumentError(f"{os.fspath(path)}: an arc table holds one network; write several as Newick")
-        emit(encoded(text if is_started else writer.opening + text, path))
+        emit(encoded(("" if is_started else writer.opening) + "".join(texts), path))
         is_started = True
 
     yield add

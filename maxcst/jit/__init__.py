@@ -15,8 +15,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # From here on, the rustworkx engine can take longer than loading compiled code does: see docs/performance.md.
 COMPILED_FROM_ARCS = 2_500
-# An input of so many bytes repays that loading too, and then all but its smallest networks use the compiled code.
+# An input of so many bytes or networks repays that loading too, and then uses the compiled code.
 LARGE_INPUT = 500_000
+MANY_NETWORKS = 350
 COMPILED_IN_COMPANY = 200
 # No array about a network below that size is this long. Once LLVM is loaded, much shorter loops repay it.
 LONG_LOOP = 8 * COMPILED_FROM_ARCS
@@ -29,9 +30,9 @@ before_compiling: list[Callable[[bool], None]] = []
 _IS_IN_LARGE_INPUT = ContextVar("is in a large input", default=False)
 
 
-def is_large_input(characters: int) -> bool:
+def is_large_input(characters: int, networks: int = 1) -> bool:
     """Whether all the files or networks of one run together repay loading compiled code."""
-    return characters >= LARGE_INPUT
+    return characters >= LARGE_INPUT or networks >= MANY_NETWORKS
 
 
 @contextmanager
@@ -49,6 +50,11 @@ def is_large_network(arcs: int) -> bool:
     return arcs >= (COMPILED_IN_COMPANY if _IS_IN_LARGE_INPUT.get() else COMPILED_FROM_ARCS)
 
 
+def is_long(steps: int) -> bool:
+    """Whether a loop repays compiled code, which gives the same result."""
+    return steps >= (LONG_LOOP_ONCE_LOADED if f"{__name__}.kernels" in sys.modules else LONG_LOOP)
+
+
 def loop(function: Function) -> Function:
     """For a function over flat arrays that calls no other: compiled if they are long, and otherwise interpreted.
 
@@ -64,7 +70,7 @@ def loop(function: Function) -> Function:
     @wraps(function)
     def run(*arguments: Any) -> Any:
         longest = max(len(each) for each in arguments if isinstance(each, np.ndarray))
-        if longest >= (LONG_LOOP_ONCE_LOADED if f"{__name__}.kernels" in sys.modules else LONG_LOOP):
+        if is_long(longest):
             return as_kernel()(*arguments)
         return function(*map(_view, arguments))
 

@@ -45,13 +45,8 @@ def coverage(network: NetworkLike[V], engine: Engine = "auto") -> Coverage[V]:
     <Coverage: 3 always covered; sometimes 'x', 'y'>
     """
     network = as_network(network)
-    return coverage_from(network, minimum_cost_flow(columns_of(network).topology, engine))
-
-
-def coverage_from(network: Network[V], flow: Flow) -> Coverage[V]:
-    """Sort the vertices into always, sometimes and never covered, from a flow found with no weights or costs."""
     columns = columns_of(network)
-    sometimes, never = not_always_covered(columns.topology, flow)
+    sometimes, never = not_always_covered(columns.topology, minimum_cost_flow(columns.topology, engine))
     return Coverage(network, *map(columns.named, (~sometimes & ~never, sometimes, never)))
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import listed, warn
+from ..errors import listed
 from ..flow.engines import Engine
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, Topology, V, columns_of, network_of
 from ..network.arrays import Floats, Ints
-from ..network.probabilities import likeliest_arcs, one_arc_each, surprisals, warn_of_impossible
+from ..network.probabilities import likeliest_arcs, one_arc_each, refuse_impossible, surprisals, warn_of_impossible
+from ..network.stack import warn_of_each
 from ..network.tidying import bare_tree
 from ..network.walks import reachable
 from ..solver import cheapest_subtree
@@ -27,6 +28,7 @@ def inheritance_costs(network: NetworkLike[V]) -> dict[tuple[V, V], float]:
     """
     network = as_network(network)
     columns = columns_of(network)
+    refuse_impossible(columns)
     return dict(zip(network.arcs, _least_of_parallel(columns.topology, surprisals(columns)).tolist(), strict=True))
 
 
@@ -42,6 +44,7 @@ def likeliest_subtree(network: NetworkLike[V], engine: Engine = "auto") -> Cover
     ('x',)
     """
     network = as_network(network)
+    refuse_impossible(columns_of(network))
     prices = surprisals(columns_of(network))
     return cheapest_subtree(network, _least_of_parallel(columns_of(network).topology, prices), engine, prices)
 
@@ -73,6 +76,12 @@ def major_arcs(columns: Columns[V]) -> Ints:
     tails, heads = topology.tails, topology.heads
     kept = one_arc_each(topology, is_likeliest)
     leads_to_leaf = reachable(np.flatnonzero(~topology.is_inner), heads[kept], tails[kept], topology.size)
-    if tied := columns.named(leads_to_leaf & (np.bincount(heads[is_likeliest], minlength=topology.size) > 1)):
-        warn(f"no one parent is the likeliest at {listed(tied, 5)}, so the major tree follows the input's order there")
+    is_tied = leads_to_leaf & (np.bincount(heads[is_likeliest], minlength=topology.size) > 1)
+    warn_of_each(
+        topology.count(is_tied) > 0,
+        lambda at: (
+            f"no one parent is the likeliest at {listed(columns.network_at(at).named(is_tied[topology.span(at)]), 5)}, "
+            "so the major tree follows the input's order there"
+        ),
+    )
     return kept[leads_to_leaf[heads[kept]]]

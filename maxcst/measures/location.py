@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import zip_longest
 from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import warn
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow
 from ..inputs import NetworkLike, as_columns
-from ..network import Columns, V
+from ..network import Columns, Topology, V
 from ..network.ages import ages_of
-from ..network.arrays import BITS, Floats, Ints, none_for_nan
+from ..network.arrays import BITS, Floats, Ints, divided, none_for_nan
 from ..network.walks import hand_down
 from .coverage import not_always_covered
 
@@ -65,30 +63,36 @@ def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V
     Location(vertex='x', coverage='sometimes', age=2.0, taxa_count=1, taxa=('a',))
     """
     columns = as_columns(network)
-    return locations(columns, minimum_cost_flow(columns.topology, engine))
-
-
-def locations(columns: Columns[V], flow: Flow) -> tuple[Location[V], ...]:
-    """What `locate` returns, from a flow that is known already."""
-    sometimes, never = not_always_covered(columns.topology, flow)
-    if not len(vertices := np.flatnonzero(sometimes | never)):
-        return ()
-    ages = np.full(columns.topology.size, np.nan) if (known := ages_of(columns)) is None else known
-    vertices = vertices[ages[vertices].argsort(kind="stable")]
-    traced = list(_taxa_below(columns, vertices))
-    rows: Any = zip_longest(columns.names.at(vertices), never[vertices].tolist(), none_for_nan(ages[vertices]), traced)
-    found = tuple(
-        Location(name, "never" if is_never else "sometimes", age, taxa and len(taxa), taxa)
-        for name, is_never, age, taxa in rows
-    )
-    for location, support in zip(found, none_for_nan(vertex_supports(columns)[vertices]), strict=True):
+    cells, _ = location_columns(columns, minimum_cost_flow(columns.topology, engine))
+    found = tuple(map(Location, *(cells[field] for field in Location._fields)))
+    for location, support in zip(found, cells["support"], strict=True):
         location.support = support
-    if len(traced) < len(found):
-        warn(
-            f"the network is so large that taxa are given for only the first {len(traced):,} of its {len(found):,} "
-            "vertices that are not always covered, and a summary by taxa leaves out the others"
-        )
     return found
+
+
+def location_columns(columns: Columns[V], flow: Flow, only_taxa: bool = False) -> tuple[dict[str, Any], Ints]:
+    """Give the columns of `locate`, and each row's network. With `only_taxa`, a network's rows are in no order."""
+    topology = columns.topology
+    sometimes, never = not_always_covered(topology, flow)
+    vertices = np.flatnonzero(sometimes | never)
+    networks = topology.network_of[vertices]
+    if only_taxa and topology.is_stack:  # In a lone network, the order decides which rows get their taxa.
+        return {"taxa": _taxa_below(columns, vertices)}, networks
+    ages = supports = np.full(topology.size, np.nan)
+    if len(vertices):
+        ages = ages if (known := ages_of(columns)) is None else known
+        supports = vertex_supports(columns)
+    vertices = vertices[np.lexsort((ages[vertices], networks))]
+    taxa = _taxa_below(columns, vertices)
+    cells = {
+        "vertex": columns.names.at(vertices),
+        "coverage": np.where(never[vertices], "never", "sometimes").tolist(),
+        "age": none_for_nan(ages[vertices]),
+        "taxa_count": [None if each is None else len(each) for each in taxa],
+        "taxa": taxa,
+        "support": none_for_nan(supports[vertices]),
+    }
+    return cells, networks
 
 
 def vertex_supports(columns: Columns[V]) -> Floats:
@@ -105,31 +109,47 @@ def taxon_key(name: object) -> str:
     return text.zfill(20) if text.isdigit() else text
 
 
-def _taxa_below(columns: Columns[V], vertices: Ints) -> Iterator[tuple[V, ...]]:
-    """Each vertex of a block has one bit, which is handed down to all that lies below it."""
+def _taxa_below(columns: Columns[V], vertices: Ints) -> list[tuple[V, ...] | None]:
+    """List the leaves below each vertex, as far as the bounds allow. They are sorted, so a set is spelt one way."""
+    if not len(vertices):
+        return []
     topology = columns.topology
-    leaves, names = _sorted_leaves(columns)
+    leaves = np.flatnonzero(~topology.is_inner & topology.spread(topology.having(vertices)))
+    names = columns.names.at(leaves)
+    distinct = sorted(dict.fromkeys(names), key=taxon_key)
+    rank = np.fromiter(map(dict(zip(distinct, range(len(distinct)), strict=True)).__getitem__, names), np.int64)
+    first_row = topology.network_of[vertices].searchsorted(topology.network_of[leaves])
+    keys = [rank[:0]]
+    names_left = MOST_NAMES * len(topology.sizes)  # Only a network too large for company can run out.
+    for place, below in enumerate(_leaves_below(topology, vertices, leaves)):
+        if (names_left := names_left - len(below)) < 0:
+            break
+        keys.append((first_row[below] + place) * len(distinct) + rank[below])
+    rows, ranks = np.divmod(np.sort(np.concatenate(keys)), len(distinct))
+    sorted_names = tuple(np.fromiter(distinct, object, len(distinct))[ranks].tolist())
+    taxa = [each or None for each in divided(sorted_names, rows.searchsorted(np.arange(len(vertices) + 1)))]
+    if taxa[-1] is None:
+        warn(
+            f"the network is so large that taxa are given for only the first {taxa.index(None):,} of its {len(taxa):,} "
+            "vertices that are not always covered, and a summary by taxa leaves out the others"
+        )
+    return taxa
+
+
+def _leaves_below(topology: Topology, vertices: Ints, leaves: Ints) -> Iterator[Ints]:
+    """Yield which of the leaves lie below each network's first vertex, then below its second, and so on.
+
+    Each vertex of a block has one bit, which is handed down to all that lies below it.
+    """
+    places = topology.places_within(vertices)
     tails, heads = topology.tails[topology.arc_order], topology.heads[topology.arc_order]
-    names_left = MOST_NAMES
-    most = BITS * max(1, MOST_STEPS // len(tails))
-    for start in range(0, min(len(vertices), most), BITS):
-        block = vertices[start : start + BITS]
+    count = min(places.max() + 1, BITS * max(1, MOST_STEPS // len(tails)))
+    for start in range(0, count, BITS):
+        is_in_block = (places >= start) & (places < start + BITS)
         bits = np.zeros(topology.size, np.int64)
-        bits[block] = 1 << np.arange(len(block))
+        bits[vertices[is_in_block]] = 1 << places[is_in_block] - start
         hand_down(tails, heads, bits, bits)
         reached = bits[leaves].nonzero()[0]
         reached_bits = bits[leaves[reached]]
-        for bit in range(len(block)):
-            below = reached[reached_bits & (1 << bit) != 0]
-            if (names_left := names_left - len(below)) < 0:
-                return
-            yield tuple(names[below].tolist())
-
-
-def _sorted_leaves(columns: Columns[V]) -> tuple[Ints, NDArray[Any]]:
-    """Sort the leaves by name, and numbers by value, so that a set of taxa is spelt one way in every network."""
-    leaves = np.flatnonzero(~columns.topology.is_inner)
-    names = columns.names.at(leaves)
-    keys = list(map(taxon_key, names))
-    order = sorted(range(len(keys)), key=keys.__getitem__)
-    return leaves[order], np.fromiter(names, object, len(names))[order]
+        for bit in range(min(BITS, count - start)):
+            yield reached[reached_bits & (1 << bit) != 0]

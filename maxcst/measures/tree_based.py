@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import listed
 from ..flow.engines import Engine, minimum_cost_flow
+from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
 from ..network import Network, Topology, V, columns_of, network_of
 from ..network.arrays import Ints, Mask, occurs
@@ -112,6 +113,11 @@ def matching(topology: Topology, engine: Engine) -> Ints:
     # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
     doubled = topology.derived(2 * size, topology.tails, size + topology.heads)
     return minimum_cost_flow(doubled, engine).successor[:size] % size
+
+
+def deviations(topology: Topology, engine: Engine) -> Ints:
+    """Each network's p."""
+    return topology.count(~covered_by(topology, matching(topology, engine)))
 
 
 def unmatched(topology: Topology, successor: Ints) -> Ints:

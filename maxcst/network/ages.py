@@ -7,45 +7,56 @@ from typing import Any
 import numpy as np
 
 from ..jit import loop
-from .arrays import Floats, Ints, Mask, grouped
+from .arrays import Floats, Ints, grouped, occurs
 from .columns import Columns
 
 # Programs round the lengths that they write, some to three decimals, so two paths to a vertex differ a little.
 ROUNDING = 1e-3
-ERROR_OF_A_SUM = 1e-12  # This is a share of the height. Leaves of one age should not differ by it.
+ERROR_OF_A_SUM = 1e-12  # A share of the height. Leaves of one age should not differ by it.
 
 
 def ages_of(columns: Columns[Any]) -> Floats | None:
     """From lengths, an age is the height above the deepest leaf, and all paths to a vertex must be equally long.
 
     A length may be negative, as in the summary of a posterior sample, whose ages are averaged one by one.
-    Where lengths are missing, an age that the others do not fix is NaN.
+    Where lengths are missing, an age that the others do not fix is NaN. The result is None if no age is known.
     """
-    if (ages := columns.vertices.get("age")) is not None:
-        return ages
     topology = columns.topology
-    lengths = columns.arcs.get("length")
-    if lengths is None:
-        return None
-    is_known = lengths == lengths
-    depths = depths_along(columns, lengths, topology.last_arc_in) if is_known.all() else _tied(columns, is_known)
-    if depths is None or np.isinf(depths).any():
-        return None
-    height = np.nanmax(depths)
-    mismatch = np.abs(depths[topology.heads] - depths[topology.tails] - lengths)
-    if (mismatch > ROUNDING * height).any():
-        return None
-    found: Floats = height - depths
-    found[found < ERROR_OF_A_SUM * height] = 0
-    return found
+    ages = columns.vertices.floats("age")
+    is_dated = topology.count(~np.isnan(ages)) > 0
+    if not is_dated.all() and (lengths := columns.arcs.get("length")) is not None:
+        ages = np.where(topology.spread(is_dated), ages, _implied_ages(columns, lengths))
+    return None if np.isnan(ages).all() else ages
 
 
-def _tied(columns: Columns[Any], is_known: Mask) -> Floats | None:
+def _implied_ages(columns: Columns[Any], lengths: Floats) -> Floats:
+    topology = columns.topology
+    depths = depths_along(columns, lengths, topology.last_arc_in)
+    has_gaps = topology.having(topology.heads[np.isnan(lengths)])
+    depths[topology.spread(has_gaps)] = np.nan
+    is_leaf = ~topology.is_inner
+    has_length = occurs(topology.heads[~np.isnan(lengths)], topology.size)
+    may_be_tied = has_gaps & (2 * topology.count(is_leaf & has_length) > topology.count(is_leaf))
+    for network in np.flatnonzero(may_be_tied).tolist():
+        if (tied := _tied_depths(columns.network_at(network))) is not None:
+            depths[topology.span(network)] = tied
+    heights = topology.spread(topology.greatest(depths))
+    with np.errstate(invalid="ignore", over="ignore"):
+        mismatch = np.abs(depths[topology.heads] - depths[topology.tails] - lengths)
+        ages: Floats = heights - depths
+    is_undated = topology.having(topology.heads[mismatch > ROUNDING * heights[topology.heads]])
+    ages[ages < ERROR_OF_A_SUM * heights] = 0
+    ages[topology.spread(is_undated | (topology.count(np.isinf(depths)) > 0))] = np.nan
+    return ages
+
+
+def _tied_depths(columns: Columns[Any]) -> Floats | None:
     """The depths in the part that known lengths tie to most of the leaves, and NaN elsewhere.
 
     A leaf outside that part might be the youngest of all, unless those inside show that leaves are of one age.
     """
     topology = columns.topology
+    is_known = ~np.isnan(columns.arcs.floats("length"))
     tails, heads = topology.tails[is_known], topology.heads[is_known]
     lengths = columns.arcs.floats("length")[is_known]
     first, steps = grouped(np.append(tails, heads), topology.size)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputTypeError, NetworkError
-from ..jit import LONG_LOOP, loop
+from ..jit import is_long, loop
 
 Item = TypeVar("Item")
 Ints = NDArray[np.int64]
@@ -72,7 +72,7 @@ def grouped(ends: Ints, size: int) -> Groups:
     """Group the arcs by the given ends, with a counting sort."""
     first = np.zeros(size + 1, np.int64)
     np.bincount(ends, minlength=size).cumsum(out=first[1:])
-    if len(ends) < LONG_LOOP:
+    if not is_long(len(ends)):
         return Groups(first, ends.argsort(kind="stable"))
     arcs = np.empty(len(ends), np.int64)
     _distribute(np.ascontiguousarray(ends), first[:-1].copy(), arcs)

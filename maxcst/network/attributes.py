@@ -62,13 +62,15 @@ class Attributes:
 
     def at(self, rows: Ints) -> Attributes:
         """These rows, in this order. Row -1 is a blank one."""
-        return Attributes(
-            len(rows),
-            **{
-                name: partial(self._taken, name, rows) if callable(column) else self._taken(name, rows)
-                for name, column in list(self._columns.items())
-            },
-        )
+        return Attributes(len(rows), **{name: self.column_at(name, rows) for name in list(self._columns)})
+
+    def column_at(self, name: str, rows: Ints) -> Column:
+        """These rows of one column, which is still not made if it has not been yet."""
+        return partial(self._take, name, rows) if callable(self._columns.get(name)) else self._take(name, rows)
+
+    def deferred(self, size: int, make: Callable[[], Attributes]) -> Attributes:
+        """Return attributes with the same columns as these, whose rows are made only when one is needed."""
+        return Attributes(size, **{name: partial(lambda name: make().get(name), name) for name in list(self._columns)})
 
     def padded(self, count: int) -> Attributes:
         """Return these attributes with `count` blank rows at the end."""
@@ -78,7 +80,7 @@ class Attributes:
         """Return these attributes with the given columns in place of their own."""
         return Attributes(self._size, **(self._columns | columns))
 
-    def _taken(self, name: str, rows: Ints) -> NDArray[Any] | None:
+    def _take(self, name: str, rows: Ints) -> NDArray[Any] | None:
         if (column := self.get(name)) is None or not len(column):
             return None
         taken = column[rows]

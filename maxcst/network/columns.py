@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 import rustworkx as rx
 
-from .arrays import Ints, Mask, occurs
+from .arrays import Ints, Mask, divided, occurs
 from .attributes import Attributes
 from .names import Names, V
 from .topology import Topology
@@ -37,7 +37,7 @@ NO_DATA = ArcData()
 
 @dataclass(frozen=True, eq=False)
 class Columns(Generic[V]):
-    """A valid network.
+    """A valid network, or a stack of them, in which names are distinct only within each network.
 
     Arcs may have a `length`, a `probability`, a `support`, and the `support_label` that spelt it in Newick.
     Vertices may have an `age`, a hybrid `tag`, and `is_unnamed`, where the file gave them no name. A leaf whose name
@@ -52,7 +52,7 @@ class Columns(Generic[V]):
 
     @cached_property
     def graph(self) -> rx.PyDiGraph[V, ArcData]:
-        """This is the topology's graph with names on the nodes and data on the edges."""
+        """The topology's graph with names on the nodes and data on the edges."""
         tails, heads = self.topology.tails, self.topology.heads
         graph: rx.PyDiGraph[Any, ArcData] = rx.PyDiGraph(node_count_hint=len(self.names), edge_count_hint=len(tails))
         graph.add_nodes_from(self.names.every)
@@ -77,6 +77,18 @@ class Columns(Generic[V]):
         """The names of the chosen vertices."""
         return tuple(self.names.at(chosen.nonzero()[0]))
 
+    def named_in_each(self, chosen: Mask) -> list[tuple[V, ...]]:
+        """The names of the chosen vertices, for each network."""
+        vertices = chosen.nonzero()[0]
+        return list(divided(tuple(self.names.at(vertices)), vertices.searchsorted(self.topology.first_vertex)))
+
+    @property
+    def has_support_labels(self) -> Mask:
+        """Which networks spelt supports as the labels of clades."""
+        labels = self.arcs.get("support_label")
+        heads = self.topology.heads
+        return self.topology.having(heads[:0] if labels is None else heads[np.not_equal(labels, np.array(None))])
+
     def named_arcs(self, arcs: Ints | slice) -> tuple[tuple[V, V], ...]:
         """These arcs as pairs of names."""
         return tuple(
@@ -90,28 +102,39 @@ class Columns(Generic[V]):
         tails, heads = (self.names.positions(list(map(itemgetter(end), pairs))) for end in (0, 1))
         return self.topology.arcs_between(tails, heads)
 
-    def restricted(self, arcs: Ints, root: int | None = None) -> Columns[V]:
-        """The network of the root and these arcs, all of which it must reach."""
-        return self.rewired(self.topology.tails[arcs], self.topology.heads[arcs], self.arcs.at(arcs), root)
+    def network_at(self, network: int, title: str | None = None) -> Columns[V]:
+        """Take one network out of a stack."""
+        if not self.topology.is_stack:
+            return self
+        vertices = np.arange(*self.topology.first_vertex[network : network + 2])
+        arcs = self.arcs.at(np.arange(*self.topology.first_arc[network : network + 2]))
+        names = self.names.subset(vertices)
+        return Columns(self.topology.network_at(network), names, arcs, self.vertices.at(vertices), title)
+
+    def restricted(self, arcs: Ints, roots: Ints | None = None) -> Columns[V]:
+        """Keep only the roots and these arcs, all of which they must reach."""
+        return self.rewired(self.topology.tails[arcs], self.topology.heads[arcs], self.arcs.at(arcs), roots)
 
     def rewired(
-        self, tails: Ints, heads: Ints, arcs: Attributes, root: int | None = None, wishes: Sequence[str] = ()
+        self, tails: Ints, heads: Ints, arcs: Attributes, roots: Ints | None = None, wishes: Sequence[str] = ()
     ) -> Columns[Any]:
-        """A network with other arcs, which the caller knows to be valid. Vertices that are on none of them go.
+        """Give the networks other arcs, which the caller knows to be valid. Vertices that are on none of them go.
 
-        New vertices are numbered on from the old ones, and get the names in `wishes` if those are free.
+        A lone network's new vertices are numbered on from the old ones, and get the names in `wishes` if they can.
         """
         size = self.topology.size
-        root = self.topology.root if root is None else root
+        roots = self.topology.roots if roots is None else roots
         is_kept = occurs(heads, size + len(wishes))
-        is_kept[tails] = is_kept[root] = True  # A stack has many roots.
+        is_kept[roots] = True
         kept = is_kept.nonzero()[0]
         position = is_kept.cumsum() - 1
+        # A network whose root is not given has gone, and so has its start.
+        starts = self.topology.first_vertex[:-1]
+        first_vertex = np.append(kept.searchsorted(starts[starts.searchsorted(roots, "right") - 1]), len(kept))
         names = self.names.extended(wishes) if wishes else self.names
-        topology = self.topology.edited(len(kept), position[tails], position[heads], int(position[root]))
-        return Columns(
-            topology, names.subset(kept), arcs, self.vertices.at(np.where(kept < size, kept, -1)), self.title
-        )
+        topology = self.topology.edited(first_vertex, position[tails], position[heads], int(position[roots[0]]))
+        vertices = self.vertices.at(np.where(kept < size, kept, -1))
+        return Columns(topology, names.subset(kept), arcs, vertices, self.title)
 
 
 def _as_pair(pair: Any) -> tuple[object, object]:

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
+from itertools import compress
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, listed, shown, warn
+from ..errors import ArgumentError, listed, shown
 from .ages import ages_of
 from .arrays import Floats, Ints, Mask, occurs
 from .columns import Columns
 from .names import Names, V, spelling_hint
 from .probabilities import known_probabilities, likeliest_arcs, one_arc_each
-from .tidying import suppressed
+from .stack import refuse_each, warn_of_each
+from .tidying import suppress_chains
 from .topology import Topology
 from .walks import reachable
 
@@ -51,50 +53,81 @@ class Cut:
 
 
 def cut_down(columns: Columns[V], cut: Cut) -> Columns[V]:
-    """The network without its weak arcs, the other taxa, the dead ends, and the vertices that then only pass on."""
+    """Remove the weak arcs, the other taxa, the dead ends, and the vertices that then only pass on."""
     if not cut:
         return columns
     topology = columns.topology
     tails, heads = topology.tails, topology.heads
-    leaves = np.flatnonzero(~topology.is_inner)
+    is_wanted = ~topology.is_inner
     if cut.taxa is not None:
-        leaves = _leaves_named(columns, names_in(cut.taxa, columns.names) if cut.has_typed_taxa else cut.taxa)
+        is_wanted = leaves_named(columns, cut.taxa, cut.has_typed_taxa, _why_no_taxa)
     arcs = np.flatnonzero(~_weak_arcs(columns, cut))
-    arcs = arcs[reachable(leaves, heads[arcs], tails[arcs], topology.size)[heads[arcs]]]
-    root = topology.root
+    arcs = arcs[reachable(np.flatnonzero(is_wanted), heads[arcs], tails[arcs], topology.size)[heads[arcs]]]
+    roots = topology.roots
     if cut.taxa is not None:
         columns = replace(columns, vertices=columns.vertices.replaced(age=partial(_lasting_ages, columns)))
-        root = _lowest_on_all_paths(topology, arcs, leaves)
-        arcs = arcs[topology.rank[tails[arcs]] >= topology.rank[root]]
+        roots, arcs = _below_lowest_on_all_paths(topology, arcs, is_wanted)
     parent_counts = np.bincount(heads[arcs], minlength=topology.size)
     # An event's numbers must not pass for those of an ordinary branch once the event is gone.
     is_former_event = ((parent_counts == 1) & (topology.parent_counts > 1))[heads[arcs]]
-    numbers = columns.arcs.at(np.where(is_former_event, -1, arcs)).replaced(length=columns.arcs.floats("length")[arcs])
-    rest = columns.rewired(tails[arcs], heads[arcs], numbers, root)
-    is_kept = (parent_counts > 0) | occurs(np.append(tails[arcs], root), topology.size)
-    return suppressed(rest, rest.topology.is_passing & ~topology.is_passing[is_kept])
+    numbers = columns.arcs.at(np.where(is_former_event, -1, arcs)).replaced(
+        length=columns.arcs.column_at("length", arcs)
+    )
+    rest = columns.rewired(tails[arcs], heads[arcs], numbers, roots)
+    is_kept = (parent_counts > 0) | occurs(roots, topology.size)
+    return suppress_chains(rest, rest.topology.is_passing & ~topology.is_passing[is_kept])
 
 
 def _lasting_ages(columns: Columns[Any]) -> Floats | None:
     """Ages are counted from the youngest leaf, and must not shift when that is cut away."""
     ages = ages_of(columns)
-    return ages if columns.vertices.get("age") is not None or (ages is not None and not np.isnan(ages).any()) else None
+    if ages is None or columns.vertices.get("age") is not None:
+        return ages
+    return np.where(columns.topology.spread(columns.topology.count(np.isnan(ages)) > 0), np.nan, ages)
 
 
 def warn_of_units(columns: Columns[Any], cut: Cut) -> None:
-    """Warn where a threshold is a share and the network's numbers are percentages, or the reverse."""
+    """Warn where a threshold is a share and a network's numbers are percentages, or the reverse."""
     for attribute, least in cut.thresholds().items():
-        greatest = np.nanmax(event_values(columns, attribute), initial=0)
-        if is_in_other_units(least, greatest):
-            warn(
-                f"the least {attribute} is set at {least:g}, and the greatest of an arc into a reticulation is "
-                f"{greatest:g}; a threshold is in the file's own units"
-            )
+        greatest = columns.topology.greatest(_greatest_into(columns.topology, event_values(columns, attribute)))
+        is_in_other_units = (greatest > 0) & (greatest <= 1) if least > 1 else (greatest > 1) & (0 < least < 1)
+        warn_of_each(is_in_other_units, partial(_note_on_units, attribute, least, greatest))
 
 
-def is_in_other_units(least: float, greatest: Any) -> Any:
-    """Whether one of a threshold and the greatest number that it applies to is a share, and the other a percentage."""
-    return (greatest > 0) & (greatest <= 1) if least > 1 else (greatest > 1) & (0 < least < 1)
+def _note_on_units(attribute: str, least: float, greatest: Floats, network: int) -> str:
+    return (
+        f"the least {attribute} is set at {least:g}, and the greatest of an arc into a reticulation is "
+        f"{greatest[network]:g}; a threshold is in the file's own units"
+    )
+
+
+def leaves_named(
+    columns: Columns[Any],
+    given: Sequence[Hashable],
+    are_typed: bool,
+    explain: Callable[[list[Hashable], Sequence[Hashable], Sequence[Hashable]], str],
+) -> Mask:
+    """Find the leaves that have these names. A network that lacks some is refused.
+
+    `explain` words that, from the names that it lacks, its leaves and its inner vertices.
+    """
+
+    @cache  # The networks of one file seldom differ in their taxa.
+    def wanted_and_absent(taxa: frozenset[Hashable]) -> tuple[set[Hashable], list[Hashable]]:
+        known = Names.listed(taxa)
+        names = names_in(given, known) if are_typed else given
+        found = known.positions(names)
+        return set(known.at(found[found >= 0])), list(compress(names, found < 0))
+
+    is_leaf = ~columns.topology.is_inner
+    taxa = columns.named_in_each(is_leaf)
+    wanted, absent = zip(*(wanted_and_absent(frozenset(each)) for each in taxa), strict=True)
+    if any(absent):
+        inner = columns.named_in_each(~is_leaf)
+        refuse_each(np.array(list(map(bool, absent))), lambda at: explain(absent[at], taxa[at], inner[at]))
+    is_named = is_leaf.copy()
+    is_named[is_leaf] = [name in chosen for each, chosen in zip(taxa, wanted, strict=True) for name in each]
+    return is_named
 
 
 def names_in(lists: Iterable[Hashable], vertices: Names[Any]) -> tuple[str, ...]:
@@ -110,22 +143,27 @@ def names_in(lists: Iterable[Hashable], vertices: Names[Any]) -> tuple[str, ...]
 def _weak_arcs(columns: Columns[Any], cut: Cut) -> Mask:
     topology = columns.topology
     is_weak = np.zeros(len(topology.tails), np.bool_)
-    if topology.parent_counts.max() < 2:  # A tree has no event that could lack a number.
-        return is_weak
+    has_events = topology.arc_counts >= topology.sizes  # A tree has none that could lack a number.
     for attribute, least in cut.thresholds().items():
-        if np.isnan(values := event_values(columns, attribute)).all():
-            raise ArgumentError(
-                f"--min-{attribute} (min_{attribute}) cannot apply, as no arc into a reticulation has a {attribute}"
-            )
+        values = event_values(columns, attribute)
+        refuse_each(has_events & ~topology.having(topology.heads[~np.isnan(values)]), partial(_why_no_cut, attribute))
         is_weak |= values < least
     if is_weak.any():
         # Of equally likely parents, one that meets the thresholds stays, or else the best supported.
         merit = np.where(is_weak, np.nan_to_num(columns.arcs.floats("support")), np.inf)
         merit[~likeliest_arcs(columns)] = -np.inf
-        greatest = np.full(topology.size, -np.inf)
-        np.maximum.at(greatest, topology.heads, merit)
-        is_weak[one_arc_each(topology, merit == greatest[topology.heads])] = False
+        is_weak[one_arc_each(topology, merit == _greatest_into(topology, merit)[topology.heads])] = False
     return is_weak
+
+
+def _why_no_cut(attribute: str, _network: int) -> str:
+    return f"--min-{attribute} (min_{attribute}) cannot apply, as no arc into a reticulation has a {attribute}"
+
+
+def _greatest_into(topology: Topology, values: Floats) -> Floats:
+    greatest = np.full(topology.size, -np.inf)
+    np.maximum.at(greatest, topology.heads, np.where(np.isnan(values), -np.inf, values))
+    return greatest
 
 
 def event_values(columns: Columns[Any], attribute: str) -> Floats:
@@ -134,24 +172,26 @@ def event_values(columns: Columns[Any], attribute: str) -> Floats:
     return np.where(columns.topology.enters_reticulation, values, np.nan)
 
 
-def _leaves_named(columns: Columns[Any], taxa: tuple[Hashable, ...]) -> Ints:
-    vertices = columns.names.positions(taxa)
-    if unknown := [name for name, vertex in zip(taxa, vertices.tolist(), strict=True) if vertex < 0]:
-        hint = spelling_hint(unknown[0], columns.named(~columns.topology.is_inner), "leaves")
-        raise ArgumentError(f"the network has no leaf {listed(unknown)}; {hint}")
-    if len(inner := vertices[columns.topology.is_inner[vertices]]):
-        raise ArgumentError(f"a taxon must be a leaf, and these have children: {listed(columns.names.at(inner))}")
-    return np.flatnonzero(occurs(vertices, columns.topology.size))
+def _why_no_taxa(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
+    if unknown := list(compress(names, Names.listed(inner).positions(names) < 0)):
+        return f"the network has no leaf {listed(unknown)}; {spelling_hint(unknown[0], leaves, 'leaves')}"
+    return f"a taxon must be a leaf, and these have children: {listed(names)}"
 
 
-def _lowest_on_all_paths(topology: Topology, arcs: Ints, leaves: Ints) -> int:
-    """Find the lowest vertex that lies on all paths from the root to these leaves.
+def _below_lowest_on_all_paths(topology: Topology, arcs: Ints, is_wanted: Mask) -> tuple[Ints, Ints]:
+    """Find each network's lowest vertex on all paths to the wanted leaves, and those of the arcs that lie below it.
 
     Every arc leads to one of the leaves. So, in topological order, no arc passes over a vertex on all paths.
     """
-    starts, ends = topology.rank[topology.tails[arcs]], topology.rank[topology.heads[arcs]]
-    passing_over = np.cumsum(
-        np.bincount(starts + 1, minlength=topology.size) - np.bincount(ends, minlength=topology.size)
-    )
-    is_on_all = (passing_over == 0) & occurs(np.append(ends, 0), topology.size)
-    return int(topology.order[np.flatnonzero(is_on_all[: topology.rank[leaves].min() + 1])[-1]])
+    size = topology.size
+    order = topology.by_network(topology.order)
+    ranks = np.arange(size)
+    rank = np.empty(size, np.int64)
+    rank[order] = ranks
+    starts = rank[topology.tails[arcs]]
+    ends = rank[topology.heads[arcs]]
+    passing_over = np.cumsum(np.bincount(starts + 1, minlength=size) - np.bincount(ends, minlength=size))
+    first_leaves = -topology.greatest(-np.where(is_wanted[order], ranks, size))
+    is_on_all = (passing_over == 0) & occurs(np.append(ends, rank[topology.roots]), size)
+    lowest = topology.greatest(np.where(is_on_all & (ranks <= topology.spread(first_leaves)), ranks, 0))
+    return order[lowest], arcs[starts >= topology.spread(lowest)[starts]]

@@ -14,7 +14,7 @@ from .arrays import Floats, IntegerArray, Ints, Mask, occurs, renumbered
 from .attributes import Attributes
 from .columns import Columns
 from .names import Names
-from .tidying import suppressed
+from .tidying import suppress_chains
 from .validation import validated
 from .walks import reachable
 
@@ -104,7 +104,7 @@ class Genealogy:
         ages = ages[numbers]
         lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
         columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages))
-        return suppressed(columns) if tidy else columns, note
+        return suppress_chains(columns) if tidy else columns, note
 
     def part(self, arcs: Ints) -> Genealogy:
         """Make the genealogy of only these arcs and their nodes, renumbered, in time that follows their number."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, shown, warn
+from ..errors import shown
 from .arrays import Floats, Ints, Mask, occurs
 from .columns import Columns
+from .stack import refuse_each, warn_of_each
 from .topology import Topology
 
 # Zero has no logarithm. This stands in for it, so such an arc is used only where it cannot be avoided.
@@ -22,9 +24,9 @@ def has_probabilities(columns: Columns[Any]) -> bool:
     return given is not None and bool((columns.topology.enters_reticulation & (given == given)).any())
 
 
-def surprisals(columns: Columns[Any], is_lenient: bool = False) -> Floats:
+def surprisals(columns: Columns[Any]) -> Floats:
     """Minus the log of each arc's probability."""
-    arcs, shares = _completed(columns, is_lenient)
+    arcs, shares = _complete(columns)
     costs = np.zeros(len(columns.topology.heads))
     costs[arcs] = np.abs(np.log(np.maximum(shares, NEARLY_IMPOSSIBLE)))
     return costs
@@ -32,7 +34,7 @@ def surprisals(columns: Columns[Any], is_lenient: bool = False) -> Floats:
 
 def switching_probabilities(columns: Columns[Any]) -> Floats:
     """Each arc's probability, scaled so that those into one vertex sum to 1."""
-    arcs, shares = _completed(columns, is_lenient=True)
+    arcs, shares = _complete(columns)
     heads = columns.topology.heads[arcs]
     shares[np.bincount(heads, shares)[heads] == 0] = 1
     scaled = np.ones(len(columns.topology.heads))
@@ -43,28 +45,45 @@ def switching_probabilities(columns: Columns[Any]) -> Floats:
 def warn_of_impossible(columns: Columns[Any]) -> None:
     """Warn of a probability outside 0 to 1, unless it is one of a reticulation's percentages, which sum to 100."""
     heads = columns.topology.heads
-    shares = np.where(columns.topology.enters_reticulation, columns.arcs.floats("probability"), 0)
+    shares = _given_at_reticulations(columns)
     is_percentage = np.abs(np.bincount(heads, shares)[heads] - 100) <= 1
-    if len(wrong := np.flatnonzero((shares < 0) | ((shares > 1) & ~is_percentage))):
-        warn(
-            f"the arc {shown(columns.named_arcs(wrong[:1])[0])} has probability {shares[wrong[0]]:g}, outside 0 to 1; "
+    wrong = np.flatnonzero((shares < 0) | ((shares > 1) & ~is_percentage))
+    warn_of_each(
+        columns.topology.having(heads[wrong]),
+        lambda at: (
+            f"{_first_impossible(columns, wrong, at)}; "
             "one above 1 is taken as a percentage, and a negative one as unknown"
-        )
+        ),
+    )
 
 
-def _completed(columns: Columns[Any], is_lenient: bool) -> tuple[Ints, Floats]:
-    """The arcs into reticulations and their probabilities, by the rule that `inheritance_costs` states.
+def refuse_impossible(columns: Columns[Any]) -> None:
+    """Refuse a probability outside 0 to 1."""
+    shares = _given_at_reticulations(columns)
+    wrong = np.flatnonzero((shares < 0) | (shares > 1))
+    refuse_each(columns.topology.having(columns.topology.heads[wrong]), partial(_first_impossible, columns, wrong))
 
-    Leniently, a negative one is unknown, and a reticulation's are scaled down where one exceeds 1, as percentages do.
+
+def _given_at_reticulations(columns: Columns[Any]) -> Floats:
+    return np.where(columns.topology.enters_reticulation, columns.arcs.floats("probability"), 0)
+
+
+def _first_impossible(columns: Columns[Any], wrong: Ints, network: int) -> str:
+    arc = wrong[wrong.searchsorted(columns.topology.first_arc[network])]
+    (ends,) = columns.named_arcs(np.array([arc]))
+    return f"the arc {shown(ends)} has probability {columns.arcs.floats('probability')[arc]:.15g}, outside 0 to 1"
+
+
+def _complete(columns: Columns[Any]) -> tuple[Ints, Floats]:
+    """Give the arcs into reticulations, and their probabilities by the rule that `inheritance_costs` states.
+
+    A negative one is unknown, and a reticulation's are scaled down where one exceeds 1, as percentages do.
     """
     size = columns.topology.size
     arcs = np.flatnonzero(columns.topology.enters_reticulation)
     shares = columns.arcs.floats("probability")[arcs]
     heads = columns.topology.heads[arcs]
-    if len(wrong := np.flatnonzero((shares < 0) | (shares > 1))):
-        if not is_lenient:
-            (arc,) = columns.named_arcs(arcs[wrong[:1]])
-            raise ArgumentError(f"the arc {shown(arc)} has probability {shares[wrong[0]]}, outside 0 to 1")
+    if ((shares < 0) | (shares > 1)).any():
         shares[shares < 0] = np.nan
         largest = np.ones(size)
         np.fmax.at(largest, heads, shares)
@@ -94,7 +113,7 @@ def known_probabilities(columns: Columns[Any]) -> Floats:
 def likeliest_arcs(columns: Columns[Any]) -> Mask:
     """Which arcs are as likely as any other into the same vertex."""
     heads = columns.topology.heads
-    costs = surprisals(columns, is_lenient=True)
+    costs = surprisals(columns)
     least = np.full(columns.topology.size, np.inf)
     np.minimum.at(least, heads, costs)
     is_likeliest: Mask = costs <= least[heads] + ROUNDING_OF_ONE

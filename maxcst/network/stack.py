@@ -1,106 +1,139 @@
-"""Many small networks side by side, as one graph with many roots, so that one pass over arrays serves them all."""
+"""Many networks side by side, as one graph with many roots, so that one pass over arrays serves them all.
+
+A lone network is a stack of one. So code that warns of a network, or refuses it, does so here by a mask of networks.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Ints, Mask, divided
+from ..errors import ArgumentError, MaxcstError, collected_warnings, warn
+from .arrays import Ints, Mask, occurs
 from .columns import Columns
-from .topology import Topology
 
-MOST_STACKED_ARCS = 2_000  # No stacked network has more, as a stack's searches are quadratic at worst.
+if TYPE_CHECKING:
+    from .genealogy import Genealogy
+
+Result = TypeVar("Result")
+MOST_STACKED_ARCS = 2_000  # A larger network is a stack by itself, as the search for likeliest trees is quadratic.
+
+
+class Remark(NamedTuple):
+    """Something to say of some of a stack's networks. It is worded only for those that the user is told of."""
+
+    networks: Ints
+    words: Callable[[int], str | None]  # Advice may find, on a closer look, that there is nothing to say.
+
+
+class Refusal(Exception):
+    """Some of a stack's networks cannot be worked on. The others can, once these are taken out."""
+
+    def __init__(self, errors: dict[int, MaxcstError]) -> None:
+        self.errors = errors
+
+
+_REMARKS: ContextVar[list[Remark]] = ContextVar("remarks")
+
+
+@contextmanager
+def collected_remarks() -> Iterator[list[Remark]]:
+    """Gather all that is said of a stack's networks within the block. A plain warning is about a stack of one."""
+    token = _REMARKS.set(remarks := list[Remark]())
+    try:
+        with collected_warnings() as warnings:
+            yield remarks
+        remarks += (_remark_on(0, warning) for warning in warnings)
+    finally:
+        _REMARKS.reset(token)
+
+
+def _remark_on(network: int, words: str) -> Remark:
+    return Remark(np.array([network]), lambda _: words)
+
+
+def warn_of_each(is_meant: Mask, words: Callable[[int], str]) -> None:
+    """Warn of the chosen networks, in the words that each one's number gives."""
+    if len(is_meant) > 1:
+        _REMARKS.get().append(Remark(np.flatnonzero(is_meant), words))
+    elif is_meant[0]:
+        warn(words(0))
+
+
+def refuse_each(is_refused: Mask, cause: Callable[[int], str]) -> None:
+    """Raise a lone network's ArgumentError, or a Refusal with that of each chosen network."""
+    if is_refused.any():
+        errors: dict[int, MaxcstError] = {at: ArgumentError(cause(at)) for at in np.flatnonzero(is_refused).tolist()}
+        raise Refusal(errors) if len(is_refused) > 1 else errors[0]
 
 
 @dataclass(frozen=True)
 class Stack:
-    """Each network's vertices are consecutive, with its root first, and so are its arcs.
+    """The columns of some networks, and what their files said of each."""
 
-    Names are distinct only within a network. Tidying and cutting by thresholds turn a stack into another.
-    """
-
-    columns: Columns[str]
-    first_vertex: Ints  # Where each network starts, and then the number of all vertices.
-
-    @staticmethod
-    def of(columns: Columns[str]) -> Stack:
-        """The stack whose networks start at the roots of this graph."""
-        columns.topology.is_large = True  # rustworkx's algorithms would take it for one network.
-        return Stack(columns, np.append(np.flatnonzero(columns.topology.parent_counts == 0), columns.topology.size))
+    columns: Columns[Any]
+    titles: list[str | None]
+    places: Ints  # Each network's number among those that were to be read together.
+    is_semi_directed: Mask  # Whether its root seems to be arbitrary.
+    genealogy: Genealogy | None = None  # The tree sequence that a lone network was taken from as written.
 
     def __len__(self) -> int:
-        return len(self.first_vertex) - 1
+        return len(self.titles)
 
-    @property
-    def topology(self) -> Topology:
-        """The graph of all the networks."""
-        return self.columns.topology
+    def holding(self, columns: Columns[Any]) -> Stack:
+        """Return the stack of the same networks after an edit."""
+        return self if columns is self.columns else replace(self, columns=columns)
 
-    @property
-    def roots(self) -> Ints:
-        """Each network's root."""
-        return self.first_vertex[:-1]
+    def outline(self) -> dict[str, Any]:
+        """Give the name and sizes of each network, under the keys of a row."""
+        topology = self.columns.topology
+        leaves = topology.count(~topology.is_inner)
+        return {"name": self.titles, "vertices": topology.sizes, "arcs": topology.arc_counts, "leaves": leaves}
 
-    @cached_property
-    def network_of(self) -> Ints:
-        """The network that each vertex belongs to."""
-        return np.repeat(np.arange(len(self)), np.diff(self.first_vertex))
+    def each(self, question: Callable[[Columns[Any]], Result], is_asked: Mask | None = None) -> list[Result | None]:
+        """Put a hard or rare question to the networks one by one. One that is not asked has the answer None."""
+        answers: list[Result | None] = [None] * len(self)
+        errors = {}
+        for at in range(len(self)) if is_asked is None else np.flatnonzero(is_asked).tolist():
+            try:
+                with collected_warnings() as warnings:
+                    answers[at] = question(self.columns.network_at(at, self.titles[at]))
+            except MaxcstError as error:
+                errors[at] = error
+            _REMARKS.get().extend(map(partial(_remark_on, at), warnings))
+        if errors:
+            raise Refusal(errors)
+        return answers
 
-    @cached_property
-    def arc_counts(self) -> Ints:
-        """How many arcs each network has."""
-        # The arcs are in the order of their networks, which is all that a search for a root's number needs.
-        return np.diff(np.searchsorted(self.topology.tails, self.first_vertex))
+    def attempt(self, work: Callable[[Stack], Result]) -> tuple[Result | None, Ints, dict[int, MaxcstError]]:
+        """Do some work on the networks that it does not refuse. Returns its result, their places, and the errors."""
+        stack = self
+        errors: dict[int, MaxcstError] = {}
+        while True:
+            try:
+                return work(stack), stack.places, errors
+            except Refusal as refusal:
+                refused = refusal.errors
+            except MaxcstError as error:
+                if len(stack) > 1:
+                    raise
+                refused = {0: error}
+            errors |= {int(stack.places[at]): error for at, error in refused.items()}
+            if len(refused) == len(stack):
+                return None, stack.places[:0], errors
+            stack = stack._only(~occurs(np.array(list(refused)), len(stack)))
 
-    def count(self, chosen: Mask | Ints) -> Ints:
-        """For each network, the sum over its vertices."""
-        sums: Ints = np.add.reduceat(chosen, self.roots, dtype=np.int64)
-        return sums
-
-    def having(self, vertices: Ints) -> Mask:
-        """Which networks hold any of these vertices."""
-        found = np.zeros(len(self), np.bool_)
-        found[self.network_of[vertices]] = True
-        return found
-
-    def where_found(self, search: Callable[[Topology], Ints], is_wanted: Mask) -> Mask:
-        """Which of the wanted networks hold any of the vertices that the search finds. It may be spared the rest."""
-        if not is_wanted.any():
-            return is_wanted
-        whole = self.topology
-        if is_wanted.mean() > 0.7:  # A copy would cost more than it saves.
-            return is_wanted & self.having(search(whole))
-        is_kept = is_wanted[self.network_of]
-        vertices = np.flatnonzero(is_kept)
-        number = np.empty(whole.size, np.int64)
-        number[vertices] = np.arange(len(vertices))
-        arcs = np.flatnonzero(np.repeat(is_wanted, self.arc_counts))
-        part = whole.derived(len(vertices), number[whole.tails[arcs]], number[whole.heads[arcs]])
-        part.order = number[whole.order[is_kept[whole.order]]]
-        return self.having(vertices[search(part)])
-
-    def greatest(self, values: NDArray[Any]) -> NDArray[Any]:
-        """For each network, the greatest value at any of its vertices."""
-        found: NDArray[Any] = np.maximum.reduceat(values, self.roots)
-        return found
-
-    def numbered_within(self, vertices: Ints) -> Ints:
-        """For vertices that come network by network, each one's place among those of its own network."""
-        networks = self.network_of[vertices]
-        return np.arange(len(vertices)) - np.searchsorted(networks, networks)
-
-    def named(self, chosen: Mask) -> list[tuple[str, ...]]:
-        """For each network, the names of its chosen vertices."""
-        vertices = chosen.nonzero()[0]
-        names = tuple(self.columns.names.at(vertices))
-        return list(divided(names, np.searchsorted(vertices, self.first_vertex)))
-
-    def outline(self) -> dict[str, Ints]:
-        """The sizes of each network, under the keys of a row."""
-        vertices = np.diff(self.first_vertex)
-        return {"vertices": vertices, "arcs": self.arc_counts, "leaves": vertices - self.count(self.topology.is_inner)}
+    def _only(self, is_kept: Mask) -> Stack:
+        topology = self.columns.topology
+        arcs = np.flatnonzero(np.repeat(is_kept, topology.arc_counts))
+        columns = self.columns.restricted(arcs, topology.roots[is_kept])
+        return Stack(
+            columns, list(compress(self.titles, is_kept)), self.places[is_kept], self.is_semi_directed[is_kept]
+        )

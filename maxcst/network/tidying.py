@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -10,61 +11,72 @@ import numpy as np
 from ..errors import listed
 from ..jit import loop
 from .arrays import Floats, Ints, Mask
+from .attributes import Attributes
 from .columns import Columns
 from .names import V
 
 
-def suppressed(columns: Columns[V], chosen: Mask | None = None) -> Columns[V]:
-    """Each chain of vertices of one parent and one child, or of the chosen ones among them, replaced with one arc."""
+def suppress_chains(columns: Columns[V], chosen: Mask | None = None) -> Columns[V]:
+    """Replace each chain of vertices of one parent and one child, or of the chosen ones among them, with one arc."""
     topology = columns.topology
     chosen = topology.is_passing if chosen is None else chosen
     if not chosen.any():
         return columns
     first = np.flatnonzero(~chosen[topology.tails])
-    last = first.copy()
-    supported = first.copy()
-    lengths, shares, supports = map(columns.arcs.floats, ("length", "probability", "support"))
-    sums, products = lengths[first], shares[first]
     onward = np.where(chosen, topology.last_arc_out, -1)[topology.heads]
-    _follow_chains(onward, lengths, shares, supports == supports, last, supported, sums, products)
+    last = first.copy()
+    _follow_chains(onward, last)
     heads = topology.heads[last]
-    # A clade's support must not slide down onto a leaf or a reticulation's arc.
-    supported = np.where(topology.is_inner[heads] & (topology.parent_counts[heads] == 1), supported, last)
-    arcs = columns.arcs.at(supported).replaced(length=sums, probability=products)
-    return columns.rewired(topology.tails[first], heads, arcs)
+
+    @cache  # Most questions need no numbers, and those of a large input have not been parsed yet.
+    def numbers() -> Attributes:
+        lengths, shares, supports = map(columns.arcs.floats, ("length", "probability", "support"))
+        sums = lengths[first]
+        products = shares[first]
+        supported = first.copy()
+        _combine_numbers(onward, lengths, shares, supports == supports, supported, sums, products)
+        # A clade's support must not slide down onto a leaf or a reticulation's arc.
+        supported = np.where(topology.is_inner[heads] & (topology.parent_counts[heads] == 1), supported, last)
+        return columns.arcs.at(supported).replaced(length=sums, probability=products)
+
+    return columns.rewired(topology.tails[first], heads, columns.arcs.deferred(len(first), numbers))
 
 
 @loop
-def _follow_chains(
-    onward: Ints,
-    lengths: Floats,
-    shares: Floats,
-    has_support: Mask,
-    last: Ints,
-    supported: Ints,
-    sums: Floats,
-    products: Floats,
-) -> None:
-    """Each chain's last arc, its lowest one with a support, its length, and the product of its known probabilities."""
+def _follow_chains(onward: Ints, last: Ints) -> None:
     for chain in range(len(last)):
         while onward[last[chain]] >= 0:
-            arc = last[chain] = onward[last[chain]]
+            last[chain] = onward[last[chain]]
+
+
+@loop
+def _combine_numbers(
+    onward: Ints, lengths: Floats, shares: Floats, has_support: Mask, supported: Ints, sums: Floats, products: Floats
+) -> None:
+    """Find each chain's lowest arc with a support, its length, and the product of its known probabilities."""
+    for chain in range(len(supported)):
+        arc = onward[supported[chain]]
+        while arc >= 0:
             sums[chain] += lengths[arc]
             if shares[arc] == shares[arc]:
                 products[chain] = shares[arc] * (products[chain] if products[chain] == products[chain] else 1.0)
             if has_support[arc]:
                 supported[chain] = arc
+            arc = onward[arc]
 
 
 def bare_tree(columns: Columns[V], arcs: Ints) -> Columns[V]:
     """The tree that a covering subtree displays: its arcs without probabilities, passing vertices or a stem."""
     tails, heads = columns.topology.tails[arcs], columns.topology.heads[arcs]
-    tree = suppressed(columns.rewired(tails, heads, columns.arcs.at(arcs).replaced(probability=None)))
+    tree = suppress_chains(columns.rewired(tails, heads, columns.arcs.replaced(probability=None).at(arcs)))
     topology = tree.topology
-    if topology.child_counts[topology.root] > 1 or topology.size <= 2:
+    has_stem = (topology.child_counts[topology.roots] == 1) & (topology.sizes > 2)
+    if not has_stem.any():
         return tree
-    stem = topology.last_arc_out[topology.root]
-    return tree.restricted(np.delete(np.arange(len(topology.tails)), stem), int(topology.heads[stem]))
+    stems = topology.last_arc_out[topology.roots[has_stem]]
+    roots = topology.roots.copy()
+    roots[has_stem] = topology.heads[stems]
+    return tree.restricted(np.delete(np.arange(len(topology.tails)), stems), roots)
 
 
 def passing_note(columns: Columns[Any]) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import rustworkx as rx
+from numpy.typing import NDArray
 
 from ..jit import COMPILED_FROM_ARCS
 from .arrays import Groups, Ints, Mask, grouped, occurs
@@ -19,23 +20,102 @@ if TYPE_CHECKING:
 class Topology:
     """Vertices are 0 to `size` - 1, and arc i runs from `tails[i]` to `heads[i]`. There is no cycle.
 
+    With `first_vertex`, it is a stack of networks. Each one's vertices are consecutive, and so are its arcs.
     `is_large` says that it is worth loading compiled code, for its own size or for that of the input it came in.
     """
 
-    def __init__(self, size: int, tails: Ints, heads: Ints, root: int = 0, is_large: bool = False) -> None:
+    def __init__(
+        self,
+        size: int,
+        tails: Ints,
+        heads: Ints,
+        root: int = 0,
+        is_large: bool = False,
+        first_vertex: Ints | None = None,
+    ) -> None:
         self.size = size
         self.tails = tails
         self.heads = heads
         self.root = root
-        self.is_large = is_large or len(tails) >= COMPILED_FROM_ARCS
+        self.is_stack = first_vertex is not None
+        self.is_large = is_large or self.is_stack or len(tails) >= COMPILED_FROM_ARCS
+        # Where each network starts, and then the number of all vertices.
+        self.first_vertex = np.array([0, size]) if first_vertex is None else first_vertex
 
     def derived(self, size: int, tails: Ints, heads: Ints, root: int = 0) -> Topology:
-        """A graph that is made to answer a question about this one, and so gets the same engine."""
+        """Make a graph that answers a question about this one, and so gets the same engine."""
         return Topology(size, tails, heads, root, self.is_large)
 
-    def edited(self, size: int, tails: Ints, heads: Ints, root: int) -> Topology:
-        """A network that is made from this one. It comes from the same input, but has a size of its own."""
-        return Topology(size, tails, heads, root, self.is_large and len(self.tails) < COMPILED_FROM_ARCS)
+    def edited(self, first_vertex: Ints, tails: Ints, heads: Ints, root: int) -> Topology:
+        """Make other networks of these. They come from the same input, but have a size of their own."""
+        is_large = self.is_large and len(self.tails) < COMPILED_FROM_ARCS
+        return Topology(int(first_vertex[-1]), tails, heads, root, is_large, first_vertex if self.is_stack else None)
+
+    def network_at(self, network: int) -> Topology:
+        """Take one network out of a stack."""
+        if not self.is_stack:
+            return self
+        span = self.span(network)
+        arcs = slice(*self.first_arc[network : network + 2])
+        root = int(self.roots[network]) - span.start
+        return self.derived(span.stop - span.start, self.tails[arcs] - span.start, self.heads[arcs] - span.start, root)
+
+    def span(self, network: int) -> slice:
+        """Return the vertices of one network."""
+        return slice(*self.first_vertex[network : network + 2].tolist())
+
+    @cached_property
+    def roots(self) -> Ints:
+        """Each network's root."""
+        return np.flatnonzero(self.parent_counts == 0) if self.is_stack else np.array([self.root])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """How many vertices each network has."""
+        return self.first_vertex[1:] - self.first_vertex[:-1]
+
+    @cached_property
+    def first_arc(self) -> Ints:
+        """Where each network's arcs start, and then the number of all arcs."""
+        # The arcs are in the order of their networks, which is all that this search needs.
+        return self.tails.searchsorted(self.first_vertex)
+
+    @property
+    def arc_counts(self) -> Ints:
+        """How many arcs each network has."""
+        return self.first_arc[1:] - self.first_arc[:-1]
+
+    @cached_property
+    def network_of(self) -> Ints:
+        """The network that each vertex belongs to."""
+        return self.spread(np.arange(len(self.sizes)))
+
+    def spread(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Give each vertex the value of its network."""
+        return values.repeat(self.sizes)
+
+    def count(self, values: Mask | Ints) -> Ints:
+        """Sum over each network's vertices."""
+        sums: Ints = np.add.reduceat(values, self.first_vertex[:-1], dtype=np.int64)
+        return sums
+
+    def greatest(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Find the greatest known value at each network's vertices."""
+        found: NDArray[Any] = np.fmax.reduceat(values, self.first_vertex[:-1])
+        return found
+
+    def having(self, vertices: Ints) -> Mask:
+        """Tell which networks hold any of these vertices."""
+        return occurs(self.network_of[vertices], len(self.sizes))
+
+    def by_network(self, vertices: Ints) -> Ints:
+        """Sort vertices by their networks, and keep their order within each."""
+        return vertices[grouped(self.network_of[vertices], len(self.sizes)).arcs] if self.is_stack else vertices
+
+    def places_within(self, vertices: Ints) -> Ints:
+        """For vertices that come network by network, give each one's place among those of its own network."""
+        networks = self.network_of[vertices]
+        return np.arange(len(vertices)) - networks.searchsorted(networks)
 
     @cached_property
     def is_inner(self) -> Mask:
@@ -44,12 +124,12 @@ class Topology:
 
     @cached_property
     def parent_counts(self) -> Ints:
-        """This counts the arcs into each vertex, parallel ones included."""
+        """The number of arcs into each vertex, parallel ones included."""
         return np.bincount(self.heads, minlength=self.size)
 
     @cached_property
     def child_counts(self) -> Ints:
-        """This counts the arcs out of each vertex, parallel ones included."""
+        """The number of arcs out of each vertex, parallel ones included."""
         return np.bincount(self.tails, minlength=self.size)
 
     @cached_property
@@ -58,7 +138,7 @@ class Topology:
         is_passing: Mask = (self.parent_counts == 1) & (self.child_counts == 1)
         return is_passing
 
-    @property
+    @cached_property
     def enters_reticulation(self) -> Mask:
         """Which arcs lead to a vertex that has several parents."""
         enters: Mask = (self.parent_counts > 1)[self.heads]
@@ -66,7 +146,7 @@ class Topology:
 
     @property
     def tree_child_counts(self) -> Ints:
-        """This counts each vertex's children that are no reticulations."""
+        """The number of each vertex's children that are no reticulations."""
         return np.bincount(self.tails[~self.enters_reticulation], minlength=self.size)
 
     @cached_property
@@ -124,7 +204,7 @@ class Topology:
 
     @cached_property
     def rank(self) -> Ints:
-        """This gives each vertex's place in the topological `order`."""
+        """Each vertex's place in the topological `order`."""
         rank = np.empty(self.size, np.int64)
         rank[self.order] = np.arange(self.size)
         return rank
@@ -155,7 +235,7 @@ class Topology:
 
     @cached_property
     def graph(self) -> rx.PyDiGraph[None, None]:
-        """This is a rustworkx graph whose node and edge indices are the vertices' and arcs' numbers."""
+        """A rustworkx graph whose node and edge indices are the vertices' and arcs' numbers."""
         graph: rx.PyDiGraph[None, None] = rx.PyDiGraph(node_count_hint=self.size, edge_count_hint=len(self.tails))
         graph.add_nodes_from([None] * self.size)
         # Memory views yield each int as it is needed, which is faster than building lists of them.

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
@@ -12,9 +13,10 @@ import pytest
 
 import maxcst
 from fuzz import stacks
-from maxcst.batch import jobs
+from maxcst.batch import rows
+from maxcst.measures import rooting
 
-from ..helpers import EXAMPLE, ROOT, SHARED, json_rows, needs_shared, run, sample
+from ..helpers import EXAMPLE, ROOT, SHARED, json_rows, needs_shared, python, run, sample
 
 LOG = ROOT / "docs" / "sample.trees"
 
@@ -31,7 +33,7 @@ def test_each_command_uses_stacks_and_agrees(command):
     assert stacks.compare([*command.split(), "-"], stacks.text_of(1)) > 20
 
 
-@pytest.mark.parametrize("option", ["--tidy", "--burnin=20%", "--min-probability=0.3"])
+@pytest.mark.parametrize("option", ["--tidy", "--burnin=20%", "--min-probability=0.3", "--outgroup=b", "--taxa=a,c"])
 def test_options_keep_the_stacks(option):
     assert stacks.compare(["solve", option, "-"], "(((a)#H1:::0.2,b),((#H1:::0.8),c));\n" * 10) >= 8
 
@@ -49,7 +51,8 @@ def test_small_files_share_a_stack(tmp_path, monkeypatch):
     for place, line in enumerate(sample(30).splitlines()):
         (tmp_path / f"run{place}.nwk").write_text("((a,b);" if place == 11 else line)
     sizes = []
-    monkeypatch.setattr("maxcst.measures.stacks.uncovered", lambda stack, _: sizes.append(len(stack)) or [()] * 29)
+    real = rows.Solve.columns
+    monkeypatch.setattr(rows.Solve, "columns", lambda self, stack: sizes.append(len(stack)) or real(self, stack))
     monkeypatch.setattr("maxcst.jit.LARGE_INPUT", 0)
     result = run("solve", tmp_path, "--format=jsonl")
     assert (sizes, result.exit_code, "run11.nwk: line 1" in result.stderr) == ([29], 1, True)
@@ -69,10 +72,36 @@ def test_real_files_agree(command, half):
 
 
 def test_jobs_and_burn_in_change_no_row(large):
-    rows = run("solve", large, "--format=csv").stdout.splitlines()
-    assert len(rows) == 8_001
-    assert run("solve", large, "--format=csv", "-j2").stdout.splitlines() == rows
-    assert run("solve", large, "--format=csv", "--burnin=7001").stdout.splitlines()[1:] == rows[7_002:]
+    lines = run("solve", large, "--format=csv").stdout.splitlines()
+    assert len(lines) == 8_001
+    assert run("solve", large, "--format=csv", "-j2").stdout.splitlines() == lines
+    assert run("solve", large, "--format=csv", "--burnin=7001").stdout.splitlines()[1:] == lines[7_002:]
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"),
+    [
+        ("--outgroup=o", "the outgroup 'o' is not in the network"),
+        ("--outgroup=o,a", "the outgroup 'o' is not in the network"),
+        ("--taxa=a,o", "the network has no leaf 'o'"),
+        ("--min-probability=0.1", "no arc into a reticulation has a probability"),
+    ],
+)
+def test_a_network_that_cannot_be_edited_costs_only_itself(option, cause):
+    lines = ["((o,a),((b)#H1:::0.3,c),(#H1,d));\n"] * 400
+    lines[7] = lines[399] = "((p,a),((b)#H1,c),(#H1,d));\n"
+    result = run("solve", option, "--format=jsonl", "-", stdin="".join(lines))
+    assert [row["index"] for row in json_rows(result)] == [at for at in range(1, 400) if at != 8]
+    assert re.findall(rf"network (\d+): .*{cause}", result.stderr) == ["8", "400"]
+    assert result.exit_code == 1
+
+
+@pytest.mark.parametrize(("files", "networks", "is_compiled"), [(1, 300, False), (1, 400, True), (8, 50, True)])
+def test_the_choice_to_compile_counts_networks(tmp_path, files, networks, is_compiled):
+    for number in range(files):
+        (tmp_path / f"{number}.nwk").write_text("((a,(b)#H1),(#H1,c));\n" * networks)
+    code = f"import sys, maxcst; print(len(maxcst.survey({str(tmp_path)!r})['eta']), 'llvmlite' in sys.modules)"
+    assert python(code).split() == [str(files * networks), str(is_compiled)]
 
 
 @pytest.mark.parametrize(
@@ -144,7 +173,7 @@ def test_workers_do_not_look_again_for_advice_that_was_given(tmp_path):
             return future
 
     (path := tmp_path / "snaq").write_text("(o,p,(((c)#H1:::0.5),(#H1:::0.5)));\n" * 50_000)
-    looking = patch.object(jobs, "root_changes_eta", return_value=True)
+    looking = patch.object(rooting, "root_changes_eta", return_value=True)
     with Copying(1) as executor, looking as look, pytest.warns(maxcst.MaxcstWarning):
         maxcst.survey(path, executor=executor)
     assert look.call_count == 1

@@ -8,10 +8,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
+from fuzz.invariants import flow_by_search_alone
 from maxcst import generate
 from maxcst.flow.compiled import engine, search
 from maxcst.flow.compiled.auction import Auction
-from maxcst.flow.problem import Costs, eta_in
+from maxcst.flow.problem import Costs, etas_in
 from maxcst.network import Topology, columns_of
 from maxcst.subtree import build_tree
 
@@ -37,8 +38,8 @@ def test_the_engine_and_the_search_alone_agree_with_scipy(family, seed):
     topology = columns_of(network).topology
     expected = least_cost(topology, Costs(np.ones(topology.size, int), np.zeros(len(topology.tails), int)))
     assert engine.eta_of_layout(topology.layout) == expected
-    for flow in (engine.minimum_cost_flow(topology), search.minimum_cost_flow(topology)):
-        assert eta_in(topology, flow) == expected
+    for flow in (engine.minimum_cost_flow(topology), flow_by_search_alone(topology, 100)):
+        assert etas_in(topology, flow).sum() == expected
         build_tree(network, flow).verify()
 
 
@@ -61,16 +62,11 @@ def test_a_deep_band_needs_repricing_and_a_caterpillar_does_not(family, needs_re
     assert reprice.called == needs_repricing
 
 
-def test_a_search_goes_on_where_its_round_ended(monkeypatch):
-    topology = topology_of(generate.reticulate(3000, share=0.9))
-    whole = search.minimum_cost_flow(topology)
-    monkeypatch.setattr(search, "LONGEST_ROUND", 100)
-    assert np.array_equal(search.minimum_cost_flow(topology).successor, whole.successor)
-
-
-@pytest.mark.parametrize("may_stay_out", [True, False])
-def test_a_searched_network_gets_the_same_paths_in_any_company(may_stay_out):
+def test_a_network_gets_the_same_cheapest_paths_in_any_company():
     one, other = topology_of(generate.dense(300)), topology_of(generate.band(1000))
     tails, heads = np.append(one.tails, other.tails + one.size), np.append(one.heads, other.heads + one.size)
-    together = search.minimum_cost_flow(Topology(one.size + other.size, tails, heads), may_stay_out)
-    assert np.array_equal(together.successor[: one.size], search.minimum_cost_flow(one, may_stay_out).successor)
+    both = Topology(one.size + other.size, tails, heads)
+    alone, together = (
+        search.cheapest_successors(each, np.zeros(len(each.tails)), np.ones(each.size, bool)) for each in (one, both)
+    )
+    assert np.array_equal(together[: one.size], alone)

@@ -7,7 +7,7 @@ import rustworkx as rx
 import maxcst
 from maxcst import generate
 from maxcst.flow.engines import minimum_cost_flow
-from maxcst.flow.problem import eta_in
+from maxcst.flow.problem import etas_in
 from maxcst.network import Topology, columns_of
 
 
@@ -16,7 +16,7 @@ def test_several_roots_and_a_lone_vertex(engine):
     tails, heads = (np.append(ends, ends + one.size) for ends in (one.tails, one.heads))
     both = Topology(2 * one.size + 1, tails, heads)
     flow = minimum_cost_flow(both, engine)
-    assert eta_in(both, flow) == 2 * maxcst.eta(arcs) > 0
+    assert etas_in(both, flow).sum() == 2 * maxcst.eta(arcs) > 0
 
 
 @pytest.mark.parametrize("text", ["a;", "(a,b);", "((a,(b)#H1),(#H1,c));", "(((a)#H1)x,(#H1)y)r;"])

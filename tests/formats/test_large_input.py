@@ -36,7 +36,7 @@ def test_the_compiled_reader_hands_back_or_agrees_on_every_twist_of_a_table(join
 
 def test_both_writers_give_one_text(large, monkeypatch):
     text = maxcst.to_text(large)
-    monkeypatch.setattr("maxcst.formats.newick.writer.LONG_LOOP", 10**9)
+    monkeypatch.setattr("maxcst.formats.newick.writer.is_long", lambda _: False)
     assert maxcst.to_text(large) == text
 
 

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import maxcst
@@ -89,7 +90,7 @@ def test_an_outgroup_below_a_reticulation_gets_advice_that_can_be_followed(newic
 
 def test_a_level_one_network_needs_no_solve_to_know_that_its_root_is_harmless(monkeypatch):
     monkeypatch.delattr(rooting, "eta_of")
-    assert rooting.root_changes_eta(columns_of(maxcst.read(SNAQ))) is False
+    assert not len(rooting.advice_on_root(columns_of(maxcst.read(SNAQ)), np.array([True])).networks)
 
 
 def test_whether_the_root_matters_stays_open_where_it_takes_too_many_solves(monkeypatch):

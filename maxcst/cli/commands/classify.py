@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from ...batch.jobs import EachNetwork, Reading
-from ...batch.rows import ClassesRows
+from ...batch.rows import Classify
 from ...batch.workers import Workers
 from ...extras import require
 from ...flow.engines import Engine
@@ -83,6 +83,6 @@ def command(
     options.warn_if_idle(summary, "--witnesses", "on a summary")
     if distances:
         require("highspy", "--distances")
-    work = ClassesRows(engine, distances, time_limit, witnesses)
+    work = Classify(engine, distances, time_limit, witnesses)
     with running(files, EachNetwork(reading, work), workers) as run:
         run.print_tables(run.tables(), format, summary, has_eta=False)

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import click
 
-from ...batch.jobs import EachNetwork, Finding, Reading
+from ...batch.jobs import EachNetwork, Reading
+from ...batch.rows import Convert
 from ...batch.workers import Workers
-from ...formats.registry import WRITERS, OutputFormat, Writer
-from ...formats.writing import warn_of_reticulate_leaves, writer_for
-from ...inputs import suppress
-from ...measures.likelihood import major_tree
-from ...network import Network, columns_of
-from ...network.tidying import with_pendant_leaves
+from ...formats.registry import WRITERS, OutputFormat
+from ...formats.writing import writer_for
 from .. import options
 from ..help import Grouped
 from ..output import STANDARD_OUTPUT, networks_to
@@ -56,16 +51,7 @@ def command(
     """
     options.warn_if_idle(major, "--suppress --pendant-leaves", "with --major, as a major tree has no such vertices")
     writer = writer_for(output, to)
-    work = partial(_converted, writer=writer, major=major, suppressed=suppress, pendant_leaves=pendant_leaves)
-    with running(files, EachNetwork(reading, work), workers) as run, networks_to(output, writer, run.files) as add:
-        for _, _, text in run.results:
-            add(text)
-
-
-def _converted(
-    network: Network[str], writer: Writer, major: bool, suppressed: bool, pendant_leaves: bool
-) -> Finding[str]:
-    columns = columns_of(major_tree(network) if major else suppress(network) if suppressed else network)
-    columns = with_pendant_leaves(columns) if pendant_leaves else columns
-    warn_of_reticulate_leaves(columns, writer)
-    return Finding(writer.text(columns))
+    job = EachNetwork(reading, Convert("auto", writer, major, suppress, pendant_leaves))
+    with running(files, job, workers) as run, networks_to(output, writer, run.files) as add:
+        for _, _, table in run.results:
+            add(table.columns["text"])

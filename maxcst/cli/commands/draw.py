@@ -14,8 +14,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, get_args
 
 import click
+import numpy as np
 
-from ...batch.jobs import EachNetwork, Finding, Reading
+from ...batch.jobs import EachAlone, Reading
+from ...batch.rows import Finding
 from ...batch.trees import EachGiven, EachHost, GivenOnce
 from ...errors import ArgumentError
 from ...formats.writing import ENDING_SIGNALS, replacing
@@ -130,9 +132,9 @@ def command(
     options.warn_if_idle(chosen.major or given is not None, "--likeliest", "where another tree is drawn")
     options.warn_if_idle(given is None, "--unrooted --time-limit", "without --given")
     tree = None if given is None else _only_tree(given, reading, unrooted, time_limit)
-    work = partial(_drawn, chosen, likeliest, tree)
+    work = partial(_draw, chosen, likeliest, tree)
     one = replace(reading, only=index)
-    with running([file], EachHost(one, work, unrooted) if tree else EachNetwork(one, work)) as run:
+    with running([file], EachHost(one, work, unrooted) if tree else EachAlone(one, work)) as run:
         refuse_overwriting(output, [*run.files, given or file])
         pictures = [picture for _, _, picture in islice(run.results, 2)]
         if len(pictures) > 1:
@@ -168,7 +170,7 @@ def _stopped_outright() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _drawn(
+def _draw(
     chosen: Options, likeliest: bool, tree: GivenOnce | None, network: Network[str]
 ) -> Finding[tuple[Picture, bool]]:
     """The picture, and whether the network has any probability to show."""
@@ -182,5 +184,5 @@ def _drawn(
         chosen.check_size(columns_of(network).topology)
         subject = likeliest_subtree(network)
     backbone = backbone_of(subject, chosen)
-    eta = backbone.best.eta if backbone.best else None
-    return Finding((picture_of(backbone, chosen), has_probabilities(columns_of(network))), eta)
+    etas = np.array([backbone.best.eta]) if backbone.best else None
+    return Finding((picture_of(backbone, chosen), has_probabilities(columns_of(network))), etas)

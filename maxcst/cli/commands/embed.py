@@ -11,7 +11,7 @@ import click
 from ...batch.files import STANDARD_INPUT
 from ...batch.jobs import Reading
 from ...batch.rows import Table
-from ...batch.trees import EachHost, EachPair, Host, Question, pooled_trees, with_distinct_taxa
+from ...batch.trees import EachHost, EachPair, Host, PairQuestion, pooled_trees, with_distinct_taxa
 from ...batch.workers import Workers
 from ...formats.writing import writer_for
 from .. import options
@@ -101,7 +101,7 @@ def command(
         Host(each, {"network": place, "network_file": file} if names_files else {"network": place})
         for file, place, each in hosts
     ]
-    question = Question(unrooted, nearest, summary and has_rows, time_limit, writer, suppress)
+    question = PairQuestion(unrooted, nearest, summary and has_rows, time_limit, writer, suppress)
     with (
         running(trees, EachPair(reading, networks, question), workers) as run,
         networks_to(tree, writer, first.files + run.files) if tree and writer else nullcontext() as add_tree,
@@ -116,12 +116,12 @@ def command(
                 unwritten += texts.count(None)
                 for text in texts:
                     if add_tree and text:
-                        add_tree(text)
+                        add_tree([text])
                         written += 1
                 if has_rows:
                     yield table
             if add_tree and has_rows and unwritten and not written:
-                add_tree("\n")  # An earlier run's trees must not pass for this one's.
+                add_tree(["\n"])  # An earlier run's trees must not pass for this one's.
             if unwritten:
                 tell("warning", f"--tree leaves out {unwritten:,} of the trees, which have no embedding; see --nearest")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from ...batch.jobs import EachNetwork, Reading
-from ...batch.rows import MeasuresRows
+from ...batch.rows import Measures
 from ...batch.workers import Workers
 from ...flow.engines import Engine
 from .. import options
@@ -70,6 +70,6 @@ def command(
       maxcst measures snaq.out --rootings
     """
     options.warn_if_idle(not least_level, "--time-limit", "without --least-level")
-    work = MeasuresRows(engine, rootings, coverage, log10 and not summary, least_level, time_limit)
+    work = Measures(engine, rootings, coverage, log10 and not summary, least_level, time_limit)
     with running(files, EachNetwork(reading, work), workers) as run:
         run.print_tables(run.tables(), format, summary)

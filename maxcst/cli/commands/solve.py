@@ -12,7 +12,7 @@ import click
 
 from ... import __version__
 from ...batch.jobs import EachNetwork, Reading
-from ...batch.rows import SolvedRows, Table
+from ...batch.rows import Solve, Table
 from ...batch.undirected import EachGraph
 from ...batch.workers import Workers
 from ...flow.engines import Engine
@@ -117,7 +117,7 @@ def command(
         raise click.UsageError("--proof, --tree and --plot each need a file of their own")
     writer = writer_for(tree, None) if tree else None
     with_subtree = needs_tree or coverage or likeliest or not summary
-    work = SolvedRows(engine, with_subtree, coverage, likeliest, writer, suppress, bool(proof))
+    work = Solve(engine, with_subtree, coverage, likeliest, writer, suppress, bool(proof))
     job = EachGraph(reading, time_limit, writer, summary and has_rows) if undirected else EachNetwork(reading, work)
     with running(files, job, workers) as run, ExitStack() as outputs:
         add_tree = outputs.enter_context(networks_to(tree, writer, run.files)) if tree and writer else None
@@ -126,15 +126,16 @@ def command(
         etas = Counter[Any]()
 
         def tables() -> Iterator[Table]:
-            for file, place, table in run.results:
+            for table in run.tables():
                 if save:
                     etas.update(eta for eta in table.cells("eta") if eta is not None)
                 if add_tree:
-                    add_tree(table.columns.pop("tree")[0])
+                    add_tree(table.columns.pop("tree"))
                 if add_proof:
-                    add_proof(proof_line(table.columns.pop("proof")[0], file, place, reading.recorded()))
+                    lines = zip(table.columns.pop("proof"), table.columns["file"], table.columns["index"], strict=True)
+                    add_proof("".join(proof_line(body, file, int(at), reading.recorded()) for body, file, at in lines))
                 if has_rows:
-                    yield table.placed(file, place)
+                    yield table
 
         run.print_tables(tables(), format, summary and has_rows)
         if save and etas:

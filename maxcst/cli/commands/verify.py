@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import click
 
 from ...batch.files import Outcome, file_label
-from ...batch.jobs import EachNetwork, Finding, Reading
-from ...batch.rows import Row
+from ...batch.jobs import EachAlone, Reading
+from ...batch.rows import Finding, Row
 from ...errors import VerificationError
 from ...network import Network, columns_of
 from ...proofs import Claim, checked_eta, claims, digest
@@ -60,8 +60,8 @@ def command(files: tuple[str, ...], proof: str, format: str, reading: Reading) -
             tell(
                 "warning", f"the proof skips a burn-in, so the first {skipped} of each file's networks are not checked"
             )
-    with running(files, EachNetwork(reading, Finding)) as run:
-        print_rows(_proved(run, every, reading), format)
+    with running(files, EachAlone(reading, Finding)) as run:
+        print_rows(_proved_rows(run, every, reading), format)
 
 
 def _cut_text(reading: Reading) -> str | None:
@@ -72,7 +72,7 @@ def _cut_text(reading: Reading) -> str | None:
     return "; ".join(words) or None
 
 
-def _proved(run: Run[Network[str]], every: list[Claim], reading: Reading) -> Iterator[Row]:
+def _proved_rows(run: Run[Network[str]], every: list[Claim], reading: Reading) -> Iterator[Row]:
     """Check each network against the proof's line with its place and digest, whatever its file is called now."""
     waiting: dict[tuple[int, str], list[Claim]] = defaultdict(list)
     for claim in reversed(every):

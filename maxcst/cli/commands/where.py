@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from itertools import chain
 
 import click
 
 from ...batch.jobs import EachNetwork, Reading
-from ...batch.rows import LOCATION_KEYS, LocationRows, Table
-from ...batch.summary import pooled_by_taxa
+from ...batch.rows import Table, Where
+from ...batch.summary import pool_by_taxa
 from ...batch.workers import Workers
 from ...flow.engines import Engine
 from ...pictures.figures import taxa_shares
@@ -67,18 +68,19 @@ def command(
     """
     if plot is not None and not summary:
         raise click.UsageError("--plot draws the shares of --summary, and needs that option")
-    job = EachNetwork(reading, LocationRows(engine, in_full=not summary))
+    question = Where(engine, only_taxa=summary)
+    job = EachNetwork(reading, question)
     with running(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
-        tables = _explained(run.tables())
+        tables = _explain_if_empty(run.tables())
         if summary:
-            print_tables([pooled := pooled_by_taxa(tables)], format, ("taxa", "networks", "share"))
+            print_tables([pooled := pool_by_taxa(tables)], format)
             if save and (pooled.length or not run.failures()):
                 save(taxa_shares(pooled.columns["taxa"], pooled.columns["share"]))
         else:
-            print_tables(tables, format, ("file", "index", *LOCATION_KEYS))
+            print_tables(chain([question.empty_table()], tables), format)
 
 
-def _explained(tables: Iterable[Table]) -> Iterator[Table]:
+def _explain_if_empty(tables: Iterable[Table]) -> Iterator[Table]:
     networks = rows = 0
     for table in tables:
         networks += table.networks

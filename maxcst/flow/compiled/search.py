@@ -43,11 +43,11 @@ class Assignment:
         inner = np.empty(size, np.uint32)
         self.waiting: Indices = inner[: _list_inner(layout.first_child, inner)]
 
-    def search(self, steps: int, may_stay_out: bool = True) -> None:
+    def search(self, steps: int) -> None:
         """Place the waiting bidders, the last first, for about so many steps. Only for the usual costs."""
         first_child, children, _ = self.layout
         work = np.empty((2, len(self.owners) + 1), np.uint32)
-        left = _search(first_child, children, may_stay_out, self.prices, self.owners, self.waiting, steps, *work)
+        left = _search(first_child, children, self.prices, self.owners, self.waiting, steps, *work)
         self.waiting = self.waiting[:left]
 
     def flow(self, size: int) -> Flow:
@@ -55,17 +55,6 @@ class Assignment:
         flow = Flow(np.arange(size), np.zeros(size, np.int64))
         _copy_out(self.layout.original, self.prices, self.owners, flow.successor, flow.levels)
         return flow
-
-
-def minimum_cost_flow(topology: Topology, may_stay_out: bool = True) -> Flow:
-    """Find the flow of a stack of small networks from the leaves upwards, in O(nm) time for each.
-
-    Without `may_stay_out`, no vertex takes itself, and the successors are a maximum matching of parents to children.
-    """
-    assignment = Assignment(topology.layout)
-    while len(assignment.waiting):
-        assignment.search(LONGEST_ROUND, may_stay_out)
-    return assignment.flow(topology.size)
 
 
 @kernel
@@ -90,7 +79,6 @@ def _copy_out(original: Indices, prices: Table, owners: Indices, successor: Ints
 def _search(
     first_child: Indices,
     children: Indices,
-    may_stay_out: bool,
     prices: Table,
     owners: Indices,
     waiting: Indices,
@@ -105,12 +93,12 @@ def _search(
     left = len(waiting)
     while left and steps > 0:
         newcomer = bidder = waiting[left - 1]
-        paid = _least_price(first_child, children, prices, newcomer) if may_stay_out else 0
+        paid = _least_price(first_child, children, prices, newcomer)
         scanned = 0
         queued = 1
         # Invariant: the owner of queue[came_from[i]] could move to queue[i]. Place 0 stands for the newcomer.
         while True:
-            if may_stay_out and prices[bidder, LEVEL] + 1 == paid:
+            if prices[bidder, LEVEL] + 1 == paid:
                 queued = _enqueue(prices, queue, came_from, queued, bidder, scanned)
             for arc in range(first_child[bidder], first_child[bidder + 1]):
                 if prices[children[arc], LEVEL] == paid:
@@ -127,7 +115,6 @@ def _search(
             prices[queue[place], LEVEL] -= SEEN - 1 if has_failed else SEEN
         if not has_failed:
             _move_owners(owners, queue, came_from, scanned, newcomer)
-        if not has_failed or not may_stay_out:
             left -= 1
     return left
 

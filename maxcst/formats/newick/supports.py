@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...network import Topology
-from ...network.arrays import Floats, Ints, Mask
+from ...network.arrays import Floats, Mask
 from ...network.attributes import IS_SUPPORT, Attributes
 
 Labels = Sequence[str | None]
@@ -18,23 +18,39 @@ LARGEST_SUPPORT = 1000  # Some programs count bootstrap replicates, and not perc
 
 
 def as_spelt(
-    topology: Topology, arcs: Attributes, labels: Callable[[], Labels], tags: Callable[[], Mapping[int, str]]
+    topology: Topology,
+    arcs: Attributes,
+    labels: Callable[[], Labels],
+    tags: Callable[[], Mapping[int, str]],
+    has_numbers: Mask | None = None,
 ) -> tuple[Attributes, Attributes]:
-    """The attributes of arcs and vertices that let Newick be written as it came. All are made when first needed."""
+    """The attributes of arcs and vertices that let Newick be written as it came. All are made when first needed.
 
+    In a stack, `has_numbers` says which networks have inner labels that may be supports.
+    """
     found: list[list[int]] = []  # `functools.cache` takes longer to set up than all the rest of this function.
 
     def supported() -> list[int]:
         if not found:
-            found.append(support_labels(labels(), topology))
+            is_spared = has_numbers is not None and not has_numbers.any()
+            found.append([] if is_spared else support_labels(labels(), topology, has_numbers))
         return found[0]
 
-    def spelt() -> NDArray[Any] | None:
-        return _column(len(topology.tails), topology.last_arc_in[supported()], [labels()[at] for at in supported()])
+    def spellings() -> NDArray[Any] | None:
+        if not supported():
+            return None
+        # The other arcs of such a network are marked too, so that an edit cannot hide how it spelt its supports.
+        column = np.where(topology.having(np.array(supported())).repeat(topology.arc_counts), "", np.array(None))
+        column[topology.last_arc_in[supported()]] = list(map(labels().__getitem__, supported()))
+        return column
 
     def supports() -> Floats:
+        """One in a colon field takes precedence over a label."""
         column = arcs.floats("support").copy()
-        fill_from_labels(column, topology.last_arc_in[supported()], [labels()[at] for at in supported()])
+        if supported():
+            labelled = topology.last_arc_in[supported()]
+            values = [label_value(label or "") for label in map(labels().__getitem__, supported())]
+            column[labelled] = np.where(np.isnan(column[labelled]), values, column[labelled])
         return column
 
     def is_unnamed() -> Mask:
@@ -43,23 +59,26 @@ def as_spelt(
         return column
 
     def tag_column() -> NDArray[Any] | None:
-        given = tags()
-        return _column(topology.size, list(given), list(given.values()))
+        if not (given := tags()):
+            return None
+        column = np.full(topology.size, None)
+        column[list(given)] = list(given.values())
+        return column
 
     vertices = Attributes(topology.size, tag=tag_column, is_unnamed=is_unnamed)
-    return arcs.replaced(support=supports, support_label=spelt), vertices
+    return arcs.replaced(support=supports, support_label=spellings), vertices
 
 
-def _column(size: int, rows: Any, texts: Labels) -> NDArray[Any] | None:
-    if not texts:
-        return None
-    column = np.full(size, None)
-    column[rows] = texts
-    return column
+def support_labels(labels: Labels, topology: Topology, is_searched: Mask | None = None) -> list[int]:
+    """Find the vertices whose labels are supports, in all networks or in the chosen ones."""
+    found: list[int] = []
+    for network in range(len(topology.sizes)) if is_searched is None else np.flatnonzero(is_searched).tolist():
+        span = topology.span(network)
+        found += (span.start + vertex for vertex in _support_labels_of_one(labels[span], topology.network_at(network)))
+    return found
 
 
-def support_labels(labels: Labels, topology: Topology) -> list[int]:
-    """The vertices whose labels are supports."""
+def _support_labels_of_one(labels: Labels, topology: Topology) -> list[int]:
     inner = np.flatnonzero(topology.is_inner & (topology.parent_counts == 1)).tolist()
     found = {vertex: match for vertex in inner if (label := labels[vertex]) and (match := IS_SUPPORT(label))}
     if not found or max(float(match[1]) for match in found.values()) > LARGEST_SUPPORT:
@@ -67,11 +86,6 @@ def support_labels(labels: Labels, topology: Topology) -> list[int]:
     if _number_a_binary_tree([labels[vertex] for vertex in (*found, topology.root)], int((~topology.is_inner).sum())):
         return []
     return [] if len(found) == len(inner) and _are_numbered(labels, topology, inner) else list(found)
-
-
-def fill_from_labels(supports: Floats, arcs: Ints, labels: Labels) -> None:
-    """Give these arcs the supports that their labels spell. One in a colon field takes precedence."""
-    supports[arcs] = np.where(np.isnan(supports[arcs]), [label_value(label or "") for label in labels], supports[arcs])
 
 
 def label_value(label: str) -> float:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import LONG_LOOP, loop
+from ...jit import is_long, loop
 from ...network import Columns
-from ...network.arrays import Ints
+from ...network.arrays import Floats, Ints, divided, occurs
 from ..text.spelling import EXACT_KEY, spellings
 from .reticulations import hybrid_tags
 from .supports import label_value, support_labels
@@ -20,68 +20,65 @@ ANY_ARC, WRITTEN = -1, -2
 
 
 def newick_text(columns: Columns[Any]) -> str:
-    """Return the network as one line of Newick, in linear time and with no recursion."""
+    """Return a line of Newick for each network, in linear time and with no recursion."""
     topology = columns.topology
-    labels, remarks = _labels(columns)
-    if topology.size == 1:  # In quotes, a lone name cannot be taken for prose.
-        label = labels[0] if labels[0].startswith("'") else f"'{labels[0]}'"
-        return label + (f"[&{remarks[0]}];\n" if remarks else ";\n")
     first, arcs = topology.arcs_out
-    count = len(topology.tails)
-    pieces = np.empty(3 * count + 1, np.int64)
-    stack = np.empty(topology.size, np.int64)
+    pieces = np.empty(3 * len(arcs) + len(topology.roots), np.int64)
+    path = np.empty(topology.size, np.int64)
     used = _order_pieces(
-        topology.root, first, first[:-1].copy(), arcs, topology.tails, topology.heads, _carriers(columns), stack, pieces
+        topology.roots, first, first[:-1].copy(), arcs, topology.tails, topology.heads, _carriers(columns), path, pieces
     )
-    if (
-        count >= LONG_LOOP
-        and not remarks
-        and all(columns.arcs.get(name) is None for name in ("support", "probability"))
-    ):
-        from .compiled.joining import joined
-
-        return (
-            joined(pieces[:used], np.append(topology.heads, topology.root), labels, columns.arcs.floats("length"))
-            + ";\n"
-        )
-    texts = np.array([*_occurrences(columns, labels, remarks), "(", ",", ")"], object)
-    return "".join(texts[pieces[:used]].tolist()) + ";\n"
+    texts = np.array([*_occurrences(columns), "(", ",", ")"], object)
+    return "".join(texts[pieces[:used]].tolist())
 
 
 @loop
 def _order_pieces(
-    root: int, first: Ints, cursor: Ints, arcs: Ints, tails: Ints, heads: Ints, carrier: Ints, stack: Ints, pieces: Ints
+    roots: Ints,
+    first: Ints,
+    cursor: Ints,
+    arcs: Ints,
+    tails: Ints,
+    heads: Ints,
+    carrier: Ints,
+    path: Ints,
+    pieces: Ints,
 ) -> int:
-    """Order the text's pieces depth first. They are numbered: the arcs, the root, then '(', ',' and ')'.
+    """Order the text's pieces depth first. They are numbered: the arcs, the roots, then '(', ',' and ')'.
 
-    Invariant: `stack` holds the arcs into the vertices whose parentheses are open, and `vertex` is the innermost.
+    Invariant: `path` holds the arcs into the vertices whose parentheses are open, and `vertex` is the innermost.
     """
-    opening = len(arcs) + 1
-    vertex = root
-    depth = 0
+    opening = len(arcs) + len(roots)
     used = 0
-    while True:
-        if cursor[vertex] == first[vertex + 1]:
-            depth -= 1
-            pieces[used], pieces[used + 1] = opening + 2, stack[depth] if depth >= 0 else len(arcs)
-            used += 2
-            if depth < 0:
-                return used
-            vertex = tails[stack[depth]]
-            continue
-        arc = arcs[cursor[vertex]]
-        pieces[used] = opening + (cursor[vertex] > first[vertex])
-        cursor[vertex] += 1
-        used += 1
-        head = heads[arc]
-        if first[head] < first[head + 1] and carrier[head] in (ANY_ARC, arc):
-            carrier[head] = WRITTEN
-            stack[depth] = arc
-            vertex = head
-            depth += 1
-        else:
-            pieces[used] = arc
+    for network in range(len(roots)):
+        vertex = roots[network]
+        depth = 0 if first[vertex] < first[vertex + 1] else -1
+        while depth >= 0:
+            if cursor[vertex] == first[vertex + 1]:
+                pieces[used] = opening + 2
+                used += 1
+                depth -= 1
+                if depth >= 0:
+                    pieces[used] = path[depth]
+                    used += 1
+                    vertex = tails[path[depth]]
+                continue
+            arc = arcs[cursor[vertex]]
+            pieces[used] = opening if cursor[vertex] == first[vertex] else opening + 1
             used += 1
+            cursor[vertex] += 1
+            head = heads[arc]
+            if first[head] < first[head + 1] and carrier[head] in (ANY_ARC, arc):
+                carrier[head] = WRITTEN
+                path[depth] = arc
+                depth += 1
+                vertex = head
+            else:
+                pieces[used] = arc
+                used += 1
+        pieces[used] = len(arcs) + network
+        used += 1
+    return used
 
 
 def _carriers(columns: Columns[Any]) -> Ints:
@@ -97,8 +94,15 @@ def _carriers(columns: Columns[Any]) -> Ints:
 
 
 def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
-    """Each vertex's name and tag; and for a name that Newick cannot hold, the comment that does."""
-    labels, exact = spellings(columns.names.every, _TAG_LIKE)
+    """Each vertex's name and tag; and for a name that Newick cannot hold, its exact spelling."""
+    topology = columns.topology
+    labels: list[str] = []
+    exact: dict[int, str] = {}
+    for names in divided(columns.names.every, topology.first_vertex):
+        texts, exact_texts = spellings(names, _TAG_LIKE)
+        for place, text in exact_texts.items():
+            exact[len(labels) + place] = text
+        labels += texts
     for vertex in _false_supports(columns, labels):
         exact[vertex] = f"~{labels[vertex]}"
         labels[vertex] = f"v{labels[vertex]}"
@@ -107,24 +111,32 @@ def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
             "'" + label.replace("'", "''") + "'" if _NEEDS_QUOTES.search(label) or label[:2] == "//" else label
             for label in labels
         ]
-    reticulations = np.flatnonzero(columns.topology.parent_counts > 1).tolist()
+    for root in topology.roots[topology.sizes == 1].tolist():  # In quotes, a lone name cannot be taken for prose.
+        labels[root] = labels[root] if labels[root].startswith("'") else f"'{labels[root]}'"
+    _add_tags(columns, labels)
+    return labels, exact
+
+
+def _add_tags(columns: Columns[Any], labels: list[str]) -> None:
+    every = np.flatnonzero(columns.topology.parent_counts > 1)
     given = columns.vertices.get("tag")
-    tags = {} if given is None else {vertex: given[vertex] for vertex in reticulations if given[vertex]}
-    for vertex, tag in hybrid_tags({vertex: labels[vertex] for vertex in reticulations}, tags).items():
-        is_named_after_tag = labels[vertex] == tag or (vertex in tags and _is_numbered_copy(columns, vertex, tag))
-        labels[vertex] = f"#{tag}" if is_named_after_tag else f"{labels[vertex]}#{tag}"
-    return labels, {vertex: f"{EXACT_KEY}={name}" for vertex, name in exact.items()}
+    for reticulations in divided(tuple(every.tolist()), every.searchsorted(columns.topology.first_vertex)):
+        tags = {} if given is None else {vertex: given[vertex] for vertex in reticulations if given[vertex]}
+        for vertex, tag in hybrid_tags({vertex: labels[vertex] for vertex in reticulations}, tags).items():
+            is_named_after_tag = labels[vertex] == tag or (vertex in tags and _is_numbered_copy(columns, vertex, tag))
+            labels[vertex] = f"#{tag}" if is_named_after_tag else f"{labels[vertex]}#{tag}"
 
 
 def _false_supports(columns: Columns[Any], labels: list[str]) -> list[int]:
     """In a network that has supports, the vertices whose names would be read as supports that their arcs lack."""
     if (supports := columns.arcs.get("support")) is None:
         return []
+    topology = columns.topology
     is_unnamed = columns.vertices.get("is_unnamed")
-    above = columns.topology.last_arc_in
+    above = topology.last_arc_in
     return [
         vertex
-        for vertex in support_labels(labels, columns.topology)
+        for vertex in support_labels(labels, topology, topology.having(topology.heads[~np.isnan(supports)]))
         if label_value(labels[vertex]) != supports[above[vertex]] and (is_unnamed is None or not is_unnamed[vertex])
     ]
 
@@ -132,54 +144,67 @@ def _false_supports(columns: Columns[Any], labels: list[str]) -> list[int]:
 def _is_numbered_copy(columns: Columns[Any], vertex: int, tag: str) -> bool:
     """Whether the reader named this unnamed vertex `H1_2` because another is `H1`, as it will on rereading."""
     is_unnamed = columns.vertices.get("is_unnamed")
-    return is_unnamed is not None and bool(is_unnamed[vertex]) and str(columns.names[vertex]).startswith(tag + "_")
+    return is_unnamed is not None and is_unnamed[vertex] and str(columns.names.every[vertex]).startswith(tag + "_")
 
 
-def _occurrences(columns: Columns[Any], labels: list[str], exact: dict[int, str]) -> list[str]:
-    """The text at the end of each arc, and then the root's."""
+def _occurrences(columns: Columns[Any]) -> list[str]:
+    """The text at the end of each arc, and then that of each root with the end of its line."""
     topology = columns.topology
-    vertices = np.append(topology.heads, topology.root)
-    texts = list(map(labels.__getitem__, vertices.tolist()))
-    supports = columns.arcs.floats("support")
-    if columns.arcs.get("support_label") is not None:
-        supports = _put_support_labels(columns, vertices, texts, supports.copy())
-    remarks = (
-        {at: [exact[vertices[at]]] for at in np.flatnonzero(np.isin(vertices, list(exact))).tolist()} if exact else {}
+    labels, exact = _labels(columns)
+    vertices = np.append(topology.heads, topology.roots)
+    names = list(map(labels.__getitem__, vertices.tolist()))
+    lengths, supports, shares = (
+        np.append(columns.arcs.floats(attribute), np.full(len(topology.roots), np.nan))
+        for attribute in ("length", "support", "probability")
     )
-    fields = _length_fields(columns)
-    shares = columns.arcs.floats("probability")
-    is_hybrid = topology.enters_reticulation
-    is_tree = not is_hybrid.any()
-    arcs = np.flatnonzero((shares == shares) | (supports == supports))
-    for arc, share, support in zip(arcs.tolist(), shares[arcs].tolist(), supports[arcs].tolist(), strict=True):
-        rich = ["" if value != value else repr(value) for value in (support, share)]
+    _put_support_labels(columns, vertices, names, supports)
+    length_words = _number_words(lengths)
+    texts = [f"{name}:{length}" if length else name for name, length in zip(names, length_words, strict=True)]
+
+    is_exact = occurs(np.array(list(exact), np.int64), topology.size)[vertices]
+    rich = np.flatnonzero(is_exact | ~np.isnan(supports) | ~np.isnan(shares))
+    ends = vertices[rich]
+    for at, vertex, support, share, is_in_tree, is_hybrid in zip(
+        rich.tolist(),
+        ends.tolist(),
+        _number_words(supports[rich]),
+        _number_words(shares[rich]),
+        (topology.arc_counts < topology.sizes)[topology.network_of[ends]].tolist(),
+        (topology.parent_counts[ends] > 1).tolist(),
+        strict=True,
+    ):
+        remarks = [f"{EXACT_KEY}={exact[vertex]}"] if vertex in exact else []
         # Readers of plain trees reject further colon fields, but skip a comment.
-        for place, key, is_remark in ((0, "support", is_tree), (1, "gamma", not is_hybrid[arc])):
-            if rich[place] and is_remark:
-                remarks.setdefault(arc, []).append(f"{key}={rich[place]}")
-                rich[place] = ""
-        if any(rich):
-            fields[arc] = ":".join([fields[arc] or ":", *rich]).rstrip(":")
-    for at, words in remarks.items():
-        texts[at] += f"[&{','.join(words)}]"
-    return list(map(str.__add__, texts, [*fields, ""]))
+        if support and is_in_tree:
+            remarks.append(f"support={support}")
+        if share and not is_hybrid:
+            remarks.append(f"gamma={share}")
+        fields = f":{length_words[at]}:{'' if is_in_tree else support}:{share if is_hybrid else ''}".rstrip(":")
+        texts[at] = f"{names[at]}[&{','.join(remarks)}]{fields}" if remarks else names[at] + fields
+    texts[len(topology.heads) :] = [f"{text};\n" for text in texts[len(topology.heads) :]]
+    return texts
 
 
-def _length_fields(columns: Columns[Any]) -> list[str]:
-    if (lengths := columns.arcs.get("length")) is None:
-        return [""] * len(columns.topology.tails)
-    return (":" + ",:".join(map(repr, lengths.tolist()))).replace(":nan", "").split(",")
+def _number_words(values: Floats) -> list[str]:
+    """Spell each number as `repr` does, and NaN as nothing."""
+    if is_long(len(values)):
+        from ..text.decimals import decimals
+
+        return decimals(values).words()
+    return [repr(value) if value == value else "" for value in values.tolist()]
 
 
-def _put_support_labels(columns: Columns[Any], vertices: Ints, texts: list[str], supports: Any) -> Any:
-    """Where labels are supports, an unnamed vertex bears that of its arc, or none. Returns the other supports."""
-    is_unnamed = columns.vertices.get("is_unnamed")
-    spelt = [*columns.arcs.listed("support_label"), None]
-    if is_unnamed is not None:
-        for at in np.flatnonzero(
-            (is_unnamed & columns.topology.is_inner & (columns.topology.parent_counts < 2))[vertices]
-        ).tolist():
-            texts[at] = spelt[at] or ""
-            if texts[at] and label_value(texts[at]) == supports[at]:
-                supports[at] = np.nan
-    return supports
+def _put_support_labels(columns: Columns[Any], vertices: Ints, names: list[str], supports: Floats) -> None:
+    """Where labels are supports, an unnamed vertex bears that of its arc, or none. Such a support is not repeated."""
+    topology = columns.topology
+    if (
+        not (has_labels := columns.has_support_labels).any()
+        or (is_unnamed := columns.vertices.get("is_unnamed")) is None
+    ):
+        return
+    spelt = columns.arcs.listed("support_label") + [None] * len(topology.roots)
+    bears_support = topology.spread(has_labels) & is_unnamed & topology.is_inner & (topology.parent_counts < 2)
+    for at in np.flatnonzero(bears_support[vertices]).tolist():
+        names[at] = spelt[at] or ""
+        if names[at] and label_value(names[at]) == supports[at]:
+            supports[at] = np.nan

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...errors import MaxcstError, listed
-from ...flow.engines import Engine, check_engine
+from ...flow.engines import Engine, check_engine, minimum_cost_flow
 from ...inputs import NetworkLike, as_columns
-from ...network import Columns, V
-from ...network.arrays import Ints
+from ...network import Columns, Topology, V
+from ...network.arrays import Ints, Mask
 from ..tree_based import competitors, matching, too_few_children, unmatched
-from .structure import enclosed, ends_of, invisible, omnians, shortcut, stacked_arcs, stuck_reticulations, undatable
+from . import structure
 
 LAST_CLASSES = ("time_consistent", "galled")  # Their columns follow all others, whose places are promised.
 CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based", *LAST_CLASSES)
@@ -32,7 +37,7 @@ class Verdict(Generic[V]):
 
 
 class _Untested(Verdict[Any]):
-    """This stands for a verdict that an older pickle, or a caller of the constructor, did not give."""
+    """The stand-in for a verdict that an older pickle, or a caller of the constructor, did not give."""
 
     def __bool__(self) -> bool:
         raise MaxcstError(self.reason)
@@ -78,7 +83,7 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
 
     They are the tree-child, normal, stack-free, reticulation-visible, orchard, tree-based, time-consistent and galled
     networks. Vertices may have any degree, and count as written; docs/classes.md gives the definitions. It takes at
-    most one solve and near-linear time, but `normal` takes a pass over the arcs for every 63 reticulations of a
+    most two solves and near-linear time, but `normal` takes a pass over the arcs for every 63 reticulations of a
     tree-child network.
 
     Returns a `Classification`. `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
@@ -88,47 +93,89 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
     (2, <yes>, <no: every child of 'q' is a reticulation>)
     """
     check_engine(engine)
-    return classified(as_columns(network), engine)[0]
+    columns = as_columns(network)
+    found = {key: column.item() for key, column in class_columns(columns.topology, engine).items()}
+    found |= {name: Verdict() if found[name] else objection(columns, name, engine) for name in CLASSES}
+    return Classification(**found)
 
 
-def classified(columns: Columns[V], engine: Engine) -> tuple[Classification[V], int]:
-    """The classification, and the measure p, which the same matching gives."""
+def class_columns(topology: Topology, engine: Engine) -> dict[str, NDArray[Any]]:
+    """Give each network's numbers, and say whether it is in each class."""
+    tree_child = ~topology.having(structure.omnians(topology))
+    stack_free = ~topology.having(topology.tails[structure.stacked_arcs(topology)])
+    galled = ~topology.having(structure.enclosed(topology))
+
+    # The dearer searches see only the networks that the cheaper ones leave open.
+    holding_any = partial(_holding_any, topology)
+    normal = tree_child & ~holding_any(tree_child, lambda part: part.tails[structure.arcs_beside_shortcuts(part)])
+    visible = stack_free & ~holding_any(stack_free & ~tree_child & ~galled, structure.invisible)
+    orchard = ~holding_any(~tree_child, structure.stuck_reticulations)
+    tree_based = ~holding_any(~orchard, lambda part: unmatched(part, minimum_cost_flow(part, engine).successor))
+    may_be_dated = structure.may_be_dated(topology)
+    time_consistent = may_be_dated & ~holding_any(may_be_dated, lambda part: structure.undatable(part)[0])
+    return {
+        "reticulations": topology.arc_counts - topology.sizes + 1,
+        "level": topology.greatest(topology.blob_levels),
+        "tree_child": tree_child,
+        "normal": normal,
+        "stack_free": stack_free,
+        "visible": visible,
+        "orchard": orchard,
+        "tree_based": tree_based,
+        "time_consistent": time_consistent,
+        "galled": galled,
+    }
+
+
+def _holding_any(whole: Topology, is_wanted: Mask, search: Callable[[Topology], Ints]) -> Mask:
+    """Tell which of the wanted networks hold any of the vertices that the search finds. It may be spared the rest."""
+    if not is_wanted.any():
+        return is_wanted
+    if is_wanted.mean() > 0.7:  # A copy would cost more than it saves.
+        return is_wanted & whole.having(search(whole))
+    is_kept = whole.spread(is_wanted)
+    vertices = np.flatnonzero(is_kept)
+    number = np.empty(whole.size, np.int64)
+    number[vertices] = np.arange(len(vertices))
+    arcs = np.flatnonzero(is_wanted.repeat(whole.arc_counts))
+    first_vertex = np.append(0, whole.sizes[is_wanted].cumsum())
+    part = whole.edited(first_vertex, number[whole.tails[arcs]], number[whole.heads[arcs]], 0)
+    part.order = number[whole.order[is_kept[whole.order]]]
+    return whole.having(vertices[search(part)])
+
+
+def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:
+    """Find the witness and the reason that keep a network out of a class."""
     topology = columns.topology
-    count = len(topology.tails) - topology.size + 1
-    tree_child = _verdict(columns, omnians(topology)[:1], "every child of {all} is a reticulation")
-    normal = tree_child and _verdict(
-        columns, shortcut(topology), "there is a second way from {first} to its child {last}"
-    )
-    stack = ends_of(topology, stacked_arcs(topology)[:1])
-    stack_free = _verdict(columns, stack, "the only child of the reticulation {first} is the reticulation {last}")
-    # A tree-child network is in all the wider classes, and the upper reticulation of a stack is never visible.
-    visible = tree_child or _verdict(
-        columns, invisible(topology)[:1] if stack_free else stack[:1], "every leaf can be reached without passing {all}"
-    )
-    orchard = tree_child or _verdict(
-        columns, stuck_reticulations(topology), "picking cherries comes to a stop at the reticulations {all}"
-    )
-    tree_based, p = (orchard, 0) if orchard else _tree_based(columns, engine)
-    time_consistent: Verdict[V] = Verdict()
-    galled: Verdict[V] = Verdict()
-    if count:
-        caught, contradictions = undatable(topology)
-        reason = "no dates let each reticulation among {all} have parents that lived at one time"
-        time_consistent = _verdict(columns, caught[contradictions == contradictions[:1]], reason)
-        galled = _verdict(columns, enclosed(topology)[:1], "the reticulation {all} is inside the cycle of a later one")
-    verdicts = tree_child, normal, stack_free, visible, orchard, tree_based, time_consistent, galled
-    return Classification(count, count and int(topology.blob_levels.max()), *verdicts), p
-
-
-def _tree_based(columns: Columns[V], engine: Engine) -> tuple[Verdict[V], int]:
-    successor = matching(columns.topology, engine)
-    if not len(dead_ends := unmatched(columns.topology, successor)):
-        return Verdict(), 0
-    parents, children = map(columns.named, competitors(columns.topology, successor, dead_ends))
-    return Verdict(parents, too_few_children(parents, children)), len(dead_ends)
+    omnian = structure.omnians(topology)[:1]
+    stack = structure.ends_of(topology, structure.stacked_arcs(topology)[:1])
+    match name:
+        case "tree_child" | "normal" if len(omnian):
+            return _verdict(columns, omnian, "every child of {all} is a reticulation")
+        case "normal":
+            return _verdict(
+                columns, structure.shortcut(topology), "there is a second way from {first} to its child {last}"
+            )
+        case "stack_free":
+            return _verdict(columns, stack, "the only child of the reticulation {first} is the reticulation {last}")
+        case "visible":  # The upper reticulation of a stack is never visible.
+            hidden = stack if len(stack) else structure.invisible(topology)
+            return _verdict(columns, hidden[:1], "every leaf can be reached without passing {all}")
+        case "orchard":
+            stuck = structure.stuck_reticulations(topology)
+            return _verdict(columns, stuck, "picking cherries comes to a stop at the reticulations {all}")
+        case "time_consistent":
+            caught, contradictions = structure.undatable(topology)
+            reason = "no dates let each reticulation among {all} have parents that lived at one time"
+            return _verdict(columns, caught[contradictions == contradictions[0]], reason)
+        case "galled":
+            inside = structure.enclosed(topology)[:1]
+            return _verdict(columns, inside, "the reticulation {all} is inside the cycle of a later one")
+    successor = matching(topology, engine)
+    parents, children = map(columns.named, competitors(topology, successor, unmatched(topology, successor)))
+    return Verdict(parents, too_few_children(parents, children))
 
 
 def _verdict(columns: Columns[V], vertices: Ints, reason: str) -> Verdict[V]:
-    if not (names := tuple(columns.names.at(vertices))):
-        return Verdict()
+    names = tuple(columns.names.at(vertices))
     return Verdict(names, reason.format(all=listed(names, 5), first=listed(names[:1]), last=listed(names[-1:])))

@@ -1,4 +1,4 @@
-"""These searches find the parts of a network that keep it out of a class.
+"""Searches for the parts of a network that keep it out of a class.
 
 The parts are omnians, stacks, invisible reticulations (found by dominators), shortcuts, the reticulations at which
 cherry picking stops, those inside another's cycle, and those that cannot be dated.
@@ -11,7 +11,7 @@ import rustworkx as rx
 
 from ...jit import loop
 from ...network import Topology
-from ...network.arrays import BITS, Ints, Mask, occurs
+from ...network.arrays import BITS, Ints, Mask, grouped, occurs
 from ...network.walks import hand_down, reachable, strong_components
 
 
@@ -62,31 +62,51 @@ def undatable(topology: Topology) -> tuple[Ints, Ints]:
     return caught, component[tails[topology.last_arc_in[caught]]]
 
 
-def shortcut(topology: Topology) -> Ints:
-    """The ends of an arc beside which another path leads from its tail to its head; or nothing.
+def may_be_dated(topology: Topology) -> Mask:
+    """Rule out at little cost the networks in which one parent of a reticulation is the only parent of another."""
+    arcs = np.flatnonzero(topology.enters_reticulation)
+    hybrids = topology.heads[arcs]
+    one, other = topology.tails[arcs], topology.tails[topology.last_arc_in[hybrids]]
+    is_found = np.zeros(len(arcs), np.bool_)
+    for upper, lower in ((one, other), (other, one)):
+        is_found |= (topology.parent_counts[lower] == 1) & (topology.tails[topology.last_arc_in[lower]] == upper)
+    return ~topology.having(hybrids[is_found])
 
-    Each reticulation of a block has one bit, which its parents hand down until the last of them is passed.
-    """
+
+def shortcut(topology: Topology) -> Ints:
+    """The ends of an arc beside which another path leads from its tail to its head, in a network that has one."""
     if len(repeated := np.flatnonzero(topology.first_parallel != np.arange(len(topology.tails)))):
         return ends_of(topology, repeated[:1])
-    rank = topology.rank
+    return _shortcut_above(topology, arcs_beside_shortcuts(topology)[0])
+
+
+def arcs_beside_shortcuts(topology: Topology) -> Ints:
+    """Find some arcs that end the longer way past a shortcut, or double an arc, in every network that has any.
+
+    Each of a network's reticulations in a block has one bit, which its parents hand down until the last is passed.
+    """
     order = topology.arc_order
-    tails, heads = rank[topology.tails[order]], rank[topology.heads[order]]
+    tails, heads = topology.rank[topology.tails[order]], topology.rank[topology.heads[order]]
+    reticulations = topology.by_network(topology.order[topology.parent_counts[topology.order] > 1])
+    number = np.zeros(topology.size, np.int64)
+    number[topology.rank[reticulations]] = topology.places_within(reticulations)
     into = np.flatnonzero(topology.enters_reticulation[order])
-    into = into[heads[into].argsort(kind="stable")]
-    number = np.cumsum(np.diff(heads[into], prepend=-1) > 0) - 1
-    own, inherited = np.zeros((2, topology.size), np.int64)
-    starts = np.searchsorted(number, np.arange(0, number.max(initial=-1) + 1, BITS))
-    for block, bits in zip(np.split(into, starts)[1:], np.split(1 << number % BITS, starts)[1:], strict=True):
+    first, by_block = grouped(number[heads[into]] // BITS, number.max() // BITS + 1)
+    own, summed, inherited = np.zeros((3, topology.size), np.int64)
+    found = [into[:0]]
+    for block in filter(len, np.split(into[by_block], first[1:-1])):
         parents = tails[block]
-        span = slice(np.searchsorted(tails, tails[block].min()), block.max())
+        bits = 1 << number[heads[block]] % BITS
+        span = slice(tails.searchsorted(parents.min()), block.max())
         inherited[parents.min() : parents.max() + 1] = 0
         np.bitwise_or.at(own, parents, bits)
+        np.add.at(summed, parents, bits)  # This differs from `own` where arcs are parallel.
         hand_down(tails[span], heads[span], own, inherited)
-        own[parents] = 0
-        if len(lower := block[inherited[parents] & bits != 0]):
-            return _shortcut_above(topology, order[lower[0]])
-    return ends_of(topology, into[:0])
+        found.append(order[block[(inherited[parents] & bits != 0) | (own[parents] != summed[parents])]])
+        own[parents] = summed[parents] = 0
+        if len(found[-1]) and not topology.is_stack:
+            break
+    return np.concatenate(found)
 
 
 def _shortcut_above(topology: Topology, arc: int) -> Ints:
@@ -204,6 +224,7 @@ def _common_ancestors(
                 else:
                     top = dominator[top]
                     other = dominator[other]
-        dominator[vertex], depth[vertex] = top, depth[top] + 1
+        dominator[vertex] = top
+        depth[vertex] = depth[top] + 1
         is_doubled = depth[top] - depth[jump[top]] == depth[jump[top]] - depth[jump[jump[top]]]
         jump[vertex] = jump[jump[top]] if is_doubled else top

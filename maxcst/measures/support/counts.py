@@ -6,17 +6,17 @@ and every count is a product over the trails.
 
 from __future__ import annotations
 
-import math
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...inputs import NetworkLike, as_columns
-from ...network import V
-from ...network.arrays import Ints
-from .trails import KINDS, Trails, trails_of
+from ...network import Topology, V
+from ...network.arrays import Mask
+from .trails import KINDS, TRAILS_APPLY, check_binary, trails_in
 
 # Each row steps a window of consecutive terms forward by one.
 FIBONACCI_STEP = ((0, 1), (1, 1))
@@ -24,7 +24,7 @@ PADOVAN_STEP = ((0, 1, 0), (0, 0, 1), (1, 1, 0))
 
 
 class SupportCounts(NamedTuple):
-    """These are the exact numbers of support trees, and of all, minimal and minimum support networks.
+    """The exact numbers of support trees, and of all, minimal and minimum support networks.
 
     Parallel arcs count as different arcs.
     """
@@ -49,22 +49,36 @@ def support_counts(network: NetworkLike[V]) -> SupportCounts:
     >>> support_counts(maxcst.parse("((a,(b)#H1),(#H1,c));"))
     SupportCounts(support_trees=2, support_networks=3, minimal=2, minimum=2)
     """
-    shapes, repeats = np.unique(shapes_of(trails_of(as_columns(network))), return_counts=True)
-    factors = [
-        [count**times for count in counts_of_shape(shape)]
-        for shape, times in zip(shapes.tolist(), repeats.tolist(), strict=True)
-    ]
-    return SupportCounts(*(math.prod(factor[field] for factor in factors) for field in range(4)))
+    columns = as_columns(network)
+    check_binary(columns, TRAILS_APPLY)
+    return SupportCounts(*count_supports(columns.topology, np.array([True]))[:, 0])
 
 
-def shapes_of(trails: Trails) -> Ints:
-    """A number for each trail that tells its kind and its length, on which alone its counts depend."""
-    shapes: Ints = np.diff(trails.first) * len(KINDS) + trails.kinds
-    return shapes
+def count_supports(topology: Topology, is_binary: Mask) -> NDArray[Any]:
+    """Give a row for each field of `SupportCounts`, with a count for each binary network, and None for the others."""
+    counts = np.full((len(SupportCounts._fields), len(is_binary)), None)
+    counts[:, is_binary] = 1
+    arcs = np.flatnonzero(is_binary.repeat(topology.arc_counts))
+    if not len(arcs):
+        return counts
+    kinds, first, walked = trails_in(topology.derived(topology.size, topology.tails[arcs], topology.heads[arcs]))
+    # A trail's counts depend on its shape alone, which is its length and its kind.
+    shapes = np.diff(first) * len(KINDS) + kinds
+    distinct = np.flatnonzero(np.bincount(shapes))
+    factors = np.array(list(map(_counts_of_shape, distinct.tolist())), object)
+    which = distinct.searchsorted(shapes)
+    telling = np.flatnonzero((factors != 1).any(axis=1)[which])
+    if len(telling):
+        networks = topology.network_of[topology.tails[arcs[walked[first[telling]]]]]
+        keys, repeats = np.unique(networks * len(distinct) + which[telling], return_counts=True)
+        networks, starts = np.unique(keys // len(distinct), return_index=True)
+        powers = factors[keys % len(distinct)] ** repeats.astype(object)[:, None]
+        counts[:, networks] = np.multiply.reduceat(powers, starts).T
+    return counts
 
 
 @lru_cache(maxsize=256)
-def counts_of_shape(shape: int) -> SupportCounts:
+def _counts_of_shape(shape: int) -> SupportCounts:
     """The factors that one trail of this shape adds to the counts."""
     arcs = shape // len(KINDS)
     kind = KINDS[shape % len(KINDS)]

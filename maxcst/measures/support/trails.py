@@ -16,6 +16,7 @@ Kind = Literal["crown", "M-fence", "N-fence", "W-fence"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 CROWN, M_FENCE, N_FENCE, W_FENCE = range(4)
 NO_ARC = -1
+TRAILS_APPLY = "zig-zag trails, support trees and support networks apply"
 
 
 class Trail(NamedTuple, Generic[V]):
@@ -59,7 +60,7 @@ def zigzag_trails(network: NetworkLike[V]) -> tuple[Trail[V], ...]:
 
 def trails_of(columns: Columns[V]) -> Trails:
     """Find the maximal zig-zag trails, as arrays of arc numbers."""
-    check_binary(columns, "zig-zag trails, support trees and support networks apply")
+    check_binary(columns, TRAILS_APPLY)
     return trails_in(columns.topology)
 
 
@@ -74,7 +75,8 @@ def trails_in(topology: Topology) -> Trails:
 @loop
 def _walk(same_parent: Ints, same_child: Ints, is_walked: Mask, kinds: Ints, first: Ints, arcs: Ints) -> int:
     """Fences are walked from an end, a child where there is one. What is then left is crowns."""
-    trails, written = 0, 0
+    trails = 0
+    written = 0
     for kind in (M_FENCE, W_FENCE, CROWN):
         for start in range(len(is_walked)):
             before = same_parent[start] if kind == W_FENCE else same_child[start]
@@ -83,7 +85,8 @@ def _walk(same_parent: Ints, same_child: Ints, is_walked: Mask, kinds: Ints, fir
             arc = start
             goes_by_parent = kind != W_FENCE
             while arc != NO_ARC and not is_walked[arc]:
-                is_walked[arc], arcs[written] = True, arc
+                is_walked[arc] = True
+                arcs[written] = arc
                 arc = same_parent[arc] if goes_by_parent else same_child[arc]
                 goes_by_parent = not goes_by_parent
                 written += 1
@@ -95,13 +98,20 @@ def _walk(same_parent: Ints, same_child: Ints, is_walked: Mask, kinds: Ints, fir
 
 def check_binary(columns: Columns[V], what_applies: str) -> None:
     """Raise NotBinaryError if some vertex has more than two parents or two children."""
+    if cause := why_not_binary(columns, what_applies):
+        raise NotBinaryError(cause)
+
+
+def why_not_binary(columns: Columns[V], what_applies: str) -> str | None:
+    """Name a vertex that has more than two parents or two children, if there is one."""
     topology = columns.topology
     for degrees, relatives in ((topology.child_counts, "children"), (topology.parent_counts, "parents")):
         if degrees[vertex := int(degrees.argmax())] > 2:
-            raise NotBinaryError(
+            return (
                 f"{what_applies} only where every vertex has at most two parents and two children, "
                 f"and {shown(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
             )
+    return None
 
 
 def partners(topology: Topology) -> tuple[Ints, Ints]:

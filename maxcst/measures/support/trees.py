@@ -15,7 +15,7 @@ from ...errors import ArgumentError, whole_number
 from ...inputs import NetworkLike, as_columns
 from ...network import Columns, Network, V, network_of
 from ...network.arrays import Floats
-from ...network.probabilities import surprisals
+from ...network.probabilities import refuse_impossible, surprisals
 from .trails import CROWN, M_FENCE, W_FENCE, trails_of
 
 # The trails in which a tree departs from the likeliest, last first: (trail, rank of its choice, the rest).
@@ -111,6 +111,7 @@ def likeliest_support_trees(network: NetworkLike[V], k: int) -> list[RankedTree[
     ranks = range(whole_number(k, "k"))
     if not choices.exist:
         return []
+    refuse_impossible(choices.columns)
     costs = surprisals(choices.columns)
     best_first = zip(ranks, cheapest_combinations(choices.totals(costs)), strict=False)
     first_cost = float(costs[choices.first].sum())

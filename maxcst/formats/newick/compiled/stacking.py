@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +13,18 @@ from numpy.typing import NDArray
 
 from ....jit.kernels import Indices, bit_length, byte, eight_bytes, kernel, step
 from ....network import Columns, Topology
-from ....network.arrays import Floats, Ints, Mask
+from ....network.arrays import Ints
 from ....network.attributes import Attributes
 from ....network.child_lists import topological_layout
 from ....network.names import Names
 from ....network.stack import MOST_STACKED_ARCS, Stack
 from ....network.walks import strong_components
+from ...draft import Entries, Entry
 from ...limits import Limits
 from ...text.spans import EACH_BYTE, MIXER, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of
 from ...text.spelling import distinct_names
 from ..reticulations import full_tag
-from ..supports import fill_from_labels, support_labels
+from ..supports import as_spelt
 from .reader import shares_of, supports_of, translated
 from .scanner import CARRIED, COMMA, LABEL, LENGTH, OPEN, PARENT, POSTERIOR, SEGMENTS, SHARE, SUPPORT, TAG, scan
 
@@ -36,21 +38,55 @@ _LIKE_A_FALLBACK = re.compile(r"[A-Za-z]+\d+").fullmatch
 _IS_NUMBER = re.compile("[0-9][0-9./]*").fullmatch
 
 
-class Stacked(NamedTuple):
-    """A stack, and for each of its networks, its place among the texts and whether its tags are as SNaQ's are."""
-
-    stack: Stack
-    places: Ints
-    has_snaq_tags: Mask
-
-
-def stacked(content: bytes, bounds: Ints, taxa: Mapping[str, str] | None, limits: Limits) -> Stacked | None:
-    """Read the networks whose start and stop are in the rows of `bounds`. The result is None if all are odd."""
-    taxa = {key: name for key, name in (taxa or {}).items() if key != name or not _IS_NUMBER(key)}
+def read_stack(pieces: Sequence[Entry | Entries], limits: Limits) -> Stack | None:
+    """Read networks that share a TRANSLATE table. The result is None if all are odd."""
+    texts = [_texts_of(piece) for piece in pieces]
+    taxa = {key: name for key, name in (texts[0].taxa or {}).items() if key != name or not _IS_NUMBER(key)}
     has_odd_name = any(not name or (name[0].isdigit() and _IS_NUMBER(name)) for name in taxa.values())
     if has_odd_name or not all(map(_IS_NUMBER, taxa)) or len(set(taxa.values())) < len(taxa):
         return None
-    text = bytes_of(content.ljust(8))
+    starts = accumulate((len(each.content) for each in texts), initial=0)
+    bounds = np.concatenate([each.bounds + start for each, start in zip(texts, starts, strict=False)])
+    text = bytes_of(b"".join(each.content for each in texts).ljust(8))
+    if (found := _read_plain_networks(text, bounds, taxa, limits)) is None:
+        return None
+    columns, places, flags = found
+    titles = [title for each in texts for title in each.titles]
+    is_snaq = np.repeat([each.is_snaq for each in texts], [len(each.bounds) for each in texts])[places]
+    if (has_snaq_tags := flags & UNLIKE_SNAQ == 0).any():
+        topology = columns.topology
+        is_snaq |= (
+            has_snaq_tags & (topology.arc_counts >= topology.sizes) & (topology.child_counts[topology.roots] == 3)
+        )
+    return Stack(columns, list(map(titles.__getitem__, places.tolist())), places, is_snaq)
+
+
+class _Texts(NamedTuple):
+    content: bytes | memoryview
+    bounds: Ints  # Where each network starts and stops.
+    titles: Sequence[str | None]
+    is_snaq: bool
+    taxa: Mapping[str, str] | None
+
+
+def _texts_of(piece: Entry | Entries) -> _Texts:
+    if isinstance(piece, Entry):
+        assert piece.newick is not None, "only Newick is stacked"
+        text, title, is_snaq, taxa = piece.newick
+        content = text.encode() + b";"
+        return _Texts(content, np.array([[0, len(content) - 1]]), [title], is_snaq, taxa)
+    whole, bounds, _, names = piece.lines
+    titles = list(map(bytes.decode, names)) if names else [None] * len(bounds)
+    start = bounds[0, 0]
+    return _Texts(
+        memoryview(whole)[start : bounds[-1, 2] + 1], bounds[:, 1:] - start, titles, piece.is_snaq, piece.taxa
+    )
+
+
+def _read_plain_networks(
+    text: Bytes, bounds: Ints, taxa: Mapping[str, str], limits: Limits
+) -> tuple[Columns[str], Ints, Ints] | None:
+    """Return the columns of the networks that are not odd, with the row of `bounds` and the flags of each."""
     most = int(min(MOST_STACKED_ARCS + 1, limits.max_arcs + 1, limits.max_vertices))
     room = len(text) // _BYTES_AN_ARC
     while not (read := _arrays(text, bounds, bool(taxa), most, room)):
@@ -60,23 +96,26 @@ def stacked(content: bytes, bounds: Ints, taxa: Mapping[str, str] | None, limits
         return None
     flags = found[places, 0]
     first_vertex = np.append(0, found[places, 1])
-    first_arc = np.append(0, found[places, 2])
-    topology = Topology(int(first_vertex[-1]), ends[0, : first_arc[-1]], ends[1, : first_arc[-1]], 0, True)
-    if (layout := topological_layout(topology.size, topology.tails, topology.heads)) is None:
-        component = strong_components(topology.tails, topology.heads, topology.size)
-        cyclic = topology.tails[component[topology.tails] == component[topology.heads]]
-        places = np.delete(places, np.searchsorted(first_vertex, cyclic, "right") - 1)
-        rest = stacked(content, bounds[places], taxa, limits)
-        return rest and rest._replace(places=places[rest.places])
+    tails, heads = ends[:, : found[places[-1], 2]]
+    topology = Topology(int(first_vertex[-1]), tails, heads, first_vertex=first_vertex)
+    topology.roots = first_vertex[:-1]
+    if (layout := topological_layout(topology.size, tails, heads)) is None:
+        component = strong_components(tails, heads, topology.size)
+        places = places[~topology.having(tails[component[tails] == component[heads]])]
+        rest = _read_plain_networks(text, bounds[places], taxa, limits)
+        return rest and (rest[0], places[rest[1]], rest[2])
     topology.layout = layout[0]
     if any(map(_LIKE_A_FALLBACK, taxa.values())):
         flags = flags | NAMES_CLASH
-    words = _Words(text, spans, topology, first_vertex, first_arc, flags, taxa)
-    shares = partial(shares_of, words.numbers(SHARE), words.numbers(SEGMENTS).bounds, topology.heads)
-    lengths = words.numbers(LENGTH).floats
-    arcs = Attributes(len(topology.tails), length=lengths, support=words.supports, probability=shares)
-    columns = Columns(topology, Names(topology.size, words.names), arcs, Attributes(topology.size))
-    return Stacked(Stack(columns, first_vertex), places, flags & UNLIKE_SNAQ == 0)
+    words = _Words(text, spans, topology, flags, taxa)
+    arcs = Attributes(
+        len(tails),
+        length=words.numbers(LENGTH).floats,
+        support=partial(supports_of, words.numbers(SUPPORT), words.numbers(POSTERIOR), heads),
+        probability=partial(shares_of, words.numbers(SHARE), words.numbers(SEGMENTS).bounds, heads),
+    )
+    arcs, vertices = as_spelt(topology, arcs, lambda: words.labels, words.tags, flags & NUMBERED_INNER != 0)
+    return Columns(topology, Names(topology.size, words.names), arcs, vertices), places, flags
 
 
 def _arrays(text: Bytes, bounds: Ints, has_taxa: bool, most: int, room: int) -> tuple[Ints, Indices, Ints] | None:
@@ -99,45 +138,35 @@ def _paired(spans: Indices) -> NDArray[np.uint64]:
 class _Words:
     """The names and numbers of a stack, which stay in its text until they are asked for."""
 
-    def __init__(
-        self,
-        text: Bytes,
-        spans: Indices,
-        topology: Topology,
-        first_vertex: Ints,
-        first_arc: Ints,
-        flags: Ints,
-        taxa: Mapping[str, str],
-    ) -> None:
+    def __init__(self, text: Bytes, spans: Indices, topology: Topology, flags: Ints, taxa: Mapping[str, str]) -> None:
         self._text = text
         self._spans = spans
         self._topology = topology
-        self._first_vertex = first_vertex
-        self._first_arc = first_arc
         self._flags = flags
         self._taxa = taxa
         self._resolved: dict[int, list[str]] = {}
 
     def numbers(self, kind: int) -> Spans:
-        """One field of every arc."""
+        """Return one field of every arc."""
         return Spans(self._text, self._spans[kind, : len(self._topology.tails)])
 
-    def supports(self) -> Floats | None:
-        """Each arc's support, from its own fields or else from the label of the clade below it."""
-        found = supports_of(self.numbers(SUPPORT), self.numbers(POSTERIOR), self._topology.heads)
-        for network in np.flatnonzero(self._flags & NUMBERED_INNER).tolist():
-            found = np.full(len(self._topology.tails), np.nan) if found is None else found
-            labels, part = self._alone(network)
-            vertices = support_labels(labels, part)
-            arcs = self._first_arc[network] + part.last_arc_in[vertices]
-            fill_from_labels(found, arcs, [labels[at] for at in vertices])
-        return found
+    @cached_property
+    def labels(self) -> list[str | None]:
+        """The label of every vertex."""
+        return [label or None for label in self._labels_at(np.arange(self._topology.size))]
+
+    def tags(self, span: slice = slice(None)) -> dict[int, str]:
+        """Return the hybrid tags among some vertices, which are numbered from the first of those."""
+        tags = Spans(self._text, self._spans[TAG, : self._topology.size][span])
+        tagged = tags.is_given().nonzero()[0]
+        return dict(zip(tagged.tolist(), map(full_tag, tags.at(tagged).words()), strict=True))
 
     def names(self, vertices: Ints) -> list[str]:
-        """A vertex goes by its label, its tag or its place, unless some of those clash within its network."""
-        networks = np.searchsorted(self._first_vertex, vertices, "right") - 1
-        places = vertices - self._first_vertex[networks]
-        names = self._labels(vertices)
+        """Name a vertex by its label, its tag or its place, unless some of those clash within its network."""
+        first_vertex = self._topology.first_vertex
+        networks = first_vertex.searchsorted(vertices, "right") - 1
+        places = vertices - first_vertex[networks]
+        names = self._labels_at(vertices)
         unnamed = np.flatnonzero(self._spans[LABEL, vertices, STOP] == 0)
         tags = Spans(self._text, self._spans[TAG, vertices[unnamed]]).words()
         for at, tag, place in zip(unnamed.tolist(), tags, places[unnamed].tolist(), strict=True):
@@ -146,22 +175,15 @@ class _Words:
             names[at] = self._distinct_names(int(networks[at]))[places[at]]
         return names
 
-    def _labels(self, vertices: Ints) -> list[str]:
+    def _labels_at(self, vertices: Ints) -> list[str]:
         words = Spans(self._text, self._spans[LABEL, vertices]).words()
         return translated(words, self._topology.is_inner[vertices], self._taxa)
 
-    def _alone(self, network: int) -> tuple[list[str | None], Topology]:
-        start, stop = self._first_vertex[network : network + 2].tolist()
-        arcs = slice(*self._first_arc[network : network + 2])
-        part = Topology(stop - start, self._topology.tails[arcs] - start, self._topology.heads[arcs] - start)
-        return [label or None for label in self._labels(np.arange(start, stop))], part
-
     def _distinct_names(self, network: int) -> list[str]:
         if network not in self._resolved:
-            labels, part = self._alone(network)
-            tags = Spans(self._text, self._spans[TAG, slice(*self._first_vertex[network : network + 2])]).words()
-            fallbacks = {vertex: full_tag(tag) for vertex, tag in enumerate(tags) if tag}
-            self._resolved[network] = distinct_names(labels, fallbacks, part.tails)[0]
+            span = self._topology.span(network)
+            tails = self._topology.network_at(network).tails
+            self._resolved[network] = distinct_names(self.labels[span], self.tags(span), tails)[0]
         return self._resolved[network]
 
 
