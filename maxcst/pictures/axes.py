@@ -9,9 +9,10 @@ import numpy as np
 
 from .figures import LITERAL, new_figure, own_settings
 from .layout import MARGIN
-from .scene import CHARCOAL, CROWDED, INK, POINTS_AN_INCH, WHITE, Arc, Dot, Pen, Point, Scene, Text, scaled_width
+from .scene import CHARCOAL, CROWDED, INK, POINTS_AN_INCH, WHITE, Arc, Dot, Pen, Point, Ruler, Scene, Text, scaled_width
 
 DASHES = (0, (3.2, 1.3))
+SPACING = {"borderpad": 0.1, "columnspacing": 1.2, "handlelength": 1.8, "handletextpad": 0.5, "labelspacing": 0.4}
 
 
 @own_settings()
@@ -39,15 +40,15 @@ def paint(scene: Scene, axes: Any) -> None:
 
     _clear_frame(axes)
     axes.set_facecolor(WHITE)  # The marks are made for a white page, whatever the user's style.
-    units = _Units(scene)
+    ruler = scene.ruler
     paths: dict[tuple[Pen, bool], list[Any]] = defaultdict(list)
     for pen, *ends in scene.lines:
-        paths[pen, False].append(Path(units.of(ends)))
+        paths[pen, False].append(Path(_on_axes(ends, ruler)))
     for arc in scene.arcs:
         codes = [Path.MOVETO, Path.CURVE3, Path.CURVE3] if arc.tip else None
-        paths[arc.pen, False].append(Path(units.of(arc.points), codes))
+        paths[arc.pen, False].append(Path(_on_axes(arc.points, ruler), codes))
         if arc.tip:
-            paths[arc.pen, True].append(Path(units.of(_arrowhead(arc)), closed=True))
+            paths[arc.pen, True].append(Path(_on_axes(_arrowhead(arc), ruler), closed=True))
     for (pen, is_filled), parts in paths.items():
         style = {"facecolor": pen.colour, "linewidth": 0} if is_filled else _line_style(pen, scene.weight)
         joined = Path.make_compound_path(*parts)
@@ -57,12 +58,13 @@ def paint(scene: Scene, axes: Any) -> None:
         if vertex.dot:
             places[vertex.dot].append(vertex.at)
     for dot, points in places.items():
-        axes.plot(*units.of(points).T, zorder=2 + dot.width / 4, clip_on=False, **_dot_style(dot, scene.weight))
+        axes.plot(*_on_axes(points, ruler).T, zorder=2 + dot.width / 4, clip_on=False, **_dot_style(dot, scene.weight))
     for text in filter(None, [vertex.label for vertex in scene.vertices] + [arc.label for arc in scene.arcs]):
-        _write(axes, text, *units.of([text.at])[0])
+        _write(axes, text, *_on_axes([text.at], ruler)[0])
     _add_footer(scene, axes)
-    _add_ruler(scene, axes, units)
-    (left, bottom), (right, top) = units.of([0, scene.size])
+    if ruler:
+        _add_ruler(scene, ruler, axes)
+    (left, bottom), (right, top) = _on_axes([0, scene.size], ruler)
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
@@ -78,22 +80,15 @@ def _clear_frame(axes: Any) -> None:
     axes.spines[:].set_visible(False)
 
 
-class _Units:
-    """The conversion from points on the page to the coordinates of the Axes."""
-
-    def __init__(self, scene: Scene) -> None:
-        self._factors = np.ones(2)
-        self._offsets = np.zeros(2)
-        self.ruled = 0
-        if ruler := scene.ruler:
-            self.ruled = int(ruler.is_upright)
-            start, end = self.of([ruler.start, ruler.end])[:, self.ruled]
-            self._factors[self.ruled] = factor = (ruler.values[1] - ruler.values[0]) / (end - start)
-            self._offsets[self.ruled] = ruler.values[0] - factor * start
-
-    def of(self, points: Any) -> Any:
-        """Convert points to the coordinates of the Axes, with one row of x and y for each."""
-        return np.array(points, np.complex128).view(np.float64).reshape(-1, 2) * self._factors + self._offsets
+def _on_axes(points: Any, ruler: Ruler | None) -> Any:
+    """Convert points on the page to the coordinates of the Axes, with one row of x and y for each."""
+    places = np.array(points, np.complex128).view(np.float64).reshape(-1, 2)
+    if ruler:
+        start, end = (each.imag if ruler.is_upright else each.real for each in (ruler.start, ruler.end))
+        factor = (ruler.values[1] - ruler.values[0]) / (end - start)
+        along = places[:, 1 if ruler.is_upright else 0]
+        along[:] = along * factor + (ruler.values[0] - factor * start)
+    return places
 
 
 def _arrowhead(arc: Arc) -> list[Point]:
@@ -114,9 +109,8 @@ def _dot_style(dot: Dot, weight: float) -> dict[str, Any]:
 
 
 def _write(axes: Any, text: Text, x: float, y: float) -> None:
-    style: dict[str, Any] = {"ha": "left", "rotation": -90 * (text.starts == "downwards"), "rotation_mode": "anchor"}
-    if not text.starts:
-        style = {"ha": "center"}
+    rotation = -90 if text.starts == "downwards" else 0
+    style = {"ha": "left", "rotation": rotation, "rotation_mode": "anchor"} if text.starts else {"ha": "center"}
     font = {"fontsize": text.size, "color": text.colour, "fontweight": "bold" if text.is_bold else "normal"}
     axes.text(x, y, text.text, va="center_baseline", in_layout=False, zorder=3.5, **font, **style, **LITERAL)
 
@@ -135,30 +129,21 @@ def _add_footer(scene: Scene, axes: Any) -> None:
         _dot_style(mark, 0.9) if isinstance(mark, Dot) else _line_style(mark, scene.weight) for mark in scene.legend
     )
     corner = left, (4 + 1.2 * small * len(scene.notes)) / scene.size.imag
-    spacing = {"borderpad": 0.1, "columnspacing": 1.2, "handlelength": 1.8, "handletextpad": 0.5, "labelspacing": 0.4}
     handles = [Line2D([], [], **style) for style in styles]
+    columns = min(len(handles), scene.legend_columns)
     meanings = list(scene.legend.values())
-    legend = axes.legend(
-        handles,
-        meanings,
-        loc=corner,
-        ncols=min(len(handles), scene.legend_columns),
-        frameon=False,
-        fontsize=small,
-        **spacing,
-    )
+    legend = axes.legend(handles, meanings, loc=corner, ncols=columns, frameon=False, fontsize=small, **SPACING)
     legend.set_in_layout(False)
 
 
-def _add_ruler(scene: Scene, axes: Any, units: _Units) -> None:
-    if not (ruler := scene.ruler):
-        return
-    axis, spine = (axes.yaxis, axes.spines["left"]) if units.ruled else (axes.xaxis, axes.spines["bottom"])
-    spine.set(visible=True, position=("data", units.of([ruler.start])[0, 1 - units.ruled]), linewidth=0.7, color=INK)
+def _add_ruler(scene: Scene, ruler: Ruler, axes: Any) -> None:
+    beside = ruler.start.real if ruler.is_upright else ruler.start.imag
+    axis, spine = (axes.yaxis, axes.spines["left"]) if ruler.is_upright else (axes.xaxis, axes.spines["bottom"])
+    spine.set(visible=True, position=("data", beside), linewidth=0.7, color=INK)
     spine.set_bounds(*sorted(ruler.values))
     axis.set_ticks(list(ruler.ticks), list(ruler.ticks.values()), fontsize=scene.small_text, **LITERAL)
     axis.set_tick_params(length=3, width=0.7, pad=2, colors=INK, direction="out", top=False, right=False)
     middle = (ruler.start + ruler.end) / 2
-    along = {"y": middle.imag / scene.size.imag} if units.ruled else {"x": middle.real / scene.size.real}
+    along = {"y": middle.imag / scene.size.imag} if ruler.is_upright else {"x": middle.real / scene.size.real}
     axis.set_label_text(ruler.title, fontsize=scene.small_text, color=INK, **along, **LITERAL)
     axis.labelpad = 2

@@ -6,7 +6,6 @@ import math
 import re
 import textwrap
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +14,11 @@ from ..network.arrays import Floats, Ints
 from . import scene as marks
 from .layout import GAP, LINE_SPACING, MARGIN, PAGE_SIDE, SMALLEST_TEXT, Arrangement, Needs, Page, page_for
 from .options import Options
-from .scene import Arc, Dot, Pen, Point, Points, Ruler, Scene, Text, Vertex, scaled_width, text_width
+from .scene import Arc, Curve, Dot, Pen, Point, Points, Ruler, Scene, Text, Vertex, scaled_width, text_width
 from .sketch import Sketch, label_of
 
 SMALL_TEXT = 8.0
+ILLEGIBLE_POINTS = 4
 SWATCH = 3.6  # In text sizes, as is the next.
 LEGEND_ROW = 1.6
 WEAK_SUPPORT = 0.8  # Above this, an arc is not visibly paler.
@@ -51,23 +51,15 @@ MOST_BOW = 13
 COST_OF_A_BOW = 1.2
 
 
-class Composed(NamedTuple):
-    """A scene, and what the user should be told about it."""
-
-    scene: Scene
-    remarks: list[str]
-
-
 def compose(
     sketch: Sketch, layout: Arrangement, options: Options, size: Point | None, can_turn_text: bool = True
-) -> Composed:
-    """Make the scene. Its legend names only what is drawn."""
+) -> tuple[Scene, list[str]]:
+    """Make the scene, whose legend names only what is drawn, and list what the user should be told about it."""
     notes = _notes(sketch)
-    entries = list(_legend(sketch, marks.OTHER_ARC).values())
-    is_marked = (sketch.is_marked | ~sketch.is_covered).any()
-    legends = [entries + each for each in _MARKS_OF_VIEWS] if is_marked else [entries]
-    page, footer = _paged(sketch, layout, options, size, can_turn_text, legends, notes)
-    drawn = Placing(sketch, layout, page, _drawing_corner(options, footer))
+    ruler_room = (RULER_BESIDE if options.top_down else 1j * RULER_BELOW) if options.scale else 0
+    page, footer = _page_and_footer(sketch, layout, options.top_down, size, can_turn_text, ruler_room)
+    corner = complex(1, footer + MARGIN / 2) + ruler_room  # The bottom left of what the legend and the ruler leave.
+    drawn = _Placing(sketch, layout, page, corner)
     if not any(arc.label for arc in drawn.arcs) and _NUMBERS in notes:
         notes.remove(_NUMBERS)
     darkest = min({arc.pen for arc in drawn.arcs} - {marks.SUBTREE}, default=marks.OTHER_ARC)
@@ -76,21 +68,19 @@ def compose(
     ruler = _ruler(sketch, options, page, footer)
     scene = Scene(page.size, page.weight, drawn.vertices, drawn.arcs, drawn.lines, ruler, legend, columns, lines, small)
     counts = " and ".join(f"{count:,} of the {kind}" for kind, count in drawn.crowded_out.items())
-    remarks = [*sketch.remarks, *[f"there is no room at this size for {counts}"] * bool(counts)]
+    remarks = sketch.remarks.copy()
+    if counts:
+        remarks.append(f"there is no room at this size for {counts}")
     if page.stagger > abs(page.onward) / 2:
         remarks.append("the names take most of the room; --no-tip-labels (tip_labels=False) hides them")
     if options.latest is not None and options.unit and not _YEARS.search(options.unit):
         remarks.append(f"the calendar takes the lengths as years, and the unit {shown(options.unit)} converts nothing")
-    return Composed(scene, remarks)
+    if (points := min((vertex.label.size for vertex in scene.vertices if vertex.label), default=9)) < ILLEGIBLE_POINTS:
+        remarks.append(f"at this size the names are only {points:.2g} points high; give the picture more room")
+    return scene, remarks
 
 
-def _drawing_corner(options: Options, footer: float) -> Point:
-    """The bottom left corner of what the legend and the ruler leave."""
-    ruler = (RULER_BESIDE if options.top_down else 1j * RULER_BELOW) if options.scale else 0
-    return complex(1, footer + MARGIN / 2) + ruler
-
-
-def _wrapped(notes: list[str], width: float, small: float) -> list[str]:
+def _wrap_notes(notes: list[str], width: float, small: float) -> list[str]:
     """Fill lines with whole sentences, and break only one that is too long by itself."""
     lines: list[str] = []
     for note in notes:
@@ -102,40 +92,37 @@ def _wrapped(notes: list[str], width: float, small: float) -> list[str]:
 
 
 def _footer(entries: list[str], notes: list[str], width: float) -> tuple[float, int, list[str], float]:
-    """Fit a legend to a width. This gives its text size, its columns, the lines of its notes and its height."""
+    """Fit a legend to a width. Return its text size, its columns, the lines of its notes and its height."""
     widths = [SWATCH + text_width(entry) for entry in entries] or [SWATCH]
     small = min(SMALL_TEXT, max(SMALLEST_TEXT + 1.5, width / sum(widths)))
     columns = len(widths) if small * sum(widths) <= width + 1 else max(1, int(width / small / max(widths)))
-    lines = _wrapped(notes, width, small)
+    lines = _wrap_notes(notes, width, small)
     height = LEGEND_ROW * math.ceil(len(entries) / columns) + LINE_SPACING * len(lines)
     return small, columns, lines, 2 + small * height
 
 
-def _paged(
-    sketch: Sketch,
-    layout: Arrangement,
-    options: Options,
-    size: Point | None,
-    can_turn_text: bool,
-    legends: list[list[str]],
-    notes: list[str],
+def _page_and_footer(
+    sketch: Sketch, layout: Arrangement, top_down: bool, size: Point | None, can_turn_text: bool, ruler_room: Point
 ) -> tuple[Page, float]:
     """Choose the page, and the height of its footer."""
+    entries = list(_legend(sketch, marks.OTHER_ARC).values())
+    is_marked = (sketch.is_marked | ~sketch.is_covered).any()
+    legends = [entries + each for each in _MARKS_OF_VIEWS] if is_marked else [entries]
     names = [text_width(sketch.names[leaf]) or 1 for leaf in np.flatnonzero(sketch.is_leaf).tolist()]
     is_top = (sketch.branch_into < 0) & (sketch.is_labelled | sketch.has_hidden_parent)
     top_name = max((text_width(sketch.names[top], SMALL_TEXT) for top in np.flatnonzero(is_top)), default=0)
-    before_root = STUB * bool(top_name) if options.top_down else min(top_name, 60)
+    before_root = STUB if top_name and top_down else min(top_name, 60)
     is_named = sketch.is_labelled | ~sketch.is_covered
     inner_name = sum(text_width(sketch.names[vertex]) for vertex in np.flatnonzero(is_named)) / max(1, is_named.sum())
-    left = RULER_BESIDE * bool(options.scale and options.top_down)
-    needs = Needs(max(names, default=1) * sketch.names_leaves, inner_name, before_root, left, 0, len(names))
-    usual = page_for(layout, needs, size, options.top_down, can_turn_text).size.real - 2 * MARGIN
+    widest_name = max(names, default=1) if sketch.names_leaves else 0
+    needs = Needs(widest_name, inner_name, before_root, ruler_room.real, 0, len(names))
+    usual = page_for(layout, needs, size, top_down, can_turn_text).size.real - 2 * MARGIN
     in_one_row = SMALL_TEXT * sum(SWATCH + text_width(entry) for entry in legends[-1])
     width = usual if size else max(usual, min(in_one_row, PAGE_SIDE - 2 * MARGIN))
-    footer = max(_footer(entries, notes, width)[-1] for entries in legends)
-    needs = needs._replace(below=footer + RULER_BELOW * bool(options.scale and not options.top_down))
-    size = complex(width + 2 * MARGIN, page_for(layout, needs, size, options.top_down, can_turn_text).size.imag)
-    return page_for(layout, needs, size, options.top_down, can_turn_text), footer
+    footer = max(_footer(entries, _notes(sketch), width)[-1] for entries in legends)
+    needs = needs._replace(below=footer + ruler_room.imag)
+    size = complex(width + 2 * MARGIN, page_for(layout, needs, size, top_down, can_turn_text).size.imag)
+    return page_for(layout, needs, size, top_down, can_turn_text), footer
 
 
 def _legend(sketch: Sketch, other_arc: Pen) -> dict[Pen | Dot, str]:
@@ -192,16 +179,16 @@ def _ruler(sketch: Sketch, options: Options, page: Page, footer: float) -> Ruler
     return Ruler(title, start, start + page.onward, ends, {value: format(value, spelling) for value in values})
 
 
-class Placing:
+class _Placing:
     """Places arcs and labels on a page. Each step takes the room that is left, so what matters most comes first."""
 
     def __init__(self, sketch: Sketch, layout: Arrangement, page: Page, corner: Point) -> None:
         self._sketch = sketch
         self._page = page
-        self._at: list[Point] = page.places(layout).tolist()
+        self._at: list[Point] = (page.origin + layout.depths * page.onward + layout.rows * page.across + 0j).tolist()
         self._onward, self._across = page.onward / abs(page.onward), page.across / abs(page.across)
         self._small = min(page.text, max(SMALLEST_TEXT, 0.85 * page.text))
-        self._space = Space(corner, page.size - 1 - 1j)
+        self._space = _Space(corner, page.size - 1 - 1j)
         arrows = int(np.count_nonzero(~sketch.is_branch))
         self._strength = max(1.5 * PALEST, min(1, (FEW_ARROWS / max(1, arrows)) ** 0.36))
         self._marked = int(np.count_nonzero(sketch.is_marked))
@@ -210,14 +197,13 @@ class Placing:
         self.lines: list[tuple[Pen, Point, Point]] = []
         self.crowded_out: Counter[str] = Counter()
 
-        rows = {
-            leaf: round(layout.rows[leaf]) for leaf in np.flatnonzero(sketch.is_leaf & sketch.names_leaves).tolist()
-        }
-        for leaf, row in rows.items():
-            self._space.reserve(*self._name_box(leaf, self._name_starts(leaf, row)[0]))
+        named = np.flatnonzero(sketch.is_leaf & sketch.names_leaves).tolist()
+        starts = {leaf: self._name_starts(leaf, round(layout.rows[leaf])) for leaf in named}
+        for leaf in named:
+            self._space.reserve(*self._name_box(leaf, starts[leaf][0]))
         self.arcs = self._shaped_arcs()
-        for leaf, row in rows.items():
-            self._name_leaf(leaf, row)
+        for leaf in named:
+            self._name_leaf(leaf, starts[leaf])
         is_marked = sketch.is_marked | (np.arange(len(self._at)) == sketch.centre)
         for vertex in np.flatnonzero(is_marked & ~sketch.is_leaf & sketch.names_marked).tolist():
             self._name_inner(vertex, is_marked=True)
@@ -233,9 +219,8 @@ class Placing:
             dot = marks.LEFT_OUT if sketch.is_left_out[vertex] else marks.SOMETIMES
             if self._marked <= FEW_MARKED:
                 return dot
-            return dot._replace(
-                width=dot.width * max(0.5, (FEW_MARKED / self._marked) ** 0.25) / self._page.weight**0.5
-            )
+            shrinking = max(0.5, (FEW_MARKED / self._marked) ** 0.25)
+            return dot._replace(width=dot.width * shrinking / self._page.weight**0.5)
         if vertex == sketch.centre:
             return marks.CENTRE
         if sketch.is_reticulation[vertex]:
@@ -251,10 +236,7 @@ class Placing:
     def _shaped_arcs(self) -> list[Arc]:
         """Give each arc its shape. Short arrows have the least choice, so they choose first."""
         sketch = self._sketch
-        arcs = [
-            self._elbow(arc, tail, head)
-            for arc, (tail, head) in enumerate(np.column_stack([sketch.topology.tails, sketch.topology.heads]).tolist())
-        ]
+        arcs = list(map(self._elbow, range(len(sketch.is_branch))))
         for vertex, at in enumerate(self._at):
             self._add_stubs(vertex)
             if not sketch.is_leaf[vertex]:
@@ -264,22 +246,20 @@ class Placing:
             start, _, end = arcs[arc].points
             curve = start, self._space.add_curve(start, end, self._page.weight, self._onward), end
             head = max(2.5, ARROWHEAD * self._page.weight * self._strength**0.5)
-            points, tip = with_arrowhead(curve, self._radius(arcs[arc].head), head)
+            points, tip = _with_arrowhead(curve, self._radius(arcs[arc].head), head)
             self._space.add_box((points[2] + tip) / 2, head * (0.8 + 0.8j))
             arcs[arc] = arcs[arc]._replace(points=points, tip=tip)
         return arcs
 
-    def _elbow(self, arc: int, tail: int, head: int) -> Arc:
-        start = self._at[tail]
-        end = self._at[head]
-        is_branch = self._sketch.is_branch[arc]
+    def _elbow(self, arc: int) -> Arc:
+        tail, head = int(self._sketch.topology.tails[arc]), int(self._sketch.topology.heads[arc])
+        start, end = self._at[tail], self._at[head]
         corner = start + ((end - start) / self._across).real * self._across
-        if is_branch:
+        if self._sketch.is_branch[arc]:
             self._space.add_line(start, corner)
             self._space.add_line(corner, end)
-        return Arc(
-            tail, head, marks.SUBTREE if self._sketch.is_in_subtree[arc] else self._pen(arc), (start, corner, end)
-        )
+        pen = marks.SUBTREE if self._sketch.is_in_subtree[arc] else self._pen(arc)
+        return Arc(tail, head, pen, (start, corner, end))
 
     def _pen(self, arc: int) -> Pen:
         """Arcs outside the subtree fade as they crowd, and as their support falls."""
@@ -287,7 +267,7 @@ class Placing:
         if not math.isnan(support := self._sketch.supports[arc]):
             strength = PALEST + (strength**0.3 - PALEST) * round(support, 1)
         width = marks.OTHER_ARC.width * self._strength**0.35 / self._page.weight**0.4
-        return Pen(marks.faded(marks.BLUE, strength), width, is_dashed=self._strength > 0.85)
+        return Pen(marks.faded_colour(marks.BLUE, strength), width, is_dashed=self._strength > 0.85)
 
     def _add_stubs(self, vertex: int) -> None:
         """Add stubs for a vertex's hidden arcs. A stub slants where it would otherwise lie on an arc that is shown."""
@@ -296,7 +276,7 @@ class Placing:
         above = -self._onward, sketch.has_hidden_parent, sketch.topology.parent_counts
         for way, is_hidden, drawn in (above, (self._onward, sketch.has_hidden_child, sketch.topology.child_counts)):
             if is_hidden[vertex]:
-                way += 0.8 * self._across * bool(drawn[vertex])
+                way += 0.8 * self._across if drawn[vertex] else 0
                 self.lines.append((marks.HIDDEN, at, end := at + (STUB + self._radius(vertex)) * way / abs(way)))
                 self._space.add_line(at, end)
 
@@ -311,17 +291,16 @@ class Placing:
         return list(np.linspace(nearest, furthest, int(abs(furthest - nearest) / GAP) + 2).tolist())
 
     def _name_box(self, leaf: int, start: Point) -> tuple[Point, Point]:
-        width, height = text_width(self._sketch.names[leaf], self._page.text), 0.8 * self._page.text
+        width = text_width(self._sketch.names[leaf], self._page.text)
+        height = 0.8 * self._page.text
         size = complex(width, height) if self._page.names_are_level else complex(height, width)
         return start + self._onward * (size.imag if self._onward.imag else size.real) / 2, size
 
-    def _name_leaf(self, leaf: int, row: int) -> None:
+    def _name_leaf(self, leaf: int, starts: list[Point]) -> None:
         """Place a leaf's name, which gives way to arrows by moving outwards."""
         page = self._page
-        starts = self._name_starts(leaf, row)
-        start = next(
-            (each for each in starts if self._space.is_free(*self._name_box(leaf, each), 2 * NEAR)), starts[-1]
-        )
+        free = (each for each in starts if self._space.is_free(*self._name_box(leaf, each), 2 * NEAR))
+        start = next(free, starts[-1])
         middle, size = self._name_box(leaf, start)
         self._space.add_box(middle, size)
         if abs(start - self._at[leaf]) > 2 * GAP:
@@ -336,7 +315,7 @@ class Placing:
         size = max(self._page.text, LEAST_MARKED_TEXT) if is_marked else self._small
         colour = marks.VERMILION if self._sketch.is_marked[vertex] else marks.CHARCOAL
         text = Text(self._sketch.names[vertex], at, size, colour, is_marked)
-        self._labels[vertex] = self._placed(text, [(at, way) for way in WAYS], self._radius(vertex), "inner names")
+        self._labels[vertex] = self._place_label(text, [(at, way) for way in WAYS], self._radius(vertex), "inner names")
 
     def _with_probability(self, arc: Arc, probability: float) -> Arc:
         spelt = f"{probability:.3g}" if probability < 0.999 else f"{probability:.6g}"
@@ -352,32 +331,27 @@ class Placing:
         anchors += [(complex(points[0]), way) for way in WAYS]
         text = Text(spelt, start, self._small, marks.INK if arc.pen == marks.SUBTREE else marks.BLUE)
         # A branch's number follows from the arrow's, so it is not worth a leading line.
-        return arc._replace(label=self._placed(text, anchors, 0, "probabilities", FAR if arc.tip else ()))
+        return arc._replace(label=self._place_label(text, anchors, 0, "probabilities", FAR if arc.tip else ()))
 
-    def _placed(
+    def _place_label(
         self, text: Text, anchors: list[tuple[Point, Point]], radius: float, kind: str, far: tuple[int, ...] = FAR
     ) -> Text | None:
         """Set a label off from a point in one of the given ways. It shrinks before it moves away on a leading line."""
-        least = min(text.size, max(SMALLEST_TEXT + text.is_bold, 0.8 * text.size))
+        least = min(text.size, max(SMALLEST_TEXT + 1 if text.is_bold else SMALLEST_TEXT, 0.8 * text.size))
         for gap, size in ((NEAR, text.size), (NEAR + 1, text.size), (NEAR, least), *((gap, least) for gap in far)):
             box = complex(text_width(text.text, size) * (BOLDER if text.is_bold else 1), 0.85 * size)
-            ends = [point + way * (radius + gap) for point, way in anchors]
-            middles = [
-                end + complex(way.real * box.real, way.imag * box.imag) / 2
-                for end, (_, way) in zip(ends, anchors, strict=True)
-            ]
-            leaders = [
-                (point + way * radius, end) for (point, way), end in zip(anchors, ends, strict=True) if gap in far
-            ]
-            if (chosen := self._space.add_label(middles, box, leaders)) is not None:
-                if leaders:
+            leaders = [(point + way * radius, point + way * (radius + gap)) for point, way in anchors]
+            to_middles = (complex(way.real * box.real, way.imag * box.imag) / 2 for _, way in anchors)
+            middles = [end + shift for (_, end), shift in zip(leaders, to_middles, strict=True)]
+            if (chosen := self._space.add_label(middles, box, leaders if gap in far else [])) is not None:
+                if gap in far:
                     self.lines.append((Pen(text.colour if text.is_bold else marks.GREY, 0.5), *leaders[chosen]))
                 return text._replace(at=middles[chosen], size=size)
         self.crowded_out[kind] += 1
         return None
 
 
-class Space:
+class _Space:
     """The page as a grid. A label covers no branch, arrow, vertex or other label."""
 
     def __init__(self, corner: Point, far_corner: Point) -> None:
@@ -419,19 +393,18 @@ class Space:
         span = end - start
         side = (1j * span / abs(span) if span else 1j) * float(np.clip(abs(span) / 8, 3 * weight, MOST_BOW * weight))
         shares = np.linspace(0, 1, int(abs(span) / self._cell) + 8)
-
         reach = abs((span / onward).real) / 2
 
-        def bent(bow: int) -> Point:
+        def control_for(bow: int) -> Point:
             shift = bow * side / onward
             return (start + end) / 2 + complex(min(max(shift.real, -reach), reach), shift.imag) * onward
 
         def cost(bow: int) -> float:
-            cells = self._cells(points := on_curve(start, bent(bow), end, shares))
+            cells = self._cells(points := on_curve(start, control_for(bow), end, shares))
             touched = float((self._ink[cells] + self._wanted[cells]).sum()) + DOT * self._outside(points)
             return touched * self._cell + COST_OF_A_BOW * bow**2
 
-        control = bent(min(BOWS, key=cost))
+        control = control_for(min(BOWS, key=cost))
         for shift in (0, 1, -1, 1j, -1j):
             cells = self._cells(on_curve(start, control, end, shares) + shift * self._cell)
             self._ink[cells] = np.maximum(self._ink[cells], LINE)
@@ -457,8 +430,7 @@ class Space:
     def _outside(self, points: Points) -> int:
         places = (points - self._corner) / self._cell
         width, height = self._ink.shape
-        x = places.real
-        y = places.imag
+        x, y = places.real, places.imag
         return int(np.count_nonzero((x < 0) | (y < 0) | (x > width) | (y > height)))
 
     def _cells(self, points: Points) -> tuple[Ints, Ints]:
@@ -477,9 +449,7 @@ def on_curve(start: Point, control: Point, end: Point, shares: Floats) -> Points
     return points
 
 
-def with_arrowhead(
-    curve: tuple[Point, Point, Point], gap: float, head: float
-) -> tuple[tuple[Point, Point, Point], Point]:
+def _with_arrowhead(curve: Curve, gap: float, head: float) -> tuple[Curve, Point]:
     """The curve cut back to make room for an arrowhead, and its tip, which stops `gap` short of the end."""
     start, control, end = curve
     shares = np.linspace(1, 0.2, 4 * int(abs(end - start)) + 40)

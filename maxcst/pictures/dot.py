@@ -42,7 +42,7 @@ def scene_dot(scene: Scene) -> str:
     Both `dot` and `neato` can draw it, as the graph names its own layout engine.
     """
     footer = scene.small_text * (-(-len(scene.legend) // scene.legend_columns) * 1.5 + 1.3 * len(scene.notes))
-    page = f'bb="0,0,{_spelt(scene.size)}", lp="{_spelt(complex(scene.size.real, footer + 4) / 2)}"'
+    page = f'bb="0,0,{_coordinates(scene.size)}", lp="{_coordinates(complex(scene.size.real, footer + 4) / 2)}"'
     return graph_text(
         [
             f"graph [layout=nop2, outputorder=edgesfirst, notranslate=true, pad=0, margin=0, {page}]",
@@ -63,7 +63,8 @@ def graph_text(statements: list[str]) -> str:
 
 def pen_style(pen: Pen, weight: float) -> str:
     """Return the DOT attributes of an edge that is drawn with this pen."""
-    return f'color="{pen.colour}", penwidth={scaled_width(pen, weight):.2g}' + ", style=dashed" * pen.is_dashed
+    style = f'color="{pen.colour}", penwidth={scaled_width(pen, weight):.2g}'
+    return f"{style}, style=dashed" if pen.is_dashed else style
 
 
 def legend_label(legend: dict[Pen | Dot, str], columns: int, notes: list[str], size: float) -> str:
@@ -84,7 +85,7 @@ def _swatch(mark: Pen | Dot) -> str:
     return f'<TABLE FIXEDSIZE="TRUE" CELLPADDING="0" CELLSPACING="0" {look}><TR><TD BORDER="0"></TD></TR></TABLE>'
 
 
-def _spelt(*points: Point, between: str = ",") -> str:
+def _coordinates(*points: Point, between: str = ",") -> str:
     return " ".join(f"{point.real:.1f}{between}{point.imag:.1f}" for point in points)
 
 
@@ -92,22 +93,24 @@ def _label(text: Text | None) -> str:
     if text is None:
         return ""
     middle = text.at + (text_width(text.text, text.size) / 2 if text.starts else 0)
-    font = f'fontsize={text.size:.3g}, fontcolor="{text.colour}"' + f', fontname="{FONT} Bold"' * text.is_bold
-    return f', xlabel={quoted_label(text.text)}, xlp="{_spelt(middle)}", {font}'
+    font = f'fontsize={text.size:.3g}, fontcolor="{text.colour}"' + (
+        f', fontname="{FONT} Bold"' if text.is_bold else ""
+    )
+    return f', xlabel={quoted_label(text.text)}, xlp="{_coordinates(middle)}", {font}'
 
 
 def _vertex(vertex: Vertex, weight: float) -> str:
     dot = vertex.dot or Dot(INK, INK, 0.1)
     look = f'width={scaled_width(dot, weight) / POINTS_AN_INCH:.3f}, color="{dot.edge}", fillcolor="{dot.fill}"'
     look += f", penwidth={0 if dot.edge == dot.fill else 1.2}"
-    return f'label={quoted_label(vertex.name)}, pos="{_spelt(vertex.at)}", {look}{_label(vertex.label)}'
+    return f'label={quoted_label(vertex.name)}, pos="{_coordinates(vertex.at)}", {look}{_label(vertex.label)}'
 
 
 def _arc(arc: Arc, weight: float) -> str:
     start, middle, end = arc.points
-    shape = f'arrowhead=none, pos="{_spelt(start, start, middle, middle, middle, end, end)}"'
+    shape = f'arrowhead=none, pos="{_coordinates(start, start, middle, middle, middle, end, end)}"'
     if arc.tip:
-        shape = f'pos="e,{_spelt(arc.tip, start, (start + 2 * middle) / 3, (end + 2 * middle) / 3, end)}"'
+        shape = f'pos="e,{_coordinates(arc.tip, start, (start + 2 * middle) / 3, (end + 2 * middle) / 3, end)}"'
     return f"{pen_style(arc.pen, weight)}, {shape}{_label(arc.label)}"
 
 
@@ -116,20 +119,18 @@ def _background(scene: Scene) -> str:
     lines = list(scene.lines)
     texts = []
     if ruler := scene.ruler:
-        is_upright = ruler.is_upright
         pen = Pen(INK, 0.7)
-        outwards, side = (-1 + 0j, 1) if is_upright else (-1j, 0)
+        outwards, side = (-1 + 0j, 1) if ruler.is_upright else (-1j, 0)
         lines.append((pen, ruler.start, ruler.end))
         for value, text in ruler.ticks.items():
             lines.append((pen, at := ruler.place(value), at + 3 * outwards))
-            texts.append((at + (-5 - 3j if is_upright else -12j), side, text))
-        middle = (ruler.start + ruler.end) / 2
-        texts.append(
-            (complex(2, scene.size.imag - 7), -1, ruler.title) if is_upright else (middle - 23j, 0, ruler.title)
-        )
-    steps = [f"c 7 -{pen.colour} L 2 {_spelt(start, end, between=' ')}" for pen, start, end in lines]
+            texts.append((at + (-5 - 3j if ruler.is_upright else -12j), side, text))
+        below_middle = (ruler.start + ruler.end) / 2 - 23j
+        title_at, side = (complex(2, scene.size.imag - 7), -1) if ruler.is_upright else (below_middle, 0)
+        texts.append((title_at, side, ruler.title))
+    steps = [f"c 7 -{pen.colour} L 2 {_coordinates(start, end, between=' ')}" for pen, start, end in lines]
     steps.append(f"c 7 -{INK} F {scene.small_text:.3g} {len(FONT)} -{FONT}")
-    steps += [f"T {_spelt(at, between=' ')} {side} 0 {len(text.encode())} -{text}" for at, side, text in texts]
+    steps += [f"T {_coordinates(at, between=' ')} {side} 0 {len(text.encode())} -{text}" for at, side, text in texts]
     # A unit is the user's text. DOT has no way to escape a backslash here, and "/" has as many bytes.
     return " ".join(steps).replace("\\", "/").replace('"', '\\"') + " "
 
@@ -138,7 +139,7 @@ def flow_dot(best: CoveringSubtree[Any]) -> str:
     """Return the flow network as DOT. The source has an arc to every in-half, but only those with flow are shown."""
     columns = columns_of(best.network)
     topology = columns.topology
-    size = columns.topology.size
+    size = topology.size
     source, sink = 2 * size, 2 * size + 1
     paths = (columns.names.positions(path).tolist() for path in best.paths)
     routes = ([source, *(vertex + half for vertex in path for half in (0, size)), sink] for path in paths)

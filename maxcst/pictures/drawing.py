@@ -16,16 +16,15 @@ from ..formats.writing import check_output_path, replacing
 from ..measures.coverage import Coverage
 from ..network import V
 from .axes import cleared_size, figure_of, paint
-from .composing import Composed, compose
+from .composing import compose
 from .dot import flow_dot, scene_dot
 from .figures import figure_bytes, own_settings, pyplot_figure
-from .layout import layout_of
+from .layout import Arrangement, layout_of
 from .options import Options, Scale, View
 from .scene import POINTS_AN_INCH, Scene
-from .sketch import Backbone, Subject, backbone_of, sketch_of
+from .sketch import Backbone, Sketch, Subject, backbone_of
 
 PICTURE_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
-ILLEGIBLE_POINTS = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +37,7 @@ class Picture:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the picture to `path` as SVG, PNG, PDF or DOT, as its extension says.
 
-        All but DOT need the extra `plot` or `graphviz`, and raise MissingExtraError with neither. It raises
+        All but DOT need the extra `plot` or `graphviz`, and raise MissingExtraError with neither. Raises
         ArgumentError for any other extension, and FileError if the file cannot be written.
 
         >>> maxcst.draw([("r", "a"), ("r", "b")]).save("picture.pdf")
@@ -83,8 +82,8 @@ def draw(
     and `inner_labels` names all inner vertices if true and only the marked ones if false; by default both are shown
     where they are few. A warning says what is left off. docs/pictures.md shows each option.
 
-    It raises ArgumentError if an option cannot be used or the network is too large to draw. It also raises what `solve`
-    and `Picture.save` do.
+    Raises ArgumentError if an option cannot be used or the network is too large to draw, and whatever `solve` and
+    `Picture.save` raise.
 
     >>> picture = draw(maxcst.parse("((a:1,b:2):1,c:1);"), "tree.svg", scale="lengths", size=(4, 3))
     """
@@ -117,7 +116,7 @@ def plot(
     """Draw `subject`, a network or a result, in the matplotlib Axes `ax`, and return the Axes.
 
     The picture is fitted to `ax` as it is now. With no `ax`, pyplot makes a figure of a fitting size, or of `size`
-    inches. The other options and their errors are those of `draw`. It raises MissingExtraError without the extra
+    inches. The other options and their errors are those of `draw`. Raises MissingExtraError without the extra
     `plot`, InputTypeError if `ax` is not one Axes, and ArgumentError for the flow view or for both `ax` and `size`.
 
     >>> from matplotlib.figure import Figure
@@ -138,12 +137,11 @@ def plot(
         raise InputTypeError(f"ax must be one matplotlib Axes, not {shown(ax)}")
     if ax is not None and size is not None:
         raise ArgumentError("give ax or size, not both, as an Axes has its size already")
-    sketch = sketch_of(backbone_of(subject, options), options)
+    sketch = Sketch(backbone_of(subject, options), options)
     room = _points(options) if ax is None else cleared_size(ax)
-    scene = _remarked(compose(sketch, layout_of(sketch, options.scale == "time"), options, room))
+    scene = _scene_with_warnings(sketch, layout_of(sketch), options, room)
     if ax is None:
-        inches = scene.size / POINTS_AN_INCH
-        figure = pyplot_figure((inches.real, inches.imag))
+        figure = pyplot_figure((scene.size.real / POINTS_AN_INCH, scene.size.imag / POINTS_AN_INCH))
         with own_settings():
             ax = figure.add_axes((0, 0, 1, 1))
     paint(scene, ax)
@@ -154,10 +152,10 @@ def picture_of(backbone: Backbone, options: Options) -> Picture:
     """Make a picture. Graphviz cannot turn text, so a top-down picture gets its own page for DOT."""
     if options.view == "flow" and backbone.best:
         return Picture(flow_dot(backbone.best))
-    sketch = sketch_of(backbone, options)
-    laid_out = sketch, layout_of(sketch, options.scale == "time"), options, _points(options)
-    scene = _remarked(compose(*laid_out))
-    picture = Picture(scene_dot(compose(*laid_out, can_turn_text=False).scene if options.top_down else scene))
+    sketch = Sketch(backbone, options)
+    laid_out = sketch, layout_of(sketch), options, _points(options)
+    scene = _scene_with_warnings(*laid_out)
+    picture = Picture(scene_dot(compose(*laid_out, can_turn_text=False)[0] if options.top_down else scene))
     object.__setattr__(picture, "_scene", scene)
     return picture
 
@@ -195,10 +193,8 @@ def _points(options: Options) -> complex | None:
     return None if options.size is None else complex(*options.size) * POINTS_AN_INCH
 
 
-def _remarked(composed: Composed) -> Scene:
-    scene, remarks = composed
-    if (points := min((vertex.label.size for vertex in scene.vertices if vertex.label), default=9)) < ILLEGIBLE_POINTS:
-        remarks.append(f"at this size the names are only {points:.2g} points high; give the picture more room")
+def _scene_with_warnings(sketch: Sketch, layout: Arrangement, options: Options, size: complex | None) -> Scene:
+    scene, remarks = compose(sketch, layout, options, size)
     for remark in remarks:
         warn(remark, at_once=True)
     return scene

@@ -51,7 +51,6 @@ def pyplot_figure(inches: tuple[float, float]) -> Any:
 
 def new_figure(inches: tuple[float, float], layout: str) -> Any:
     """Make a figure that pyplot does not know of, so that it needs no screen and is freed like any object."""
-    require("matplotlib", "drawing")
     from matplotlib.figure import Figure
 
     return Figure(figsize=inches, layout=layout)
@@ -96,8 +95,7 @@ def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) 
 @own_settings()
 def eta_distribution(counts: Mapping[int, int]) -> Any:
     """How many networks have each eta. Where eta spreads widely, a bar takes several values."""
-    low = min(counts)
-    high = max(counts)
+    low, high = min(counts), max(counts)
     total = sum(counts.values())
     step = (high - low) // MOST_BARS + 1
     axes = _axes((4.5, 2.8), "Eta" if step == 1 else f"Eta, in steps of {step:,}", f"Networks, of {total:,}")
@@ -131,7 +129,7 @@ def _set_label(names: Sequence[str]) -> str:
     count = max(1, sum(length <= LABEL_CHARACTERS for length in lengths))
     label = printable(", ".join(names[:count]))
     label = label if len(label) <= LABEL_CHARACTERS else label[:LABEL_CHARACTERS] + "..."
-    return label + f" and {len(names) - count:,} more" * (len(names) > count)
+    return f"{label} and {len(names) - count:,} more" if len(names) > count else label
 
 
 def _axes(inches: tuple[float, float], across: str, up: str) -> Any:

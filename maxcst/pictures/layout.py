@@ -49,18 +49,18 @@ class Arrangement(NamedTuple):
     longest_path: int
 
 
-def layout_of(sketch: Sketch, is_time: bool) -> Arrangement:
+def layout_of(sketch: Sketch) -> Arrangement:
     """With no scale, every arc leads onwards and the leaves stand level."""
     steps = _steps(sketch)
-    onward = steps if sketch.positions is None else -sketch.positions if is_time else sketch.positions
+    onward = steps if sketch.positions is None else -sketch.positions if sketch.is_time else sketch.positions
     depths = (onward - onward.min()) / (np.ptp(onward) or 1)
-    return Arrangement(depths, _Rows(sketch, depths, is_time).untangled(), int(steps.max()))
+    return Arrangement(depths, _Rows(sketch, depths).untangle(), int(steps.max()))
 
 
 def _steps(sketch: Sketch) -> Floats:
     """Each vertex comes as early as it can, but one that an arrow starts from comes late, to keep the arrow short."""
     topology = sketch.topology
-    steps = [0] * sketch.topology.size
+    steps = [0] * topology.size
     for arc in topology.arc_order.tolist():
         steps[topology.heads[arc]] = max(steps[topology.heads[arc]], steps[topology.tails[arc]] + 1)
     last = max((np.array(steps) + ~sketch.is_leaf).tolist())
@@ -73,7 +73,7 @@ def _steps(sketch: Sketch) -> Floats:
 
 
 @loop
-def _centre(upwards: Ints, parents: Ints, shares: Floats, rows: Floats) -> None:
+def _add_to_parents(upwards: Ints, parents: Ints, shares: Floats, rows: Floats) -> None:
     for vertex in upwards:
         rows[parents[vertex]] += shares[vertex] * rows[vertex]
 
@@ -81,18 +81,18 @@ def _centre(upwards: Ints, parents: Ints, shares: Floats, rows: Floats) -> None:
 class _Rows:
     """The drawing's branches as a tree under one hidden top. An order of the tips gives every vertex its row."""
 
-    def __init__(self, sketch: Sketch, depths: Floats, is_time: bool) -> None:
+    def __init__(self, sketch: Sketch, depths: Floats) -> None:
         topology = sketch.topology
-        top = sketch.topology.size
+        top = topology.size
         self._parents = np.append(topology.tails, top)[sketch.branch_into]
         self._children: list[list[int]] = [[] for _ in range(top + 1)]
         for vertex in sketch.branch_into.argsort(kind="stable").tolist():
             self._children[self._parents[vertex]].append(vertex)
         self._upwards = topology.order[::-1].copy()
-        self._is_ladder = is_time
-        if is_time:  # With the small clades first, tips of different dates form a staircase, which is easiest to read.
+        self._is_ladder = sketch.is_time
+        if self._is_ladder:  # With small clades first, tips of different dates form a staircase, which reads best.
             sizes = np.ones(top + 1)
-            _centre(self._upwards, self._parents, np.ones(top), sizes)
+            _add_to_parents(self._upwards, self._parents, np.ones(top), sizes)
             for children in self._children:
                 children.sort(key=sizes.__getitem__)
         self._list_tips(top)
@@ -105,7 +105,7 @@ class _Rows:
         self._depths = depths
         self._branch_ends = (topology.tails[branches], topology.heads[branches])
 
-    def untangled(self) -> Floats:
+    def untangle(self) -> Floats:
         """Simulated annealing, from the first order, on the crossings of the other arcs and the rows they span."""
         best = tips = np.arange(float(len(self._tips)))
         ends = np.sort(self._first_tip[np.append(self._tails, self._heads)])
@@ -116,7 +116,7 @@ class _Rows:
         tries = min(TRIES_A_FORK * len(moves), MOST_WORK // len(self._children))
         least = cost = self._cost(tips)
         for left in range(tries, 0, -1):
-            tried = self._moved(tips, draw.choice(moves), draw)
+            tried = self._try_move(tips, draw.choice(moves), draw)
             if (found := self._cost(tried)) <= cost + FIRST_TEMPERATURE * left / tries * draw.expovariate(1):
                 tips, cost = tried, found
                 if cost < least - 1e-6:
@@ -137,7 +137,7 @@ class _Rows:
             self._last_tip[vertex] = self._last_tip[children[-1]] if children else self._first_tip[vertex] + 1
         self._tips = np.array(tips)
 
-    def _moved(self, tips: Floats, fork: int, draw: random.Random) -> Floats:
+    def _try_move(self, tips: Floats, fork: int, draw: random.Random) -> Floats:
         """The fork's whole clade mirrored, or two of its children exchanged."""
         moved = tips.copy()
         if draw.random() < 0.4:
@@ -146,7 +146,7 @@ class _Rows:
             return moved
         pair = (moved[self._first_tip[child] : self._last_tip[child]] for child in draw.sample(self._children[fork], 2))
         upper, lower = sorted(pair, key=lambda clade: clade[0])
-        (start, gap), end = (upper.min(), lower.min()), lower.max()
+        start, gap, end = upper.min(), lower.min(), lower.max()
         moved[(tips >= start + len(upper)) & (tips < gap)] += len(lower) - len(upper)
         upper += end + 1 - len(upper) - start
         lower += start - gap
@@ -155,7 +155,7 @@ class _Rows:
     def _rows(self, tips: Floats) -> Floats:
         rows = np.zeros(len(self._children))
         rows[self._tips] = tips
-        _centre(self._upwards, self._parents, self._shares, rows)
+        _add_to_parents(self._upwards, self._parents, self._shares, rows)
         return rows[:-1]
 
     def _cost(self, tips: Floats) -> float:
@@ -193,10 +193,6 @@ class Page(NamedTuple):
     stagger: float  # How much further out every other name stands, where that is needed to give each the room.
     names_are_level: bool  # In a top-down picture, names run downwards unless they fit side by side.
 
-    def places(self, layout: Arrangement) -> Points:
-        """Return the place of each vertex on the page."""
-        return np.asarray(self.origin + layout.depths * self.onward + layout.rows * self.across, np.complex128)
-
     @property
     def weight(self) -> float:
         """How bold the lines can be."""
@@ -206,7 +202,7 @@ class Page(NamedTuple):
 class Needs(NamedTuple):
     """What must fit beside the tree."""
 
-    widest_name: float  # This and the next are widths at a text size of 1. It is 0 if no leaf is named.
+    widest_name: float  # At a text size of 1, as is the next; 0 if no leaf is named.
     usual_inner_name: float
     before_root: float
     left: float
@@ -226,9 +222,11 @@ def page_for(layout: Arrangement, needs: Needs, size: Point | None, top_down: bo
     is_level = top_down and widest > 0 and (not can_turn_text or rows * level_row <= room_for_level)
     if size is None:
         inner_name = needs.usual_inner_name * LARGEST_TEXT
-        tree = min(max(LEAST_TREE, (STEP + inner_name / 2 * (not top_down)) * layout.longest_path), PAGE_SIDE)
+        step = STEP if top_down else STEP + inner_name / 2
+        tree = min(max(LEAST_TREE, step * layout.longest_path), PAGE_SIDE)
         row = min(max(LEAST_ROW, 0.7 * tree / rows), MOST_ROW)
-        row = max(row, level_row * is_level, min(1.5 * inner_name * top_down, PAGE_SIDE / rows))
+        if top_down:
+            row = max(row, level_row if is_level else 0, min(1.5 * inner_name, PAGE_SIDE / rows))
         across = rows * row if is_level else min(rows * row, PAGE_LENGTH - spare_across)
         # Long names in two columns would crowd out the tree, so they get one column on a longer page.
         most_columns = 2 if 2 * widest * SMALLEST_TEXT <= SHARE_OF_NAMES * PAGE_SIDE else 1

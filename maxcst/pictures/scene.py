@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Point = complex
+Curve = tuple[Point, Point, Point]
 Points = NDArray[np.complex128]
 POINTS_AN_INCH = 72
 CROWDED = 0.6  # A scene of less weight than this has no room for dashes, or for numbers among its lines.
@@ -70,7 +71,7 @@ class Arc(NamedTuple):
     tail: int
     head: int
     pen: Pen
-    points: tuple[Point, Point, Point]
+    points: Curve
     tip: Point | None = None
     label: Text | None = None
 
@@ -86,7 +87,7 @@ class Ruler(NamedTuple):
 
     @property
     def is_upright(self) -> bool:
-        """Whether it stands beside a top-down picture."""
+        """Whether the scale stands beside a top-down picture."""
         return self.start.real == self.end.real
 
     def place(self, value: float) -> Point:
@@ -109,7 +110,7 @@ class Scene(NamedTuple):
     small_text: float  # The size of the legend, its notes and the ruler's text.
 
 
-def faded(colour: str, strength: float) -> str:
+def faded_colour(colour: str, strength: float) -> str:
     """Mix a colour with white. Unlike a transparent one, it does not darken where many arcs cross."""
     return "#" + "".join(f"{round(255 - strength * (255 - part)):02X}" for part in bytes.fromhex(colour[1:]))
 

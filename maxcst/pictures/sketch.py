@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -65,109 +63,66 @@ def backbone_of(subject: Subject[V], options: Options) -> Backbone:
     )
 
 
-@dataclass(frozen=True)
 class Sketch:
-    """A network, or the part of it around one vertex, whose vertices are then numbered anew."""
+    """A network, or the part of it around one vertex, whose vertices are then numbered anew.
 
-    topology: Topology  # A part of a network may have several roots.
-    names: list[str]
-    branch_into: Ints  # The arc by which each vertex hangs in the drawing, or -1.
-    is_in_subtree: Mask
-    is_covered: Mask
-    is_left_out: Mask  # Uncovered by this subtree or, in the coverage view, by every maximum subtree.
-    is_sometimes: Mask
-    is_leaf: Mask
-    is_reticulation: Mask
-    is_labelled: Mask
-    names_marked: bool  # Whether the vertices that are picked out get their names.
-    names_leaves: bool
-    has_hidden_parent: Mask
-    has_hidden_child: Mask
-    probabilities: Floats  # NaN where none is shown.
-    supports: Floats  # From 0 to 1, or NaN.
-    positions: Floats | None  # On the scale, if there is one.
-    centre: int | None
-    tree_name: str
-    departs_from_major: bool  # Whether some arc of the subtree is not its reticulation's likeliest.
-    remarks: tuple[str, ...]  # These are for the user, and not for the picture.
+    Both views hang from the same subtree, and so share a layout.
+    """
 
-    @cached_property
-    def is_marked(self) -> Mask:
-        """Which vertices are drawn as left out, always or sometimes."""
-        return self.is_left_out | self.is_sometimes
+    def __init__(self, backbone: Backbone, options: Options) -> None:
+        columns = columns_of(backbone.network)
+        whole = columns.topology
+        is_likeliest = likeliest_arcs(columns)
+        branch_into = np.full(whole.size, -1)
+        for branches in (one_arc_each(whole, is_likeliest), backbone.arcs):  # The second overrides the first.
+            branch_into[whole.heads[branches]] = branches
+        self.tree_name = backbone.name
+        self.departs_from_major = has_probabilities(columns) and not is_likeliest[backbone.arcs].all()
+        self.remarks: list[str] = []  # For the user, and not for the picture.
+        positions = _positions(columns, branch_into, options.scale, self.remarks)
 
-    @cached_property
-    def is_branch(self) -> Mask:
-        """Which arcs are drawn as branches of a tree. The others are arrows."""
-        return occurs(self.branch_into[self.branch_into >= 0], len(self.topology.tails))
+        kept = np.arange(whole.size)
+        self.centre = None
+        if options.around is not None:
+            kept = _neighbourhood(columns, options.around, options.most_vertices)
+            self.centre = 0
+            self.remarks.append(f"the picture shows {len(kept):,} of the {whole.size:,} vertices")
+        number = _places_among(kept, whole.size)
+        arcs = np.flatnonzero((number[whole.tails] >= 0) & (number[whole.heads] >= 0))
+        # A part of a network may have several roots.
+        self.topology = part = Topology(len(kept), number[whole.tails[arcs]], number[whole.heads[arcs]])
+        self.names = list(map(label_of, columns.names.at(kept)))
+        self.positions = None if positions is None else positions[kept]  # On the scale, if there is one.
+        self.is_time = options.scale == "time"
+        self.is_leaf = ~whole.is_inner[kept]
+        self.is_reticulation = whole.parent_counts[kept] > 1
+        self.has_hidden_parent = part.parent_counts < whole.parent_counts[kept]
+        self.has_hidden_child = part.child_counts < whole.child_counts[kept]
 
-    @cached_property
-    def starts_arrow(self) -> Mask:
-        """A mask of the vertices at which an arrow starts."""
-        return occurs(self.topology.tails[~self.is_branch], self.topology.size)
+        # Each vertex hangs in the drawing by one branch, or by -1. The other arcs are arrows.
+        self.branch_into = _places_among(arcs, len(whole.tails))[branch_into[kept]]
+        self.is_branch = occurs(self.branch_into[self.branch_into >= 0], len(arcs))
+        self.starts_arrow = occurs(part.tails[~self.is_branch], part.size)
+        self.is_in_subtree = occurs(backbone.arcs, len(whole.tails))[arcs]
+        self.supports = _supports(columns)[arcs]
+        self.probabilities = _shown_probabilities(columns, arcs, options.probabilities, self.remarks)
 
+        self.is_covered = whole.covered_by(backbone.arcs)[kept]
+        self.is_left_out = ~self.is_covered
+        self.is_sometimes = np.zeros(part.size, np.bool_)
+        if options.view == "coverage":  # Then a vertex is left out only if every maximum subtree misses it.
+            flow = plain_flow(backbone.best) if backbone.best else minimum_cost_flow(whole, "auto")
+            self.is_sometimes, self.is_left_out = (mask[kept] for mask in not_always_covered(whole, flow))
+        self.is_marked = self.is_left_out | self.is_sometimes
 
-def sketch_of(backbone: Backbone, options: Options) -> Sketch:
-    """Decide what the picture shows. Both views hang from the same subtree, and so share a layout."""
-    columns = columns_of(backbone.network)
-    tree = backbone.arcs
-    whole = columns.topology
-    branch_into = np.full(whole.size, -1)
-    is_likeliest = likeliest_arcs(columns)
-    for branches in (one_arc_each(whole, is_likeliest), tree):  # The second overrides the first.
-        branch_into[whole.heads[branches]] = branches
-    is_covered = whole.covered_by(tree)
-    is_sometimes, is_left_out = np.zeros(whole.size, np.bool_), ~is_covered
-    if options.view == "coverage":
-        flow = plain_flow(backbone.best) if backbone.best else minimum_cost_flow(whole, "auto")
-        is_sometimes, is_left_out = not_always_covered(whole, flow)
-    positions, remarks = _positions(columns, branch_into, options.scale)
-    kept = np.arange(whole.size)
-    centre = None
-    if options.around is not None:
-        kept = _neighbourhood(whole, _vertex_named(columns, options.around), options.most_vertices)
-        centre = 0
-        remarks += (f"the picture shows {len(kept):,} of the {whole.size:,} vertices",)
-    number, arc_number = np.full(whole.size, -1), np.full(len(whole.tails) + 1, -1)
-    number[kept] = np.arange(len(kept))
-    arcs = np.flatnonzero((number[whole.tails] >= 0) & (number[whole.heads] >= 0))
-    arc_number[arcs] = np.arange(len(arcs))
-    part = Topology(len(kept), number[whole.tails[arcs]], number[whole.heads[arcs]])
-    is_reticulation = whole.parent_counts[kept] > 1
-    is_inner = whole.is_inner[kept]
-    is_wanted = is_reticulation[part.heads] & (options.probabilities is None or bool(options.probabilities))
-    probabilities = np.where(is_wanted, columns.arcs.floats("probability")[arcs], np.nan)
-    if options.probabilities is None and (count := np.count_nonzero(~np.isnan(probabilities))) > FEW_PROBABILITIES:
-        probabilities[:] = np.nan
-        remarks += (f"the {count:,} probabilities are left off; --probabilities (probabilities=True) writes them",)
-    marked = int(np.count_nonzero((is_left_out | is_sometimes)[kept]))
-    if not (names_marked := marked <= FEW_INNER_LABELS or options.inner_labels is not None or centre is not None):
-        remarks += (
-            f"the {marked:,} marked vertices are not named; --no-inner-labels (inner_labels=False) names just those",
-        )
-    return Sketch(
-        topology=part,
-        names=list(map(label_of, columns.names.at(kept))),
-        branch_into=arc_number[branch_into[kept]],
-        is_in_subtree=occurs(tree, len(whole.tails))[arcs],
-        is_covered=is_covered[kept],
-        is_left_out=is_left_out[kept],
-        is_sometimes=is_sometimes[kept],
-        is_leaf=~is_inner,
-        is_reticulation=is_reticulation,
-        is_labelled=is_inner & _is_labelled(columns, options)[kept],
-        names_marked=names_marked,
-        names_leaves=bool(options.tip_labels),
-        has_hidden_parent=part.parent_counts < whole.parent_counts[kept],
-        has_hidden_child=part.child_counts < whole.child_counts[kept],
-        probabilities=probabilities,
-        supports=_supports(columns)[arcs],
-        positions=None if positions is None else positions[kept],
-        centre=centre,
-        tree_name=backbone.name,
-        departs_from_major=has_probabilities(columns) and not is_likeliest[tree].all(),
-        remarks=remarks,
-    )
+        marked = np.count_nonzero(self.is_marked)
+        self.names_marked = marked <= FEW_INNER_LABELS or options.inner_labels is not None or options.around is not None
+        if not self.names_marked:
+            self.remarks.append(
+                f"the {marked:,} marked vertices are not named; --no-inner-labels (inner_labels=False) names just those"
+            )
+        self.names_leaves = bool(options.tip_labels)
+        self.is_labelled = ~self.is_leaf & _is_labelled(columns, options)[kept]
 
 
 def label_of(name: Hashable) -> str:
@@ -176,8 +131,26 @@ def label_of(name: Hashable) -> str:
     return text if len(text) <= LONGEST_LABEL else text[:LONGEST_LABEL] + "..."
 
 
+def _places_among(kept: Ints, size: int) -> Ints:
+    """The new number of each of `size` things, or -1 if it is not kept. One more item makes -1 stay -1."""
+    places = np.full(size + 1, -1)
+    places[kept] = np.arange(len(kept))
+    return places
+
+
+def _shown_probabilities(columns: Columns[Any], arcs: Ints, is_wanted: bool | None, remarks: list[str]) -> Floats:
+    """The number to write on each of these arcs, or NaN."""
+    given = np.where(columns.topology.enters_reticulation, columns.arcs.floats("probability"), np.nan)[arcs]
+    count = np.count_nonzero(~np.isnan(given))
+    if is_wanted or (is_wanted is None and count <= FEW_PROBABILITIES):
+        return given
+    if is_wanted is None:
+        remarks.append(f"the {count:,} probabilities are left off; --probabilities (probabilities=True) writes them")
+    return np.full(len(arcs), np.nan)
+
+
 def _supports(columns: Columns[Any]) -> Floats:
-    """Scale the supports of the arcs into reticulations. Files give them as shares, percentages or counts."""
+    """The supports of the arcs into reticulations, from 0 to 1. Files give them as shares, percentages or counts."""
     greatest = float(np.nanmax(columns.arcs.floats("support"), initial=0))
     scaled: Floats = event_values(columns, "support").clip(0) / (1 if greatest <= 1 else max(greatest, 100))
     return scaled
@@ -193,9 +166,9 @@ def _is_labelled(columns: Columns[Any], options: Options) -> Mask:
     return is_named if np.count_nonzero(is_named) <= FEW_INNER_LABELS else np.zeros(topology.size, np.bool_)
 
 
-def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None) -> tuple[Floats | None, tuple[str, ...]]:
+def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None, remarks: list[str]) -> Floats | None:
     if scale is None:
-        return None, ()
+        return None
     lengths = columns.arcs.get("length")
     topology = columns.topology
     if scale == "time":
@@ -206,11 +179,10 @@ def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None) ->
             raise ArgumentError(f"a time axis needs ages, or lengths that fix every age and agree on all paths{advice}")
         # An added root has no age, and an added leaf has that of its parent.
         ages = np.where(np.isnan(ages) & ~topology.is_inner, ages[topology.tails[branch_into]], ages)
-        return _never_backwards(topology, np.nan_to_num(ages, nan=np.nanmax(ages)))
+        return _never_backwards(topology, np.nan_to_num(ages, nan=np.nanmax(ages)), remarks)
     if lengths is None:
         raise ArgumentError("the network has no branch lengths to draw to scale")
     is_missing = np.isnan(lengths)
-    remarks = []
     if (is_missing & occurs(branch_into[branch_into >= 0], len(lengths))).any():
         lengths = np.where(is_missing, stand_in := float(f"{np.nanmedian(lengths):.2g}"), lengths)
         remarks.append(f"unknown lengths ({np.count_nonzero(is_missing):,}) are drawn at the median, {stand_in:g}")
@@ -219,16 +191,16 @@ def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None) ->
         raise ArgumentError("the branch lengths are too large to draw to scale")
     if not np.allclose(depths[topology.heads] - depths[topology.tails], lengths, atol=np.ptp(depths) / 1000):
         remarks.append("the arrows are not to scale")
-    return depths, tuple(remarks)
+    return depths
 
 
-def _never_backwards(topology: Topology, given: Floats) -> tuple[Floats, tuple[str, ...]]:
+def _never_backwards(topology: Topology, given: Floats, remarks: list[str]) -> Floats:
     """Summaries of a posterior have negative lengths. The leaves' dates are data, so it is the ancestors that move."""
     ages = given.copy()
     _raise_parents(topology.arc_order[::-1].copy(), topology.tails, topology.heads, ages)
-    moved = np.count_nonzero(ages - given > np.ptp(given) / 1000)
-    remark = f"vertices that are younger than a descendant ({moved:,}) are drawn at that descendant's age"
-    return ages, (remark,) * bool(moved)
+    if moved := np.count_nonzero(ages - given > np.ptp(given) / 1000):
+        remarks.append(f"vertices that are younger than a descendant ({moved:,}) are drawn at that descendant's age")
+    return ages
 
 
 @loop
@@ -237,14 +209,11 @@ def _raise_parents(upwards: Ints, tails: Ints, heads: Ints, ages: Floats) -> Non
         ages[tails[arc]] = max(ages[tails[arc]], ages[heads[arc]])
 
 
-def _vertex_named(columns: Columns[Any], name: Hashable) -> int:
-    if (vertex := int(columns.names.positions([name])[0])) < 0:
-        raise ArgumentError(f"the network has no vertex {shown(name)} to draw around")
-    return vertex
-
-
-def _neighbourhood(topology: Topology, centre: int, most: int) -> Ints:
+def _neighbourhood(columns: Columns[Any], name: Hashable, most: int) -> Ints:
     """The nearest vertices, by arcs in either direction, the centre first. No one vertex may use up all the room."""
+    if (centre := int(columns.names.positions([name])[0])) < 0:
+        raise ArgumentError(f"the network has no vertex {shown(name)} to draw around")
+    topology = columns.topology
     found = {centre}
     order = [centre]
     each_side = max(2, most // 8)
