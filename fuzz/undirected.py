@@ -66,7 +66,7 @@ def undirected(size, draw, tally):
         with ExitStack() as patches:
             programs = patches.enter_context(patch.object(search, "Program", wraps=search.Program))
             if method == "HiGHS alone":
-                patches.enter_context(patch.object(search, "swapped_forest", return_value=[]))
+                patches.enter_context(patch.object(search, "_swapped_forest", return_value=[]))
             best = maxcst.solve_undirected(graph, taxa)
         check_subtree(graph, taxa, best)
         assert best.eta == eta, method
@@ -78,7 +78,8 @@ def undirected(size, draw, tally):
         # The bound from one region must hold wherever the region lies.
         edges = sorted({(min(edge), max(edge)) for edge in graph.edges() if edge[0] != edge[1]})
         centre = draw(st.sampled_from(list(graph)))
-        with patch.object(search, "nearest", return_value=list(nx.bfs_tree(graph, centre))[: draw(st.integers(1, 5))]):
+        near = list(nx.bfs_tree(graph, centre))[: draw(st.integers(1, 5))]
+        with patch.object(search, "_surroundings", return_value=near):
             bound = search._local_bound(len(graph), edges, set(taxa), [], math.inf)
         assert bound <= eta
         tally["undirected: a region gives a bound"] += bound > 0

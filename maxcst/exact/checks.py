@@ -44,19 +44,10 @@ def compared_trees(
 
 def _walk(size: int, ends: Iterable[int], other_ends: Iterable[int], start: int) -> list[tuple[int, int]]:
     """List a tree's vertices in depth-first order, each with the one that it was reached from."""
-    neighbours: list[list[int]] = [[] for _ in range(size)]
-    for one, other in zip(ends, other_ends, strict=True):
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-    walk = []
-    waiting = [(start, -1)]
-    while waiting:
-        vertex, before = step = waiting.pop()
-        walk.append(step)
-        for following in neighbours[vertex]:
-            if following != before:
-                waiting.append((following, vertex))
-    return walk
+    graph: rx.PyGraph[None, None] = rx.PyGraph()
+    graph.add_nodes_from([None] * size)
+    graph.extend_from_edge_list(zip(ends, other_ends, strict=True))
+    return [(start, -1), *((vertex, before) for before, vertex in rx.dfs_edges(graph, start))]
 
 
 def _clades(walk: list[tuple[int, int]], numbers: dict[int, int]) -> set[tuple[int, int, int]]:

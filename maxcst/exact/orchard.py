@@ -66,7 +66,7 @@ def independent_parts(waits: Waits) -> Iterator[Waits]:
     before = math.inf
     while len(waits.owners) < (1 - LEAST_GAIN) * before:
         before = len(waits.owners)
-        waits = _unpicked(waits.part(*_on_cycles(waits, waits.components())))
+        waits = _left_after_picking(waits.part(*_on_cycles(waits, waits.components())))
     arcs, options = _on_cycles(waits, component := waits.components())
     by_arc = grouped(component[waits.parents[arcs]], len(component))
     by_option = grouped(component[waits.owners[options]], len(component))
@@ -74,9 +74,9 @@ def independent_parts(waits: Waits) -> Iterator[Waits]:
         yield waits.part(arcs[by_arc.at(part)], options[by_option.at(part)])
 
 
-def greedy_leaves(waits: Waits, is_preferred: Mask) -> Ints:
+def _greedy_leaves(waits: Waits, is_preferred: Mask) -> Ints:
     """Reticulations whose new leaves are enough. One is added only when picking is stuck, a preferred one if it can."""
-    return np.flatnonzero(_picked(waits, is_preferred)[1])
+    return np.flatnonzero(_pick_cherries(waits, is_preferred, may_add=True)[1])
 
 
 def _on_cycles(waits: Waits, component: Ints) -> tuple[Ints, Ints]:
@@ -85,14 +85,14 @@ def _on_cycles(waits: Waits, component: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(component[waits.parents] == component[waits.children]), np.flatnonzero(~is_free[waits.owners])
 
 
-def _unpicked(waits: Waits) -> Waits:
-    is_left = ~_picked(waits, None)[0]
+def _left_after_picking(waits: Waits) -> Waits:
+    is_left = ~_pick_cherries(waits, np.zeros(len(waits.vertices), np.bool_), may_add=False)[0]
     is_open = is_left & ~occurs(waits.owners[~is_left[waits.siblings]], len(is_left))
     return waits.part(np.flatnonzero(is_left[waits.children]), np.flatnonzero(is_open[waits.owners]))
 
 
-def _picked(waits: Waits, is_preferred: Mask | None) -> tuple[Mask, Mask]:
-    """The vertices that get picked, and those given a leaf for it. With no preferences, none is given one."""
+def _pick_cherries(waits: Waits, is_preferred: Mask, may_add: bool) -> tuple[Mask, Mask]:
+    """Return the vertices that get picked, and those that are given a new leaf for it, if any may be added."""
     size = len(waits.vertices)
     first_parent, arcs = grouped(waits.children, size)
     first_owner, options = grouped(waits.siblings, size)
@@ -104,15 +104,7 @@ def _picked(waits: Waits, is_preferred: Mask | None) -> tuple[Mask, Mask]:
     ready[: len(bare)] = bare
     lists = first_parent, waits.parents[arcs], first_owner, waits.owners[options]
     state = children_left, needs_option, is_picked, has_new_leaf
-    _pick(
-        *lists,
-        *state,
-        is_picked if is_preferred is None else is_preferred,
-        is_preferred is not None,
-        ready,
-        len(bare),
-        stuck,
-    )
+    _pick(*lists, *state, is_preferred, may_add, ready, len(bare), stuck)
     return is_picked, has_new_leaf
 
 
@@ -141,7 +133,8 @@ def _pick(
         else:
             top -= 1
             vertex = stuck[top]
-            has_new_leaf[vertex], needs_option[vertex] = not is_picked[vertex], False
+            has_new_leaf[vertex] = not is_picked[vertex]
+            needs_option[vertex] = False
         if needs_option[vertex] and is_preferred[vertex]:
             stuck[top] = vertex
             top += 1
@@ -163,9 +156,12 @@ def _pick(
 
 
 def fewest_leaves(waits: Waits, deadline: float) -> tuple[int, Ints]:
-    """A lower bound, and reticulations whose new leaves are enough. The two meet unless the time runs out."""
+    """A lower bound, and reticulations whose new leaves are enough. The two meet unless the time runs out.
+
+    HiGHS solves one part. A cycle of waiting is forbidden only once a solution has it.
+    """
     size = len(waits.vertices)
-    best = greedy_leaves(waits, np.zeros(size, np.bool_))
+    best = _greedy_leaves(waits, np.zeros(size, np.bool_))
     lower = min(len(best), 1)
     program = None
     taken = np.ones(len(waits.owners), np.bool_)
@@ -175,12 +171,12 @@ def fewest_leaves(waits: Waits, deadline: float) -> tuple[int, Ints]:
             program.allow(len(cycle) - 1, cycle)
         most, taken = program.solve(deadline)
         lower = max(lower, len(np.unique(waits.owners)) - most)
-        best = min(best, greedy_leaves(waits, ~occurs(waits.owners[taken], size)), key=len)
+        best = min(best, _greedy_leaves(waits, ~occurs(waits.owners[taken], size)), key=len)
     return lower, waits.vertices[best]
 
 
 def _program(waits: Waits) -> Program:
-    """This integer program has a variable for each option. It takes as many as it can, at most one a reticulation."""
+    """An integer program that takes as many options as it can, and at most one for each reticulation."""
     program = Program(len(waits.owners), len(waits.owners), "the orchard distance")
     order = waits.owners.argsort(kind="stable")
     for place in np.flatnonzero(np.diff(waits.owners[order]) == 0).tolist():
@@ -228,5 +224,5 @@ def _options_between(start: int, goal: int, onward: list[list[tuple[int, int]]],
                 (queue.appendleft if by < 0 else queue.append)((following, vertex, by))
     while goal != start:
         goal, option = came_by[goal]
-        options += [option] * (option >= 0)
-    return options
+        options.append(option)
+    return [option for option in options if option >= 0]

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import copy
 import math
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,7 +18,6 @@ from ..network.arrays import Mask
 from .deadline import check_time, has_passed
 
 ROUNDING = 1e-6
-_SETTINGS = {"output_flag": False, "mip_rel_gap": 0.0}
 
 Result = TypeVar("Result")
 TRUE = 1
@@ -40,16 +36,14 @@ class Program:
         self._variables = variables
         self._counted = counted
         self._purpose = purpose
-        for setting, value in _SETTINGS.items():
-            self._highs.setOptionValue(setting, value)
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("mip_rel_gap", 0.0)
         every = np.arange(variables, dtype=np.int32)
         self._highs.addVars(variables, np.zeros(variables), np.ones(variables))
         self._highs.changeColsCost(counted, every[:counted], np.full(counted, -1.0))
         self._highs.changeColsIntegrality(variables, every, np.ones(variables, np.uint8))
-        raised: list[BaseException] = []
-        self._raised = raised
-        # Signal handlers get their turn whenever Python runs in this callback.
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(raised)))
+        self._stop = stop = threading.Event()
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def allow(self, most: int, added: Sequence[int], subtracted: Sequence[int] = (), weight: int = 1) -> None:
         """Demand that `weight` times the sum of some variables, less the sum of some others, is at most `most`."""
@@ -59,8 +53,7 @@ class Program:
     def solve(self, deadline: float) -> tuple[int, Mask]:
         """An upper bound on how many can be taken, and the best choice that was found, which may be of nothing."""
         self._highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
-        with _defer_signals(self._raised):
-            self._highs.run()
+        _run_in_thread(self._run, self._stop.set)
         status = self._highs.getModelStatus()
         known = self._highspy.HighsModelStatus
         solution = self._highs.getSolution()
@@ -72,25 +65,9 @@ class Program:
         most = math.floor(ROUNDING - info.mip_dual_bound) if is_bounded else self._counted
         return most, np.array(solution.col_value) > 0.5 if solution.value_valid else np.zeros(self._variables, np.bool_)
 
-
-@contextmanager
-def _defer_signals(raised: list[BaseException]) -> Iterator[None]:
-    """A solver may swallow an exception in its callback, so what a signal's handler raises waits in a list."""
-
-    def deferring(handler: Callable[..., object], *arguments: object) -> None:
-        try:
-            handler(*arguments)
-        except BaseException as error:
-            raised.append(error)
-
-    with ExitStack() as restoring:
-        for number in signal.valid_signals() if threading.current_thread() is threading.main_thread() else ():
-            if callable(handler := signal.getsignal(number)):
-                restoring.callback(signal.signal, number, handler)
-                signal.signal(number, partial(deferring, handler))
-        yield
-    if raised:
-        raise raised[0]
+    def _run(self) -> None:
+        self._highs.run()
+        self._highs.resetThreadScheduler(False)  # Without this, the thread's end can deadlock on Windows.
 
 
 class Formula:
@@ -158,7 +135,7 @@ def best_solution(formula: Formula, wishes: Sequence[int] = ()) -> Solution | No
     weighted.nv = formula.variables
     weighted.extend([[wish] for wish in wishes], weights=[1] * len(wishes))
     with RC2(weighted, solver=SOLVER, minz=True) as solver:
-        return _interruptibly(lambda: _search(solver, wishes), solver.interrupt, formula.deadline)
+        return _run_in_thread(lambda: _search(solver, wishes), solver.interrupt, formula.deadline)
 
 
 def _search(solver: Any, wishes: Sequence[int]) -> Solution | None:
@@ -183,30 +160,26 @@ def _search(solver: Any, wishes: Sequence[int]) -> Solution | None:
     return Solution(true if model is None else set(model), max(conflicts, solver.cost))
 
 
-def _interruptibly(search: Callable[[], Result], interrupt: Callable[[], None], deadline: float) -> Result:
+def _run_in_thread(search: Callable[[], Result], interrupt: Callable[[], None], deadline: float = math.inf) -> Result:
     """Search in a thread, so that the caller's can answer signals and the clock."""
-    results: list[Result] = []
-    errors: list[BaseException] = []
-    is_over = threading.Event()
+    from concurrent.futures import Future, wait
+
+    outcome: Future[Result] = Future()
 
     def run() -> None:
         try:
-            results.append(search())
+            outcome.set_result(search())
         except BaseException as error:
-            errors.append(error)
-        finally:
-            is_over.set()
+            outcome.set_exception(error)
 
     thread = threading.Thread(target=run, daemon=True)
     try:
         thread.start()
-        while not is_over.wait(_POLL_SECONDS) and not has_passed(deadline):
+        while wait([outcome], _POLL_SECONDS).not_done and not has_passed(deadline):
             pass
     finally:
         # The solver must not be freed while it runs, and it forgets an interrupt between two of its calls.
-        while thread.ident and not is_over.is_set():
+        while thread.ident and not outcome.done():
             interrupt()
-            is_over.wait(_POLL_SECONDS)
-    if errors:
-        raise errors[0]
-    return results[0]
+            wait([outcome], _POLL_SECONDS)
+    return outcome.result()

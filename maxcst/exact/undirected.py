@@ -41,7 +41,7 @@ def largest_subtree(size: int, edges: list[Edge], taxa: set[int], deadline: floa
         inside = [(number[one], number[other]) for one, other in block]
         searched.append((vertices, inside, terminals, _swapped_tree(len(vertices), inside, terminals, deadline)))
     for vertices, inside, terminals, tree in searched:
-        most, tree = _improved(len(vertices), inside, terminals, tree, deadline)
+        most, tree = _solve_block(len(vertices), inside, terminals, tree, deadline)
         lower += len(vertices) - most
         subtree += [(vertices[one], vertices[other]) for one, other in tree]
     return lower, subtree
@@ -64,24 +64,12 @@ def _blocks(size: int, edges: list[Edge]) -> list[list[Edge]]:
     return list(blocks.values())
 
 
-def _covering_tree(size: int, edges: Iterable[Edge], terminals: Collection[int]) -> list[Edge]:
+def _covering_tree(size: int, edges: list[Edge], terminals: Collection[int]) -> list[Edge]:
     """Take each edge that closes no cycle, in order, and then prune the leaves that are no terminals."""
-    leader = list(range(size))
-
-    def found(vertex: int) -> int:
-        while leader[vertex] != vertex:
-            leader[vertex] = leader[leader[vertex]]
-            vertex = leader[vertex]
-        return vertex
-
-    tree: list[Edge] = []
-    for edge in edges:
-        if len(tree) + 1 == size:
-            break
-        if (one := found(edge[0])) != (other := found(edge[1])):
-            leader[max(one, other)] = min(one, other)
-            tree.append(edge)
-    neighbours = neighbours_in(size, tree)
+    graph: rx.PyGraph[None, int] = rx.PyGraph()
+    graph.extend_from_weighted_edge_list((one, other, place) for place, (one, other) in enumerate(edges))
+    tree = [edges[place] for _, _, place in rx.minimum_spanning_edges(graph, float)]
+    neighbours = _neighbours_in(size, tree)
     degrees = list(map(len, neighbours))
     pruned = [vertex for vertex in range(size) if degrees[vertex] == 1 and vertex not in terminals]
     for vertex in pruned:
@@ -99,11 +87,11 @@ def _swapped_tree(size: int, edges: list[Edge], terminals: set[int], deadline: f
     kept = edges
     dropped: set[int] = set()
     for _ in range(ATTEMPTS):
-        forest = swapped_forest(size, kept, terminals, deadline)
+        forest = _swapped_forest(size, kept, terminals, deadline)
         best = max(best, _covering_tree(size, forest + kept + edges, terminals), key=len)
         if len(best) + 1 == size or has_passed(deadline):
             break
-        dropped |= {vertex for vertex, near in enumerate(neighbours_in(size, forest)) if len(near) < 2} - terminals
+        dropped |= {vertex for vertex, near in enumerate(_neighbours_in(size, forest)) if len(near) < 2} - terminals
         if len(best) + 1 + len(dropped) >= size:
             break
         kept = [edge for edge in edges if dropped.isdisjoint(edge)]
@@ -116,7 +104,7 @@ def _local_bound(size: int, edges: list[Edge], terminals: set[int], tree: list[E
     The vertices on the border become terminals, and a new one joins them, so any subtree of the block gives one here.
     """
     uncovered = sorted(set(range(size)).difference(*tree))
-    near = set(nearest(neighbours_in(size, edges), uncovered, SURROUNDINGS * len(uncovered)))
+    near = set(_surroundings(_neighbours_in(size, edges), uncovered, SURROUNDINGS * len(uncovered)))
     touching = [edge for edge in edges if not near.isdisjoint(edge)]
     border = set(chain(*touching)) - near
     if not border or 2 * len(near) + len(border) > size:
@@ -127,7 +115,7 @@ def _local_bound(size: int, edges: list[Edge], terminals: set[int], tree: list[E
     return largest_subtree(len(number), local, taxa, deadline)[0]
 
 
-def _improved(
+def _solve_block(
     size: int, edges: list[Edge], terminals: set[int], best: list[Edge], deadline: float
 ) -> tuple[int, list[Edge]]:
     """An upper bound on the vertices that a subtree of one block covers, and the best subtree that was found.
@@ -166,7 +154,7 @@ def _improved(
         among = [(one, other) for one, other in edges if is_taken[one] and is_taken[other]]
         best = max(best, _covering_tree(size, chosen + among + edges, terminals), key=len)
         if len(best) + 1 < most and bound < size:  # On the whole block, the swaps have failed already.
-            forest = swapped_forest(size, among, terminals, deadline)
+            forest = _swapped_forest(size, among, terminals, deadline)
             best = max(best, _covering_tree(size, forest + among + edges, terminals), key=len)
         for block in _blocks(size, chosen):
             if len(block) > 1:
@@ -178,7 +166,7 @@ def _improved(
     return most, best
 
 
-def neighbours_in(size: int, edges: Iterable[Edge]) -> list[list[int]]:
+def _neighbours_in(size: int, edges: Iterable[Edge]) -> list[list[int]]:
     """List each vertex's neighbours."""
     neighbours: list[list[int]] = [[] for _ in range(size)]
     for one, other in edges:
@@ -187,14 +175,14 @@ def neighbours_in(size: int, edges: Iterable[Edge]) -> list[list[int]]:
     return neighbours
 
 
-def swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], deadline: float) -> list[Edge]:
+def _swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], deadline: float) -> list[Edge]:
     """Swap edges until every vertex but the terminals has two in a forest, or the search gives up. Return that forest.
 
     Any spanning tree that holds such a forest has only terminals as leaves. A step costs the depth of the trees that it
     touches, so the forest sheds the edges that it can spare, and stays a set of short paths between terminals.
     Vertices of under two edges are let be.
     """
-    neighbours = neighbours_in(size, edges)
+    neighbours = _neighbours_in(size, edges)
     needs = [0 if vertex in terminals or len(neighbours[vertex]) < 2 else 2 for vertex in range(size)]
     spare = [-need for need in needs]  # A vertex's edges in the forest, less those that it needs.
     above = [-1] * size
@@ -209,7 +197,7 @@ def swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], dea
         fewest = min(fewest, len(waiting))
         if 0 < idle < patience - REGROWING and not idle % REGROWING and len(waiting) <= fewest + 1:
             # Swaps can lead in circles, so the forest is grown anew around a vertex that is stuck.
-            for each in nearest(neighbours, [waiting[0]], int(2 * random() * idle**0.5)):
+            for each in _surroundings(neighbours, [waiting[0]], int(2 * random() * idle**0.5)):
                 if (parent := above[each]) >= 0:
                     above[each] = -1
                     spare[each] -= 1
@@ -235,7 +223,7 @@ def swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], dea
         onto = other if path[0] == vertex else vertex
         for each in path:
             above[each], onto = onto, each
-        if shed is None and spare[other] > (needs[other] == 0):
+        if shed is None and spare[other] > (0 if needs[other] else 1):
             held = (each for each in neighbours[other] if above[each] == other or above[other] == each)
             third = min((each for each in held if each != vertex), key=lambda each: (spare[each] < 1) + random())
             # A branch joins two trees for good, so few are allowed, unless the search is stuck without them.
@@ -250,7 +238,7 @@ def swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], dea
     return [(vertex, parent) for vertex, parent in enumerate(above) if parent >= 0]
 
 
-def nearest(neighbours: list[list[int]], starts: list[int], count: int) -> list[int]:
+def _surroundings(neighbours: list[list[int]], starts: list[int], count: int) -> list[int]:
     """The starts and the vertices that are closest to them, about `count` in all."""
     found = starts.copy()
     seen = set(starts)

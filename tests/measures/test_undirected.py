@@ -120,7 +120,7 @@ def test_a_semi_directed_network():
 
 
 def test_one_stuck_vertex_does_not_cost_its_whole_branch(monkeypatch):
-    monkeypatch.setattr(search, "_improved", lambda size, _edges, _terminals, tree, _deadline: (size, tree))
+    monkeypatch.setattr(search, "_solve_block", lambda size, _edges, _terminals, tree, _deadline: (size, tree))
     assert solve_undirected(nx.grid_2d_graph(8, 8), [(0, 0), (7, 7)]).upper == 1
 
 
