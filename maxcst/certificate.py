@@ -1,4 +1,4 @@
-"""A check of any claimed answer. It shares no logic with the engines, and its sums are exact."""
+"""A check of any claimed answer, which shares no logic with the engines, and whose sums are exact."""
 
 from __future__ import annotations
 
@@ -97,8 +97,7 @@ def _check_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Obj
 
 def _check_weighted_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Objective) -> None:
     """Check that the tree meets the levels' bound, once each vertex is charged for its cheapest incoming arc."""
-    tails = topology.tails
-    heads = topology.heads
+    tails, heads = topology.tails, topology.heads
     left_out = goal.left_out.astype(object)
     low = np.zeros(topology.size, np.int64)
     low[heads] = goal.arc
@@ -115,25 +114,21 @@ def _check_weighted_bound(topology: Topology, tree: Ints, levels: NDArray[Any], 
 
 
 def _levels(columns: Columns[V], certificate: Mapping[V, int]) -> NDArray[Any]:
+    """A claim's level for each vertex, once all are known to be whole numbers from 0 up."""
     if not isinstance(certificate, Mapping):
         raise VerificationError(f"the certificate must map vertices to levels, not be {shown(certificate)}")
     vertices = columns.names.every
     if missing := list(filterfalse(certificate.__contains__, vertices)):
         raise VerificationError(f"the certificate has no level for {shown(missing[0])}")
-    levels = whole_levels(columns, list(map(certificate.__getitem__, vertices)))
-    if len(certificate) > len(vertices):
-        strangers = list(filterfalse(set(vertices).__contains__, certificate))
-        raise VerificationError(f"the certificate has levels for vertices not in the network: {listed(strangers)}")
-    return levels
-
-
-def whole_levels(columns: Columns[V], levels: list[Any]) -> NDArray[Any]:
-    """A claim's level for each vertex, once all are known to be whole numbers from 0 up."""
+    levels: list[Any] = list(map(certificate.__getitem__, vertices))
     if set(map(type, levels)) != {int} or min(levels) < 0:
         for vertex, level in enumerate(levels):
             if not (isinstance(level, Real) and not level < 0 and level % 1 == 0):
                 raise _level_error(columns.names[vertex], level)
         levels = list(map(int, levels))
+    if len(certificate) > len(vertices):
+        strangers = list(filterfalse(set(vertices).__contains__, certificate))
+        raise VerificationError(f"the certificate has levels for vertices not in the network: {listed(strangers)}")
     return np.array(levels, np.int64 if max(levels) < 2**62 else object)
 
 

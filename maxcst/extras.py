@@ -26,7 +26,7 @@ _NAME_FOR_PIP = {"pysat": "python-sat"}
 def require(package: str, purpose: str) -> Any:
     """Import an optional package, or raise an error with the command that installs it."""
     try:
-        return _imported(package)
+        return _import(package)
     except ImportError as error:
         name = _NAME_FOR_PIP.get(package, package)
         raise MissingExtraError(
@@ -37,13 +37,13 @@ def require(package: str, purpose: str) -> Any:
 def is_installed(package: str) -> bool:
     """Tell whether an optional package can be imported."""
     try:
-        _imported(package)
+        _import(package)
     except ImportError:
         return False
     return True
 
 
-def _imported(package: str) -> Any:
+def _import(package: str) -> Any:
     """matplotlib refuses to load if MPLBACKEND names a backend that is not installed, though files need none."""
     if package != "matplotlib" or package in sys.modules or not (backend := os.environ.pop("MPLBACKEND", "")):
         return import_module(package)

@@ -34,10 +34,9 @@ def shuffled(arcs: ArrayLike, seed: int = 0) -> Ints:
 def binary(leaves: int, reticulations: int, seed: int = 0) -> Ints:
     """Return the arcs of a binary network with exactly this many `leaves` and `reticulations`.
 
-    It is grown from the leaves, and is not drawn uniformly from all such networks.
-
-    It has no parallel arcs, and no vertex of one parent and one child. The same `seed` gives the same network. Raises
-    ArgumentError for counts that no such network has.
+    The network is grown from the leaves, and is not drawn uniformly from all such networks. It has no parallel arcs,
+    and no vertex of one parent and one child. The same `seed` gives the same network. Raises ArgumentError for counts
+    that no such network has.
 
     >>> maxcst.as_network(maxcst.generate.binary(10, 3))
     <Network: 25 vertices, 27 arcs, 10 leaves>
@@ -68,9 +67,8 @@ def binary(leaves: int, reticulations: int, seed: int = 0) -> Ints:
 def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
     """Return the arcs of a network of degrees up to 2, with reticulations in a given proportion.
 
-    Reticulations are about `share` of reticulations plus leaves.
-    It is not strictly binary. Most seeds give some vertices of one parent and one child, which raise eta; `binary`
-    gives none.
+    Reticulations are about `share` of reticulations plus leaves. The network is not strictly binary: most seeds give
+    some vertices of one parent and one child, which raise eta, and `binary` gives none.
 
     `size` is roughly the number of vertices, and the same `seed` gives the same network. Raises ArgumentError unless
     `share` is from 0 to 1.
@@ -83,7 +81,7 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
         raise ArgumentError(f"share must be from 0 to 1, not {shown(share)}")
     chance = share / (1 + share)
     leaves = max(2, int(size * (1 - share) / 2))
-    return _grown_upwards(leaves, size, lambda width, draw: width < 3 or draw.random() < chance, seed)
+    return _grow_upwards(leaves, size, lambda width, draw: width < 3 or draw.random() < chance, seed)
 
 
 def band(size: int, seed: int = 0) -> Ints:
@@ -98,7 +96,7 @@ def band(size: int, seed: int = 0) -> Ints:
     """
     _check(size, seed)
     goal = max(4, int(size**0.5))
-    return _grown_upwards(
+    return _grow_upwards(
         max(2, goal // 4), size, lambda width, draw: draw.random() < (0.7 if width < goal else 0.3), seed
     )
 
@@ -155,7 +153,7 @@ def rivals(size: int, seed: int = 0) -> Ints:
     return shuffled(np.column_stack([tails, heads]), seed)
 
 
-def _grown_upwards(leaves: int, size: int, splits: Callable[[int, random.Random], bool], seed: int) -> Ints:
+def _grow_upwards(leaves: int, size: int, splits: Callable[[int, random.Random], bool], seed: int) -> Ints:
     """From the leaves, each step splits one lineage (a reticulation) or merges two, until one is left."""
     draw = random.Random(int(seed))
     lineages = list(range(leaves))

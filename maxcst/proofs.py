@@ -6,19 +6,20 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .certificate import check, whole_levels
+from .certificate import check, check_named
 from .errors import ArgumentError, InputTypeError, VerificationError, shown
 from .formats.limits import DEFAULT_LIMITS, Limits
 from .formats.text.source import Readable, opened, source_name
 from .formats.writing import encoded, replacing
 from .inputs import NetworkLike, as_columns
 from .network import Columns, V, columns_of
-from .network.arrays import Ints
+from .network.names import Names
 from .solver import plain_flow
 from .subtree import CoveringSubtree, answer_of
 
@@ -80,11 +81,9 @@ def proof_body(best: CoveringSubtree[Any]) -> str:
         raise ArgumentError(
             "only a maximum subtree has a proof, and vertex weights have made this one smaller"
         ) from None
-    names = np.fromiter(map(_written, columns.names.every), object)
-    arcs = list(
-        zip(*(names[ends[tree]].tolist() for ends in (columns.topology.tails, columns.topology.heads)), strict=True)
-    )
-    pairs = list(zip(names.tolist(), levels.tolist(), strict=True))
+    as_json = replace(columns, names=Names.listed(map(_json_name, columns.names.every)))
+    arcs = as_json.named_arcs(tree)
+    pairs = list(zip(as_json.names.every, levels.tolist(), strict=True))
     return json.dumps({"digest": digest(columns), "eta": best.eta, "tree": arcs, "levels": pairs})
 
 
@@ -124,25 +123,21 @@ def claims(path: Readable, limits: Limits) -> Iterator[Claim]:
 def checked_eta(columns: Columns[Any], claim: Claim) -> int:
     """Check that the claim's tree and levels prove its eta, and return that eta."""
     content = json.loads(claim.text)
-    vertex_of = {str(name): vertex for vertex, name in enumerate(columns.names.every)}
+    names = Names.listed(map(str, columns.names.every))
     try:
-        parents, children = _pairs(content, "tree")
-        names, levels = _pairs(content, "levels")
-        tree = columns.topology.arcs_between(_vertices(parents, vertex_of), _vertices(children, vertex_of))
-        if (tree < 0).any():
-            raise VerificationError(f"{shown(content['tree'][tree.argmin()])} is not an arc of the network")
-        vertices = _vertices(names, vertex_of)
-        if not np.array_equal(np.sort(vertices), np.arange(len(vertex_of))):
+        tree = [(str(parent), str(child)) for parent, child in _pairs(content, "tree")]
+        levels = {str(name): level for name, level in _pairs(content, "levels")}
+        if not len(names) == len(levels) == len(content["levels"]):
             raise VerificationError("the levels do not name every vertex exactly once")
-        check(columns, tree, whole_levels(columns, [levels[at] for at in vertices.argsort().tolist()]))
-        if content["eta"] != (eta := len(vertex_of) - 1 - len(tree)):
+        check_named(replace(columns, names=names), tree, levels, None, None)
+        if content["eta"] != (eta := len(names) - 1 - len(tree)):
             raise VerificationError(f"it says that eta is {content['eta']}, but its tree leaves out {eta}")
     except VerificationError as error:
         raise VerificationError(f"{claim.place}: {error}") from None
     return eta
 
 
-def _written(name: object) -> int | str:
+def _json_name(name: object) -> int | str:
     # True is an int too, and must not pass.
     if type(name) is not str and isinstance(name, Integral) and str(name) == str(int(name)):
         return int(name)
@@ -170,14 +165,7 @@ def _claim(place: str, text: str) -> Claim:
     return Claim(place, text, str(content.get("file")), content["index"], content["digest"], content.get("reading"))
 
 
-def _pairs(content: dict[str, Any], field: str) -> tuple[list[Any], list[Any]]:
+def _pairs(content: dict[str, Any], field: str) -> Any:
     if not all(type(pair) is list and len(pair) == 2 for pair in content[field]):
         raise VerificationError(f"{field!r} must be a list of pairs")
-    return [pair[0] for pair in content[field]], [pair[1] for pair in content[field]]
-
-
-def _vertices(names: list[Any], vertex_of: dict[str, int]) -> Ints:
-    try:
-        return np.array([vertex_of[str(name)] for name in names], np.int64)
-    except KeyError as error:
-        raise VerificationError(f"the network has no vertex {shown(error.args[0])}") from None
+    return content[field]

@@ -30,7 +30,7 @@ class Window(NamedTuple):
     left: float
     right: float
     trees: int
-    genealogy: Genealogy  # It has only the nodes on the window's edges.
+    genealogy: Genealogy  # Only the nodes on the window's edges.
     lone_samples: int
     is_in_large_input: bool
     taxa: Ints | None = None  # The nodes to cut it down to. Its genealogy then holds those that are lone samples too.
@@ -176,30 +176,26 @@ def solved(window: Window, tidy: bool) -> tuple[int, int, int]:
 
     A sample that is on no edge hangs from the added root, and adds nothing to eta.
     """
-    lone = window.lone_samples
     genealogy = window.genealogy
-    if window.taxa is not None:
-        return _solved_for_taxa(window, window.taxa, tidy)
-    if not len(genealogy.parents) or (tidy and not genealogy.sample_count):
-        return lone + (lone > 1), lone * (lone > 1), 0
+    lone = window.lone_samples
+    if window.taxa is not None and not len(window.taxa):
+        return 0, 0, 0
+    if window.taxa is None and (not len(genealogy.parents) or (tidy and not genealogy.sample_count)):
+        return (lone + 1, lone, 0) if lone > 1 else (lone, 0, 0)
     with in_input(window.is_in_large_input):
         columns, joined = genealogy.columns(tidy, as_text=False)
     topology = columns.topology
-    # Below a new root, an old one with one child is a vertex that tidying suppresses.
-    added = lone + (lone > 0 and not joined and not (tidy and topology.child_counts[topology.root] == 1))
+    if window.taxa is None:
+        # Below a new root, an old one with one child is a vertex that tidying suppresses.
+        has_new_root = lone > 0 and not joined and not (tidy and topology.child_counts[topology.root] == 1)
+        added = lone + 1 if has_new_root else lone
+    else:
+        leaves = np.array(columns.named(~topology.is_inner))
+        # Tidying gives a sample that has children a leaf of its own, whose number is a whole round of the nodes higher.
+        leaves = leaves[np.isin(leaves % (len(genealogy.times) + 1), window.taxa)]
+        topology = cut_down(columns, Cut(tuple(leaves.tolist()))).topology
+        added = 0
     return topology.size + added, len(topology.tails) + added, eta_of(topology, "auto")
-
-
-def _solved_for_taxa(window: Window, taxa: Ints, tidy: bool) -> tuple[int, int, int]:
-    if not len(taxa):
-        return 0, 0, 0
-    with in_input(window.is_in_large_input):
-        columns = window.genealogy.columns(tidy, as_text=False)[0]
-    leaves = np.array(columns.named(~columns.topology.is_inner))
-    # Tidying gives a sample that has children a leaf of its own, whose number is a whole round of the nodes higher.
-    leaves = leaves[np.isin(leaves % (len(window.genealogy.times) + 1), taxa)]
-    topology = cut_down(columns, Cut(tuple(leaves.tolist()))).topology
-    return topology.size, len(topology.tails), eta_of(topology, "auto")
 
 
 def to_tskit(best: CoveringSubtree[Any], ts: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Compiled kernels turn arcs into lists of each vertex's children, and of its parents, in topological order.
+"""Arcs as lists of each vertex's children, and of its parents, in the topological order that compiled kernels find.
 
 In that order, neighbours lie near each other in memory.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import ArgumentError
 from ..jit.kernels import Indices, kernel, prefetch, zeroed
-from .arrays import Ints
+from .arrays import Ints, grouped
 
 # One vertex's record fits a quarter of a cache line. Children past the second hang in a linked list.
 PARENTS, FIRST, SECOND, MORE = range(4)
@@ -38,8 +38,7 @@ def topological_layout(size: int, tails: Ints, heads: Ints) -> tuple[ChildLists,
     placed, roots = _sort(records, next_arc, heads, first_child, children, original, rank)
     if first_child[placed] < len(tails):
         return None
-    rename(children[:-1], rank)
-    return ChildLists(first_child[: placed + 1], children[:-1], original[:placed]), roots
+    return ChildLists(first_child[: placed + 1], rank.take(children[:-1]), original[:placed]), roots
 
 
 @kernel
@@ -115,29 +114,9 @@ def _sort(
     return int(placed), int(roots)
 
 
-@kernel
-def rename(vertices: Indices, rank: Indices) -> None:
-    """Give each vertex its new number."""
-    for at in range(len(vertices)):
-        vertices[at] = rank[vertices[at]]
-
-
 def parent_lists(layout: ChildLists) -> tuple[Indices, Indices]:
     """`first_parent` and `parents`, each list ascending."""
-    first_parent, parents = zeroed(len(layout.first_child) + 1, len(layout.children))
-    _transpose(layout.first_child, layout.children, first_parent, parents)
-    return first_parent[:-1], parents
-
-
-@kernel
-def _transpose(first_child: Indices, children: Indices, first_parent: Indices, parents: Indices) -> None:
-    """A counting sort, offset by one place so that filling a list moves its start into position."""
-    for child in children:
-        first_parent[child + 2] += 1
-    for vertex in range(2, len(first_parent)):
-        first_parent[vertex] += first_parent[vertex - 1]
-    for parent in range(len(first_child) - 1):
-        for arc in range(first_child[parent], first_child[parent + 1]):
-            slot = children[arc] + 1
-            parents[first_parent[slot]] = parent
-            first_parent[slot] += 1
+    size = len(layout.original)
+    first_parent, arcs = grouped(layout.children.astype(np.int64), size)
+    tails = np.repeat(np.arange(size, dtype=np.uint32), np.diff(layout.first_child))
+    return first_parent.astype(np.uint32), tails[arcs]

@@ -10,12 +10,12 @@ from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, overload
 import numpy as np
 import rustworkx as rx
 
-from ..errors import shown
+from ..errors import InputTypeError, shown
 from .ages import ages_of
 from .arrays import IntegerArray, Ints, none_for_nan
 from .attributes import Attributes
 from .columns import ArcData, Columns
-from .foreign import from_pairs, from_rustworkx
+from .foreign import from_object, from_pairs
 from .names import Names, V
 from .topology import Topology
 
@@ -37,7 +37,9 @@ class Network(Generic[V]):
     _columns: Columns[V]
 
     def __init__(self, graph: rx.PyDiGraph[V, Any], *, join_roots: bool = False) -> None:
-        vars(self)["_columns"] = from_rustworkx(graph, join_roots)
+        if not isinstance(graph, rx.PyDiGraph | rx.PyGraph):
+            raise InputTypeError(f"Network() takes a PyDiGraph, not {type(graph).__name__}; see Network.from_arcs")
+        vars(self)["_columns"] = from_object(graph, join_roots)
 
     @overload
     @staticmethod
@@ -92,7 +94,7 @@ class Network(Generic[V]):
 
     @property
     def name(self) -> str | None:
-        """This is the name that the network has in its file, if any."""
+        """The name that the network has in its file, if any."""
         return self._columns.title
 
     @property
@@ -151,10 +153,8 @@ class Network(Generic[V]):
         """Equal networks have the same vertices, arcs, lengths and probabilities, in any order."""
         if not isinstance(other, Network):
             return NotImplemented
-        mine, theirs = (
-            Counter(zip(each.arcs, each.lengths, each.probabilities, strict=True)) for each in (self, other)
-        )
-        return bool(self.root == other.root) and mine == theirs
+        mine, theirs = (zip(each.arcs, each.lengths, each.probabilities, strict=True) for each in (self, other))
+        return bool(self.root == other.root) and Counter(mine) == Counter(theirs)
 
     def __hash__(self) -> int:
         return hash((self.root, self._columns.topology.size, len(self._columns.topology.tails)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -78,13 +78,6 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
     return Graph(names, ends[:, 0].copy(), ends[:, 1].copy(), Attributes(len(ends), **arcs))
 
 
-def from_rustworkx(graph: Any, join_roots: bool) -> Columns[Any]:
-    """Convert a rustworkx graph. Its node payloads become the names, if they can be names."""
-    if not isinstance(graph, rx.PyDiGraph | rx.PyGraph):
-        raise InputTypeError(f"Network() takes a PyDiGraph, not {type(graph).__name__}; see Network.from_arcs")
-    return _from_rustworkx(graph).rooted(join_roots)
-
-
 def _from_rustworkx(graph: Any) -> Graph:
     indices = np.array(graph.node_indices(), np.int64)
     tails, heads = np.searchsorted(indices, np.asarray(graph.edge_list(), np.int64).reshape(-1, 2)).T.copy()
@@ -143,20 +136,18 @@ def _label_names(labels: dict[Hashable, Hashable], parents: set[Hashable]) -> Na
 
 
 def _is_gap(name: Any) -> bool:
-    """Whether it is one of the ways in which tables and graphs mark a missing name."""
+    """Whether a name is missing, in any of the ways in which tables and graphs mark that."""
     return name is None or type(name).__name__ == "NAType" or name != name or name == ""
 
 
 def _attributes(payloads: Sequence[object]) -> Attributes:
     """What another library's arc attributes say. Whatever is not a finite number is unknown."""
-    columns: dict[str, Floats] = {}
+    columns = defaultdict[str, Floats](lambda: np.full(len(payloads), np.nan))
     for arc, payload in enumerate(payloads):
         if isinstance(known := payload.known() if isinstance(payload, ArcData) else payload, dict) and known:
             values = list(known.values())
             for name, place in attribute_places(tuple(known)).items():
                 if isinstance(values[place], Real) and math.isfinite(values[place]):
-                    if name not in columns:
-                        columns[name] = np.full(len(payloads), np.nan)
                     columns[name][arc] = values[place]
     return Attributes(len(payloads), **columns)
 
@@ -197,6 +188,7 @@ def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
 
 
 def _payload_names(payloads: list[Any]) -> Names[Any] | None:
+    """The payloads of rustworkx's nodes, if they can be names."""
     try:
         counts = Counter(payloads)
     except TypeError:

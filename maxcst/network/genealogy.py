@@ -57,7 +57,7 @@ class Genealogy:
     @staticmethod
     def of_edges(edges: Edges, times: Floats, flags: NDArray[np.uint32]) -> Genealogy:
         """The genealogy of edges in which those of one parent and child stand together, as tskit keeps them."""
-        return Genealogy(*_distinct(edges.parents, edges.children), times, flags, edges)
+        return Genealogy(*_distinct_arcs(edges.parents, edges.children), times, flags, edges)
 
     def within(self, left: float, right: float) -> Genealogy:
         """The genealogy of the edges that overlap [left, right). Nodes keep their ids, and every sample stays."""
@@ -69,17 +69,17 @@ class Genealogy:
                 f"{edges.length:,.15g}; this one is from {left:,.15g} to {right:,.15g}"
             )
         overlaps = (edges.lefts < right) & (edges.rights > left)
-        parents, children = _distinct(edges.parents[overlaps], edges.children[overlaps])
+        parents, children = _distinct_arcs(edges.parents[overlaps], edges.children[overlaps])
         return replace(self, parents=parents, children=children, edges=None, pairs_of_whole=self._pairs)
 
     def columns(self, tidy: bool, as_text: bool) -> tuple[Columns[Any], str | None]:
         """The network, and what to tell the user if its roots had to be joined."""
         nodes = len(self.times)
-        tails, heads, ends = self._tidied() if tidy else (self.parents, self.children, np.flatnonzero(self._is_sample))
+        tails, heads = self._tidy_arcs() if tidy else (self.parents, self.children)
         ages = np.concatenate([self.times, [np.nan], self.times if tidy else []])
         has_parent = occurs(heads, len(ages))
         is_used = has_parent | occurs(tails, len(ages))
-        is_used[ends] = True
+        is_used[:nodes] |= self._is_sample
         roots = np.flatnonzero(is_used & ~has_parent)
         note = None
         if not len(roots):
@@ -95,12 +95,11 @@ class Genealogy:
                 f"called {called}"
             )
         numbers = np.flatnonzero(is_used)
-        if numbers[-1] >= len(numbers):
-            position = is_used.cumsum() - 1
-            tails, heads = position[tails], position[heads]
+        position = is_used.cumsum() - 1
+        tails, heads = position[tails], position[heads]
         names = Names.numbered(numbers)
         if as_text:
-            names = Names(len(numbers), lambda chosen: _spelt(numbers[chosen], nodes))
+            names = Names(len(numbers), lambda chosen: _names_as_text(numbers[chosen], nodes))
         ages = ages[numbers]
         lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
         columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages))
@@ -127,13 +126,12 @@ class Genealogy:
 
     @property
     def sample_count(self) -> int:
-        """Count the samples. Without any, tidying would leave nothing."""
+        """The number of samples. Without any, tidying would leave nothing."""
         return int(np.count_nonzero(self._is_sample))
 
     @cached_property
     def _is_sample(self) -> Mask:
-        is_sample: Mask = (self.flags & SAMPLE).astype(np.bool_)
-        return is_sample
+        return np.asarray(self.flags & SAMPLE, np.bool_)
 
     @cached_property
     def _is_ancestral(self) -> Mask:
@@ -172,10 +170,9 @@ class Genealogy:
     def _starts_pair(self) -> Mask:
         return occurs(self._pairs, len(self.times))
 
-    def _tidied(self) -> tuple[Ints, Ints, Ints]:
-        """Arcs without dead ends, with pairs merged and with every sample a leaf; and the samples."""
+    def _tidy_arcs(self) -> tuple[Ints, Ints]:
+        """Arcs without dead ends, with pairs merged and with every sample a leaf."""
         nodes = len(self.times)
-        samples = np.flatnonzero(self._is_sample)
         is_kept = self._is_ancestral[self.children]
         tails, heads = self.parents[is_kept], self.children[is_kept]
         if len(pairs := self._pairs):
@@ -183,19 +180,17 @@ class Genealogy:
             merged[pairs + 1] = pairs
             tails, heads = np.divmod(np.unique(merged[tails] * nodes + heads), nodes)
             heads = merged[heads]
-        inner = samples[occurs(tails, nodes)[samples]]
-        return np.append(tails, inner), np.append(heads, nodes + 1 + inner), samples
+        inner = np.flatnonzero(self._is_sample & occurs(tails, nodes))
+        return np.append(tails, inner), np.append(heads, nodes + 1 + inner)
 
 
-def _distinct(parents: IntegerArray, children: IntegerArray) -> tuple[Ints, Ints]:
+def _distinct_arcs(parents: IntegerArray, children: IntegerArray) -> tuple[Ints, Ints]:
     """The arcs in order of parent, from edges in which repeats are neighbours."""
     is_new = np.ones(len(parents), np.bool_)
     is_new[1:] = (parents[1:] != parents[:-1]) | (children[1:] != children[:-1])
     tails, heads = parents[is_new].astype(np.int64), children[is_new].astype(np.int64)
-    if (tails[1:] < tails[:-1]).any():
-        order = tails.argsort(kind="stable")
-        return tails[order], heads[order]
-    return tails, heads
+    order = tails.argsort(kind="stable")
+    return tails[order], heads[order]
 
 
 def described(flaws: dict[str, int]) -> str:
@@ -213,11 +208,12 @@ def node_number(name: object, nodes: int) -> int:
     if (text := str(name)) == "root":
         return nodes
     digits = text.removeprefix("sample_")
-    number = int(digits) + (nodes + 1) * (digits != text) if digits.isdecimal() and len(digits) < 12 else -1
+    first = 0 if digits == text else nodes + 1
+    number = first + int(digits) if digits.isdecimal() and len(digits) < 12 else -1
     return number if number <= 2 * nodes else -1
 
 
-def _spelt(numbers: Ints, nodes: int) -> list[str]:
+def _names_as_text(numbers: Ints, nodes: int) -> list[str]:
     names = list(map(str, numbers.tolist()))
     for at in np.flatnonzero(numbers >= nodes).tolist():
         names[at] = "root" if numbers[at] == nodes else f"sample_{numbers[at] - nodes - 1}"

@@ -68,56 +68,41 @@ def validated(
         raise NetworkError("the network has no vertices")
     arcs = arcs or Attributes(len(tails))
     vertices = vertices or Attributes(size)
-    if join_roots and len(roots := _roots(heads, size)) > 1:
+    roots = np.flatnonzero(~occurs(heads, size))
+    if join_roots and len(roots) > 1:
         tails, heads = np.append(tails, np.full(len(roots), size)), np.append(heads, roots)
         names = names.extended(["root"])
         arcs = arcs.padded(len(roots))
         vertices = vertices.padded(1)
-    columns = Columns(Topology(len(names), tails, heads, 0, is_large_network(len(tails))), names, arcs, vertices, title)
-    (_sort_arrays if columns.topology.is_large else _sort_graph)(columns)
-    return columns
+        roots = np.array([size])
+    topology = Topology(len(names), tails, heads, is_large=is_large_network(len(tails)))
+    if not _sort(topology):
+        raise _cycle_error(names, tails, heads)
+    if len(roots) > 1:
+        several = names.at(roots)
+        raise NetworkError(f"the network has {len(roots):,} roots: {listed(several)}{JOINING}", several)
+    topology.root = int(roots[0])
+    return Columns(topology, names, arcs, vertices, title)
 
 
-def _sort_graph(columns: Columns[Any]) -> None:
-    """Validate a small network by sorting its rustworkx graph."""
-    topology = columns.topology
+def _sort(topology: Topology) -> bool:
+    """Give the topology the order that its engine needs in any case. Return False if there is a cycle."""
+    if topology.is_large:
+        from .child_lists import topological_layout
+
+        if found := topological_layout(topology.size, topology.tails, topology.heads):
+            topology.layout = found[0]
+        return found is not None
     try:
         topology.order = np.asarray(rx.topological_sort(topology.graph), np.int64)
     except rx.DAGHasCycle:
-        raise _cycle_error(columns) from None
-    if np.count_nonzero(topology.parent_counts) < topology.size - 1:
-        raise _roots_error(columns)
-    topology.root = int(topology.order[0])
+        return False
+    return True
 
 
-def _sort_arrays(columns: Columns[Any]) -> None:
-    """Validate a large network by the topological sort that the compiled engine needs in any case."""
-    from .child_lists import topological_layout
-
-    topology = columns.topology
-    found = topological_layout(topology.size, topology.tails, topology.heads)
-    if found is None:
-        raise _cycle_error(columns)
-    topology.layout, roots = found
-    if roots > 1 or len(topology.layout.original) < topology.size:
-        raise _roots_error(columns)
-    topology.root = int(topology.layout.original[0])
-
-
-def _roots(heads: Ints, size: int) -> Ints:
-    return (~occurs(heads, size)).nonzero()[0]
-
-
-def _roots_error(columns: Columns[Any]) -> NetworkError:
-    roots = columns.names.at(_roots(columns.topology.heads, columns.topology.size))
-    return NetworkError(f"the network has {len(roots):,} roots: {listed(roots)}{JOINING}", roots)
-
-
-def _cycle_error(columns: Columns[Any]) -> NetworkError:
-    tails = columns.topology.tails
-    heads = columns.topology.heads
-    size = columns.topology.size
-    if loops := columns.names.at(np.unique(tails[tails == heads])):
+def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:
+    size = len(names)
+    if loops := names.at(np.unique(tails[tails == heads])):
         return NetworkError(f"a self-loop makes a vertex its own parent: {listed(loops)}", loops)
     component = strong_components(tails, heads, size)
     is_inside = component[tails] == component[heads]
@@ -128,7 +113,7 @@ def _cycle_error(columns: Columns[Any]) -> NetworkError:
     while vertex not in step_at:
         step_at[vertex] = len(step_at)
         vertex = int(onward[vertex])
-    cycle = columns.names.at(np.array(list(step_at)[step_at[vertex] :]))
+    cycle = names.at(np.array(list(step_at)[step_at[vertex] :]))
     message = f"the vertices {listed(cycle)} form a directed cycle"
     if np.isin(heads * size + tails, tails * size + heads).all():
         message += f", and every arc is given in both directions; {UNDIRECTED}"

@@ -44,7 +44,8 @@ def _search(first: Ints, following: Ints, queue: Ints, queued: int, is_found: Ma
         for at in range(first[vertex], first[vertex + 1]):
             other = following[at]
             if not is_found[other]:
-                is_found[other], queue[queued] = True, other
+                is_found[other] = True
+                queue[queued] = other
                 queued += 1
 
 
@@ -69,14 +70,16 @@ def _tarjan(
     first: Ints, following: Ints, cursor: Ints, visit: Ints, low: Ints, path: Ints, waiting: Ints, component: Ints
 ) -> None:
     """Invariant: `waiting` holds the visited vertices that have no component yet, in the order of their visits."""
-    visits, waiters = 0, 0
+    visits = waiters = 0
     for start in range(len(component)):
-        depth, path[0] = 0 if visit[start] else 1, start
+        path[0] = start
+        depth = 0 if visit[start] else 1
         while depth:
             vertex = path[depth - 1]
             if not visit[vertex]:
                 visits += 1
-                visit[vertex], low[vertex], waiting[waiters] = visits, visits, vertex
+                visit[vertex] = low[vertex] = visits
+                waiting[waiters] = vertex
                 waiters += 1
             if cursor[vertex] < first[vertex + 1]:
                 other = following[cursor[vertex]]
@@ -113,14 +116,16 @@ def _join_cycles(order: Ints, arc_into: Ints, tails: Ints, heads: Ints, leader: 
             top[vertex] = tails[arc_into[vertex]]
             depth[vertex] = depth[top[vertex]] + 1
     for arc in range(len(tails)):
-        lower, upper, joined = heads[arc], tails[arc], -1
+        lower, upper = heads[arc], tails[arc]
+        joined = -1
         while lower != upper and arc_into[heads[arc]] != arc:
             if depth[lower] < depth[upper]:
                 lower, upper = upper, lower
             while leader[lower] != lower:
                 leader[lower] = leader[leader[lower]]
                 lower = leader[lower]
-            blob, lower = lower, top[lower]
+            blob = lower
+            lower = top[blob]
             if joined >= 0 and depth[top[joined]] <= depth[lower]:
                 leader[blob] = joined
             else:

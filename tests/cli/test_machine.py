@@ -15,10 +15,11 @@ from ..helpers import COMMAND, EXAMPLE, ROOT, python, run
 
 KERNEL = """
 import numpy, sys
-from maxcst.network.child_lists import rename
-vertices = numpy.zeros(1, numpy.uint32)
-rename(vertices, vertices + 7)
-print(vertices[0], int("numba" not in sys.modules))"""
+from maxcst.network.walks import hand_down
+arcs = numpy.zeros(100_000, numpy.int64)
+bits = numpy.array([7, 0])
+hand_down(arcs, arcs + 1, bits, bits)
+print(bits[1], int("numba" not in sys.modules))"""
 
 
 @pytest.mark.skipif(not USES_LOADER, reason="the loader is for Linux on x86-64")

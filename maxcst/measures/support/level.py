@@ -26,7 +26,7 @@ class LeastLevel(Generic[V]):
 
     @property
     def level(self) -> int | None:
-        """This is the least level, or None if only bounds were proved."""
+        """The least level, or None if only bounds were proved."""
         return proved(self.lower, self.upper)
 
     def __repr__(self) -> str:
