@@ -12,8 +12,8 @@ def memory(field): return 1024 * int(re.search(field + r":\\s+(\\d+)", open("/pr
 """
 
 
-def output(command, **options):
-    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+def output(command, check=True, **options):
+    return subprocess.run(command, check=check, capture_output=True, text=True, **options).stdout
 
 
 @contextmanager

@@ -117,7 +117,8 @@ def test_command(benchmark, written, tmp_path_factory, name, command):
         folders.append(folder := tmp_path_factory.mktemp("command"))
         for path in inputs:
             (folder / path.name).hardlink_to(path)
-        return ([*MAXCST, *shlex.split(command)],), {"cwd": folder}
+        # In about half of the bootstraps the outgroup lies below a reticulation, which is an error.
+        return ([*MAXCST, *shlex.split(command)],), {"cwd": folder, "check": "--outgroup" not in command}
 
     # The first round fills the cache of compiled code.
     printed = benchmark.pedantic(output, setup=in_a_new_folder, warmup_rounds=1, rounds=3)

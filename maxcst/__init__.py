@@ -20,14 +20,13 @@ _NAMES_IN = {
     "formats.reading": "parse read read_all",
     "formats.registry": "InputFormat OutputFormat",
     "inputs": "NetworkLike as_network subnetwork suppress",
-    "measures.coverage": "Coverage coverage",
     "measures.your_trees.displayed": "DisplayedTree count_displayed_trees displayed_trees",
     "measures.your_trees.embedding": "Embedding NearestTree embed nearest_tree",
     "measures.ladder.classes": "Classification Verdict classify",
     "measures.ladder.distances": "Distance orchard_distance tree_child_distance",
     "measures.support.level": "LeastLevel least_level",
     "measures.likelihood": "inheritance_costs likeliest_subtree major_tree",
-    "measures.location": "Location locate",
+    "measures.location": "Coverage Location coverage locate",
     "measures.rooting": "EtaRange eta_range reroot",
     "measures.support.counts": "SupportCounts support_counts",
     "measures.support.trees": "RankedTree likeliest_support_trees sample_support_trees support_trees",
@@ -69,6 +68,7 @@ def _from_new_home(module: str, name: str) -> object:
 # Stored pickles name classes by these modules, which have since moved.
 for _old, _new in {
     "drawing": "pictures.drawing",
+    "measures.coverage": "measures.location",
     "measures.displayed": "measures.your_trees.displayed",
     "measures.embedding": "measures.your_trees.embedding",
     "measures.level": "measures.support.level",

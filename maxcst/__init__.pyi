@@ -27,8 +27,6 @@ from .inputs import NetworkLike as NetworkLike
 from .inputs import as_network as as_network
 from .inputs import subnetwork as subnetwork
 from .inputs import suppress as suppress
-from .measures.coverage import Coverage as Coverage
-from .measures.coverage import coverage as coverage
 from .measures.genome import eta_windows as eta_windows
 from .measures.genome import to_tskit as to_tskit
 from .measures.ladder.classes import Classification as Classification
@@ -40,7 +38,9 @@ from .measures.ladder.distances import tree_child_distance as tree_child_distanc
 from .measures.likelihood import inheritance_costs as inheritance_costs
 from .measures.likelihood import likeliest_subtree as likeliest_subtree
 from .measures.likelihood import major_tree as major_tree
+from .measures.location import Coverage as Coverage
 from .measures.location import Location as Location
+from .measures.location import coverage as coverage
 from .measures.location import locate as locate
 from .measures.rooting import EtaRange as EtaRange
 from .measures.rooting import eta_range as eta_range

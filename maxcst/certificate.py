@@ -12,7 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import VerificationError, listed, shown
-from .flow.weights import Objective, costed, costed_in_version_1, costs_by_arc, weighted, whole_costs
+from .flow.weights import (
+    Objective,
+    cost_objective,
+    cost_objective_of_version_1,
+    costs_by_arc,
+    weight_objective,
+    whole_costs,
+)
 from .network import Columns, Topology, V
 from .network.arrays import Ints, occurs
 
@@ -29,12 +36,12 @@ def check_named(
     _check_tree(columns, tree)
     levels = _levels(columns, certificate)
     topology = columns.topology
-    goal = None if vertex_weights is None else weighted(columns, vertex_weights)
+    goal = None if vertex_weights is None else weight_objective(columns, vertex_weights)
     if arc_costs is not None:
         costs = costs_by_arc(columns, arc_costs)
         with suppress(VerificationError):
-            return _check_bound(topology, tree, levels, costed_in_version_1(topology, costs))
-        goal = costed(topology, whole_costs(topology, costs))
+            return _check_bound(topology, tree, levels, cost_objective_of_version_1(topology, costs))
+        goal = cost_objective(topology, whole_costs(topology, costs))
     return _check_bound(topology, tree, levels, goal)
 
 

@@ -15,7 +15,7 @@ from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
 from .flow.problem import Costs, Flow
-from .flow.weights import Objective, costed, costs_by_arc, warn_of_lost, weighted, whole_costs
+from .flow.weights import Objective, cost_objective, costs_by_arc, warn_of_lost, weight_objective, whole_costs
 from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
 from .jit import is_large_network
 from .network import Columns, Network, V, columns_of
@@ -82,7 +82,7 @@ def solve(
     network = from_genealogy(genealogy, False) if genealogy else as_network(network)
     columns = columns_of(network)
     if vertex_weights is not None:
-        best = _heaviest(network, weighted(columns, vertex_weights), engine)
+        best = _heaviest(network, weight_objective(columns, vertex_weights), engine)
     elif arc_costs is not None:
         best = cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
     else:
@@ -126,7 +126,7 @@ def cheapest_subtree(
     """
     topology = columns_of(network).topology
     flow = minimum_cost_flow(topology, engine)
-    goal = costed(topology, whole_costs(topology, costs))
+    goal = cost_objective(topology, whole_costs(topology, costs))
     warn_of_lost(costs, goal.arc, "arc_costs")
     successor, surcharges = cheapest_maximum(topology, flow, goal.arc, engine)
     levels = flow.levels * goal.left_out + surcharges

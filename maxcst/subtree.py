@@ -184,7 +184,9 @@ def _grow(starts: Ints, first: Ints, parents: Ints, successor: Ints) -> None:
         while at < first[top + 1]:
             parent = parents[at]
             if successor[parent] == parent:
-                successor[parent], top, at = top, parent, first[parent]
+                successor[parent] = top
+                top = parent
+                at = first[top]
             else:
                 at += 1
 
@@ -208,8 +210,9 @@ def _walk(starts: Ints, successor: Ints, order: Ints, ends: Ints) -> None:
         vertex = starts[path]
         last = -1
         while vertex != last:
-            order[count], last, vertex = vertex, vertex, successor[vertex]
+            order[count] = last = vertex
             count += 1
+            vertex = successor[vertex]
         ends[path + 1] = count
 
 

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from ..errors import MaxcstError, warn
 from ..extras import require
-from .ordered import Detached
+from .workers import Detached
 
 Result = TypeVar("Result")
 CONNECT_SECONDS = 5
@@ -21,7 +21,7 @@ LEAST_WORKERS = 8  # Work is queued for this many, as an adaptive cluster grows 
 
 
 @contextmanager
-def connected(address: str) -> Iterator[tuple[Executor, int]]:
+def connect_to_cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """Connect to a Dask cluster, and give its executor and its number of threads."""
     distributed = require("distributed", "--scheduler")
     for library in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):

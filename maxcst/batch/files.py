@@ -19,8 +19,8 @@ from ..formats.limits import Limits
 from ..formats.reading import FewNotes
 from ..formats.text.source import Readable, Source, opened
 from ..jit import LARGE_INPUT, is_large_input
-from .ordered import in_order
 from .rows import Result
+from .workers import in_order
 
 STANDARD_INPUT = "-"
 _END_OF_NEWICK = re.compile(rb"\)[^();\n]*+;")

@@ -59,7 +59,7 @@ class Reading:
     tells_all: bool = False  # Whether every warning is wanted, and not only the first of its kind in a file.
     spares_lone_entries: bool = False  # Whether the burn-in is only for files that hold more than one network.
 
-    def recorded(self) -> dict[str, Any]:
+    def record(self) -> dict[str, Any]:
         """What a proof says of how its files were read."""
         burnin = self.burnin if isinstance(self.burnin, int) else str(self.burnin)
         values = self.tidy, self.outgroups, self.join_roots, burnin, self.format

@@ -20,7 +20,7 @@ from ..network import Network, V, columns_of
 from ..network.genealogy import Genealogy
 from ..solver import solve
 from ..subtree import CoveringSubtree
-from .ordered import check_executor, in_order
+from .workers import check_executor, in_order
 
 
 def solve_many(

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from ..errors import MaxcstError
 from ..formats.writing import ENDING_SIGNALS
-from .ordered import Detached
+from .workers import Detached
 
 Result = TypeVar("Result")
 

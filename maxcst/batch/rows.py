@@ -18,12 +18,11 @@ from ..formats.draft import Parsed
 from ..formats.reading import parse
 from ..formats.registry import Writer
 from ..formats.writing import texts_of, warn_of_reticulate_leaves
-from ..measures.coverage import not_always_covered
 from ..measures.ladder.classes import CLASSES, LAST_CLASSES, class_columns, objection
 from ..measures.ladder.distances import orchard_distance
 from ..measures.ladder.structure import omnians
 from ..measures.likelihood import major_arcs
-from ..measures.location import location_columns
+from ..measures.location import location_columns, not_always_covered
 from ..measures.rooting import eta_range
 from ..measures.support.counts import SupportCounts, count_supports
 from ..measures.support.level import least_level

@@ -21,8 +21,8 @@ from ..inputs import cut_of
 from .files import Messages, outcomes_of
 from .folders import inputs_of
 from .jobs import EachNetwork, Reading, burnin_of
-from .ordered import check_executor
 from .rows import Classify, Solve, Table
+from .workers import check_executor
 
 FILES_A_WARNING = 3
 

@@ -111,10 +111,10 @@ class EachTree(EachEntry[Result]):
         source.prefers_trees = True
         return super().tasks(input, source)
 
-    def parsed(self, task: Task) -> Parsed:
+    def parse_tree(self, task: Task) -> Parsed:
         """Parse a tree, and root and cut it as the networks were."""
         parsed = parse_entry(task.piece, file_label(task.input.file), self.reading.limits, join_roots=False, tidy=False)
-        return parsed._replace(network=_prepared(parsed.network, self.reading))
+        return parsed._replace(network=_edit_like_network(parsed.network, self.reading))
 
 
 class EachGiven(EachTree[Network[str]]):
@@ -122,7 +122,7 @@ class EachGiven(EachTree[Network[str]]):
 
     def perform(self, task: Task) -> Outcome[Network[str]]:
         """Parse one tree."""
-        parsed = self.parsed(task)
+        parsed = self.parse_tree(task)
         return Outcome(task.input.file, task.place, parsed.network, notes=tuple(parsed.notes))
 
 
@@ -137,7 +137,7 @@ class EachPair(EachTree[Table]):
     def perform(self, task: Task) -> Outcome[Table]:
         """Parse one tree, and make a row for each network. A pair that fails costs only itself."""
         name = file_label(task.input.file)
-        parsed = self.parsed(task)
+        parsed = self.parse_tree(task)
         tree = columns_of(parsed.network)
         is_root_meant = bool(self.reading.outgroups)
         rows: list[Row] = []
@@ -148,7 +148,7 @@ class EachPair(EachTree[Table]):
         errors = []
         for network, cells in self.hosts:
             which = " of ".join(map(str, cells.values()))
-            pair = f"{name}: tree {task.place}: " + f"network {which}: " * (len(self.hosts) > 1)
+            pair = f"{self.label(task)}: network {which}: " if self.hosts[1:] else f"{self.label(task)}: "
             try:
                 with collected_warnings() as remarks:
                     match = matched(network, tree, self.question.is_unrooted, is_root_meant)
@@ -182,7 +182,7 @@ class GivenOnce(NamedTuple):
         return embedding_of(match, deadline_after(self.time_limit))
 
 
-def _prepared(tree: Network[str], reading: Reading) -> Network[str]:
+def _edit_like_network(tree: Network[str], reading: Reading) -> Network[str]:
     """Root and cut the tree as the network was, as far as it has the taxa that the options name."""
     columns = columns_of(tree)
     leaves = leaves_by_name(columns, "the tree")
@@ -202,7 +202,7 @@ def _prepared(tree: Network[str], reading: Reading) -> Network[str]:
     return tree
 
 
-def pooled_trees(tables: Iterable[Table], networks: int, failures: Callable[[], int]) -> Iterator[Row]:
+def pool_trees(tables: Iterable[Table], networks: int, failures: Callable[[], int]) -> Iterator[Row]:
     """Pool the rows of all pairs into one. A pair that is not settled is counted apart, and never as a no."""
     tallies: dict[str, Counter[Cell]] = {key: Counter() for key in ("displayed", "based", "missing")}
     trees = 0

@@ -61,12 +61,12 @@ class EachGraph(EachEntry[Table]):
         if self.time_limit is not None:
             row |= {"eta_lower": best.lower, "eta_upper": best.upper}
         if self.writer:
-            row["tree"] = self.writer.text(_hung(best))
+            row["tree"] = self.writer.text(_directed_tree(best))
         notes += [f"{self.label(task)}: {remark}" for remark in remarks]
         return Outcome(task.input.file, task.place, Table.of(row), notes=tuple(notes))
 
 
-def _hung(subtree: UndirectedSubtree[str]) -> Columns[str]:
+def _directed_tree(subtree: UndirectedSubtree[str]) -> Columns[str]:
     """Direct the tree away from a vertex of the most edges, so that its leaves stay leaves."""
     tree: rx.PyGraph[str, None] = rx.PyGraph()
     names = list(dict.fromkeys([*(end for edge in subtree.edges for end in edge), *subtree.taxa]))

@@ -9,8 +9,8 @@ import click
 
 from .. import __version__
 from ..errors import MaxcstError
+from . import BY_SIGNAL
 from .commands import classify, convert, draw, embed, measures, solve, trees, verify, where, windows
-from .main import BY_SIGNAL
 from .streams import flush, tell
 
 BAD_INPUT = 1

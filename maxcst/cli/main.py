@@ -11,7 +11,8 @@ from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
-BY_SIGNAL = 128
+from . import BY_SIGNAL
+
 ECHO_SECONDS = 1.0  # A closing terminal and `timeout` each send their signal twice.
 _signalled_at: list[float] = []
 

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Options that several commands share, and the help, which lists them by their purpose."""
 
 from __future__ import annotations
 
@@ -66,6 +66,13 @@ tidy_option = click.option(
 unrooted_option = click.option(
     "--unrooted", is_flag=True, help="Ignore the roots, and compare splits in place of clades, as is right for SNaQ."
 )
+SHARED = {
+    "Reading the input": "--input-format --join-roots --tidy --outgroup --burnin",
+    "Cutting the network down": "--taxa --min-support --min-probability --interval",
+    "Running": "--jobs --scheduler --engine --verbose --version --help",
+    "Limits": "--time-limit --max-drawn --max-bytes --max-vertices --max-arcs --max-entity-size",
+}
+_HEADING_OF = {flag: heading for heading, flags in SHARED.items() for flag in flags.split()}
 
 
 def time_limit_option(subject: str) -> Callable[[Command], Command]:
@@ -238,7 +245,7 @@ def row_options(command: Command) -> Command:
     return _summary_option(engine_option(worker_options(reading_options(command))))
 
 
-def typed(flags: str) -> list[str]:
+def typed_flags(flags: str) -> list[str]:
     """Those of these options that the user typed. `flags` holds their names, with blanks between."""
     source_of = click.get_current_context().get_parameter_source
     return [flag for flag in flags.split() if source_of(flag[2:].replace("-", "_")) is ParameterSource.COMMANDLINE]
@@ -246,5 +253,19 @@ def typed(flags: str) -> list[str]:
 
 def warn_if_idle(is_idle: bool, flags: str, reason: str) -> None:
     """Say that those of these options which were given can have no effect."""
-    for flag in typed(flags) if is_idle else ():
+    for flag in typed_flags(flags) if is_idle else ():
         tell("warning", f"{flag} has no effect {reason}")
+
+
+class Grouped(click.Command):
+    """A command whose help has a section for each group of options."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *SHARED)}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                sections[_HEADING_OF.get(max(option.opts, key=len), "Options")].append(record)
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records, col_max=24)

@@ -1,23 +1,89 @@
-"""What every command does around its own work: find the files, start the workers, and end with a status."""
+"""What every command does around its own work: find the files, start the workers, report faults, and end."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
 from contextlib import closing, contextmanager
-from typing import Generic, NamedTuple, TypeVar
+from functools import partial
+from typing import Any, Generic, NamedTuple
 
 import click
 
-from ..batch.files import Job, file_size, outcomes_of
+from ..batch.files import Job, Messages, Outcome, file_size, outcomes_of
 from ..batch.folders import inputs_of
-from ..batch.rows import Table
+from ..batch.rows import Result, Table
 from ..batch.summary import summarise
-from ..batch.workers import Workers, started
-from .console import Console
-from .progress import Progress
+from ..batch.workers import Workers
+from ..errors import MaxcstError, listed
 from .report import print_tables
+from .streams import Progress, tell
 
-Result = TypeVar("Result")
+ERRORS_A_FILE = 3
+_NOTHING_FOUND = {
+    "network": (
+        "no network or no run's main result",
+        "no file holds a network; name one outright to see why it is not read",
+    ),
+    "tree": ("no tree", "no file holds a tree; name one outright to see why it is not read"),
+    "window": ("no tree sequence", "no file holds a tree sequence in tskit's or tszip's format"),
+}
+
+
+class Console(Messages):
+    """Passes results on, reports everything else in a few lines a file, and counts the inputs that were bad."""
+
+    def __init__(self, tells_all: bool = False) -> None:
+        super().__init__(partial(tell, "warning"), tells_all)
+        self.failures = 0
+        self.skipped: list[str] = []
+        self._errors = 0  # Of the latest file.
+
+    def tell(self, kind: str, message: str) -> None:
+        """Write one line of the given kind to standard error."""
+        tell(kind, message)
+        self.failures += kind == "error"
+
+    def results(
+        self, outcomes: Iterable[Outcome[Result]], progress: Progress, unit: str
+    ) -> Iterator[tuple[str, int, Result]]:
+        """File, place and result of each network that succeeded."""
+        for outcome in outcomes:
+            self.add(outcome)
+            progress.done = max(progress.done, outcome.bytes_read)
+            if outcome.result is not None:
+                progress.count += outcome.pieces
+                yield outcome.file, outcome.place, outcome.result
+        self.end_file()
+        if self.skipped:
+            what = f"{len(self.skipped):,} files, which hold" if self.skipped[1:] else "a file that holds"
+            lacking, advice = _NOTHING_FOUND[unit]
+            self.tell("warning", f"skipped {what} {lacking}: {listed(self.skipped, 5)}")
+            if not progress.count and not self.failures:
+                self.tell("error", advice)
+
+    def report_lost(self, error: MaxcstError) -> None:
+        """Report an input that cannot even be opened or listed."""
+        self.tell("error", str(error))
+
+    def add(self, outcome: Outcome[Any]) -> None:
+        """Report the warnings and the error of the next outcome."""
+        super().add(outcome)
+        if outcome.is_skipped:
+            self.skipped.append(outcome.file)
+        if outcome.error is not None:
+            self._errors += 1
+            self.failures += 1
+            if self._tells_all or self._errors <= ERRORS_A_FILE:
+                tell("error", str(outcome.error))
+
+    def unshown(self, warnings: int) -> str | None:
+        """The words for the messages of a file that were left out."""
+        withheld = {"errors": self._errors - ERRORS_A_FILE, "warnings": warnings}
+        self._errors = 0
+        counts = " and ".join(f"{count:,} more {kind}" for kind, count in withheld.items() if count > 0)
+        return f"{counts} are not shown; --verbose shows all" if counts and not self._tells_all else None
 
 
 class Run(NamedTuple, Generic[Result]):
@@ -41,7 +107,7 @@ class Run(NamedTuple, Generic[Result]):
 
 
 @contextmanager
-def running(
+def run_job(
     arguments: Iterable[str], job: Job[Result], workers: Workers | None = None, is_last: bool = True
 ) -> Iterator[Run[Result]]:
     """Start a job on the files and folders that the user named. Leaving the last such block ends the command."""
@@ -50,9 +116,27 @@ def running(
     sizes = [file_size(each.file) for each in inputs]
     with (
         closing(Progress(None if None in sizes else sum(filter(None, sizes)), f"{job.unit}s")) as progress,
-        started(workers or Workers()) as (executor, busy),
+        start_workers(workers or Workers()) as (executor, busy),
         closing(outcomes_of(inputs, job, executor, busy)) as outcomes,
     ):
         yield Run([each.file for each in inputs], console.results(outcomes, progress, job.unit), console)
     if is_last:
         raise click.exceptions.Exit(int(console.failures > 0))
+
+
+@contextmanager
+def start_workers(workers: Workers) -> Iterator[tuple[Executor | None, int]]:
+    """The executor, and how many workers it has. The imports wait, as they would slow every start."""
+    if workers.scheduler is not None:
+        from ..batch.cluster import connect_to_cluster
+
+        with connect_to_cluster(workers.scheduler) as cluster:
+            yield cluster
+    elif workers.jobs > 1:
+        from ..batch.processes import Processes
+
+        jobs = min(workers.jobs, os.cpu_count() or 1)  # More gain nothing, and a slip could exhaust the machine.
+        with Processes(jobs) as processes:
+            yield processes, jobs
+    else:
+        yield None, 1

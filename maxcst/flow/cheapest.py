@@ -19,7 +19,8 @@ from .engines import Engine, minimum_cost_flow
 from .problem import Costs, Flow, tight_choices
 
 # Sums must stay exact: in rustworkx's floating-point distances, and in the compiled engine's integers.
-MOST_IN_FLOATS, MOST_IN_INTEGERS = 2**51, 2**59
+MOST_IN_FLOATS = 2**51
+MOST_IN_INTEGERS = 2**59
 
 
 class Cheapest(NamedTuple):
@@ -53,9 +54,9 @@ def cheapest_maximum(topology: Topology, flow: Flow, costs: Ints, engine: Engine
     unassigned[ends[:, 0]] = 2 * penalty
     choices = topology.derived(len(vertices), ends[:, 0].copy(), ends[:, 1].copy())
     engine = "compiled" if penalty.max() > MOST_IN_FLOATS else engine
-    best = minimum_cost_flow(choices, engine, Costs(unassigned, prices + penalty * ~is_required))
+    best = minimum_cost_flow(choices, engine, Costs(unassigned, prices + np.where(is_required, 0, penalty)))
     successor[takers] = vertices[best.successor[ends[:, 0]]] - size
-    surcharges[taken] = best.levels[ends[:, 1]] - penalty * is_required
+    surcharges[taken] = best.levels[ends[:, 1]] - np.where(is_required, penalty, 0)
     return Cheapest(successor, surcharges)
 
 

@@ -29,7 +29,7 @@ class Objective(NamedTuple):
     arc: Ints
 
 
-def weighted(columns: Columns[V], vertex_weights: Mapping[V, float]) -> Objective:
+def weight_objective(columns: Columns[V], vertex_weights: Mapping[V, float]) -> Objective:
     """Turn a user's vertex weights into a whole-number objective. A missing vertex weighs 1."""
     topology = columns.topology
     given = _numbers(vertex_weights, "vertex_weights")
@@ -68,13 +68,13 @@ def whole_costs(topology: Topology, costs: Floats) -> Ints:
     return _on_grid(costs, max(LARGEST_TOTAL // topology.size, min(STEPS_OF_LARGEST_COST * spread, LARGEST_TOTAL_COST)))
 
 
-def costed(topology: Topology, costs: Ints) -> Objective:
+def cost_objective(topology: Topology, costs: Ints) -> Objective:
     """Make an objective in which leaving a vertex out outweighs all arc costs, the surcharges included."""
     dearest = 64 * len(costs) * int(np.abs(costs).max(initial=0)) + 64
     return Objective(np.full(topology.size, dearest, object), costs)
 
 
-def costed_in_version_1(topology: Topology, costs: Floats) -> Objective:
+def cost_objective_of_version_1(topology: Topology, costs: Floats) -> Objective:
     """The coarser grid on which certificates from version 1 were made, and must still be checked."""
     grid = _on_grid(costs, LARGEST_TOTAL // topology.size)
     return Objective(np.full(topology.size, np.abs(grid).sum() + 1), grid)

@@ -61,11 +61,11 @@ class Attributes:
         return {name: column for name in list(self._columns) if (column := self.get(name)) is not None}
 
     def at(self, rows: Ints) -> Attributes:
-        """These rows, in this order. Row -1 is a blank one."""
+        """Take these rows, in this order. Row -1 is a blank one."""
         return Attributes(len(rows), **{name: self.column_at(name, rows) for name in list(self._columns)})
 
     def column_at(self, name: str, rows: Ints) -> Column:
-        """These rows of one column, which is still not made if it has not been yet."""
+        """Take these rows of one column, which is still not made if it has not been yet."""
         return partial(self._take, name, rows) if callable(self._columns.get(name)) else self._take(name, rows)
 
     def deferred(self, size: int, make: Callable[[], Attributes]) -> Attributes:

@@ -90,7 +90,7 @@ class Columns(Generic[V]):
         return self.topology.having(heads[:0] if labels is None else heads[np.not_equal(labels, np.array(None))])
 
     def named_arcs(self, arcs: Ints | slice) -> tuple[tuple[V, V], ...]:
-        """These arcs as pairs of names."""
+        """Give these arcs as pairs of names."""
         return tuple(
             zip(self.names.at(self.topology.tails[arcs]), self.names.at(self.topology.heads[arcs]), strict=True)
         )

@@ -68,7 +68,7 @@ class Names(Generic[V]):
 
     @cached_property
     def every(self) -> tuple[V, ...]:
-        """These are the names of all the vertices, in order."""
+        """The names of all the vertices, in order."""
         return tuple(self._spell(np.arange(self._size)))
 
     def at(self, vertices: Ints) -> list[V]:

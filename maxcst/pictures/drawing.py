@@ -13,7 +13,7 @@ from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraErr
 from ..extras import is_installed, require
 from ..formats.graphs.dot import render
 from ..formats.writing import check_output_path, replacing
-from ..measures.coverage import Coverage
+from ..measures.location import Coverage
 from ..network import V
 from .axes import cleared_size, figure_of, paint
 from .composing import compose

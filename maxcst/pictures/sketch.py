@@ -11,8 +11,8 @@ from ..errors import ArgumentError, printable, shown
 from ..flow.engines import minimum_cost_flow
 from ..inputs import NetworkLike, as_network
 from ..jit import loop
-from ..measures.coverage import not_always_covered
 from ..measures.likelihood import major_arcs
+from ..measures.location import not_always_covered
 from ..measures.your_trees.embedding import Embedding, NearestTree, arcs_of
 from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of, depths_along

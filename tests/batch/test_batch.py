@@ -9,8 +9,8 @@ import pytest
 
 import maxcst
 from maxcst import generate
-from maxcst.batch.ordered import in_order
 from maxcst.batch.processes import Processes
+from maxcst.batch.workers import in_order
 
 from ..helpers import DIAMOND, EXAMPLE, SEVEN
 

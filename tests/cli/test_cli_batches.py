@@ -6,7 +6,8 @@ import os
 
 import pytest
 
-from maxcst.batch.workers import Workers, started
+from maxcst.batch.workers import Workers
+from maxcst.cli.run import start_workers
 
 from ..helpers import SEVEN_NEWICK, json_rows, run, sample
 
@@ -36,7 +37,7 @@ def test_jobs_change_nothing(tmp_path, command):
 
 
 def test_jobs_are_capped_at_the_cores():
-    with started(Workers(jobs=10**6)) as (_, jobs):
+    with start_workers(Workers(jobs=10**6)) as (_, jobs):
         assert jobs == os.cpu_count()
 
 

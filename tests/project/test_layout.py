@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import maxcst
 
@@ -33,6 +34,14 @@ def test_imports_run_one_way_but_for_the_notebook_hook():
         if row_of[used[0]] != row_of[user[0]] and row_of[used[0]][0] >= row_of[user[0]][0]
     ]
     assert forbidden == [("subtree", ("pictures", "drawing"))]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    needs = {parts: set() for parts in MODULES}
+    for user, used in imports():
+        needs[user] |= {used, used[:-1]} & MODULES.keys()
+    needs["subtree",].remove(("pictures", "drawing"))
+    assert len(list(TopologicalSorter(needs).static_order())) == len(MODULES)
 
 
 def test_the_core_and_the_formats_load_apart():

@@ -10,11 +10,10 @@ from ...batch.workers import Workers
 from ...extras import require
 from ...flow.engines import Engine
 from .. import options
-from ..help import Grouped
-from ..run import running
+from ..run import run_job
 
 
-@click.command("classify", cls=Grouped)
+@click.command("classify", cls=options.Grouped)
 @options.files_argument
 @options.format_option
 @click.option("--distances", is_flag=True, help="Add the fewest new leaves that reach each rung of the ladder.")
@@ -84,5 +83,5 @@ def command(
     if distances:
         require("highspy", "--distances")
     work = Classify(engine, distances, time_limit, witnesses)
-    with running(files, EachNetwork(reading, work), workers) as run:
+    with run_job(files, EachNetwork(reading, work), workers) as run:
         run.print_tables(run.tables(), format, summary, has_eta=False)

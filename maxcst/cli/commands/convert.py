@@ -10,12 +10,11 @@ from ...batch.workers import Workers
 from ...formats.registry import WRITERS, OutputFormat
 from ...formats.writing import writer_for
 from .. import options
-from ..help import Grouped
 from ..output import STANDARD_OUTPUT, networks_to
-from ..run import running
+from ..run import run_job
 
 
-@click.command("convert", cls=Grouped)
+@click.command("convert", cls=options.Grouped)
 @options.files_argument
 @click.option(
     "-o",
@@ -52,6 +51,6 @@ def command(
     options.warn_if_idle(major, "--suppress --pendant-leaves", "with --major, as a major tree has no such vertices")
     writer = writer_for(output, to)
     job = EachNetwork(reading, Convert("auto", writer, major, suppress, pendant_leaves))
-    with running(files, job, workers) as run, networks_to(output, writer, run.files) as add:
+    with run_job(files, job, workers) as run, networks_to(output, writer, run.files) as add:
         for _, _, table in run.results:
             add(table.columns["text"])

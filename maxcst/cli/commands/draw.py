@@ -26,9 +26,8 @@ from ...network import Network, columns_of
 from ...network.probabilities import has_probabilities
 from ...pictures.options import MAX_VERTICES, VERTICES_AROUND, Options, Scale
 from .. import options
-from ..help import Grouped
 from ..output import refuse_overwriting
-from ..run import running
+from ..run import run_job
 
 if TYPE_CHECKING:
     from ...pictures.drawing import Picture
@@ -52,7 +51,7 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
     raise click.BadParameter(f"{text!r} is neither a year, such as 2019.5, nor a date, such as 2019-02-12")
 
 
-@click.command("draw", cls=Grouped)
+@click.command("draw", cls=options.Grouped)
 @click.argument("file", type=options.FILE_NAME)
 @click.option(
     "-o", "--output", type=options.FILE_NAME, metavar="OUT", required=True, help="A .svg, .png, .pdf or .dot file."
@@ -134,7 +133,7 @@ def command(
     tree = None if given is None else _only_tree(given, reading, unrooted, time_limit)
     work = partial(_draw, chosen, likeliest, tree)
     one = replace(reading, only=index)
-    with running([file], EachHost(one, work, unrooted) if tree else EachAlone(one, work)) as run:
+    with run_job([file], EachHost(one, work, unrooted) if tree else EachAlone(one, work)) as run:
         refuse_overwriting(output, [*run.files, given or file])
         pictures = [picture for _, _, picture in islice(run.results, 2)]
         if len(pictures) > 1:
@@ -150,7 +149,7 @@ def command(
 
 
 def _only_tree(file: str, reading: Reading, is_unrooted: bool, time_limit: float | None) -> GivenOnce:
-    with running([file], EachGiven(replace(reading, burnin=0), is_unrooted), is_last=False) as run:
+    with run_job([file], EachGiven(replace(reading, burnin=0), is_unrooted), is_last=False) as run:
         trees = [tree for _, _, tree in islice(run.results, 2)]
     if run.failures() or not trees:
         raise click.exceptions.Exit(1)

@@ -11,18 +11,17 @@ import click
 from ...batch.files import STANDARD_INPUT
 from ...batch.jobs import Reading
 from ...batch.rows import Table
-from ...batch.trees import EachHost, EachPair, Host, PairQuestion, pooled_trees, with_distinct_taxa
+from ...batch.trees import EachHost, EachPair, Host, PairQuestion, pool_trees, with_distinct_taxa
 from ...batch.workers import Workers
 from ...formats.writing import writer_for
 from .. import options
-from ..help import Grouped
 from ..output import STANDARD_OUTPUT, networks_to
 from ..report import print_rows, print_tables
-from ..run import running
+from ..run import run_job
 from ..streams import tell
 
 
-@click.command("embed", cls=Grouped)
+@click.command("embed", cls=options.Grouped)
 @click.argument("network", type=options.FILE_NAME)
 @click.argument("trees", type=options.FILE_NAME, metavar="TREES...", nargs=-1, required=True)
 @click.option("--nearest", is_flag=True, help="Add how far each tree is from the nearest one that is displayed.")
@@ -92,7 +91,7 @@ def command(
     options.warn_if_idle(not has_rows, "--format --summary", "with --tree -, as no row is printed")
     writer = writer_for(tree, None) if tree else None
     reading = replace(reading, spares_lone_entries=True)
-    with running([network], EachHost(reading, with_distinct_taxa, unrooted), is_last=False) as first:
+    with run_job([network], EachHost(reading, with_distinct_taxa, unrooted), is_last=False) as first:
         hosts = list(first.results)
     if not hosts:
         raise click.exceptions.Exit(1)
@@ -103,7 +102,7 @@ def command(
     ]
     question = PairQuestion(unrooted, nearest, summary and has_rows, time_limit, writer, suppress)
     with (
-        running(trees, EachPair(reading, networks, question), workers) as run,
+        run_job(trees, EachPair(reading, networks, question), workers) as run,
         networks_to(tree, writer, first.files + run.files) if tree and writer else nullcontext() as add_tree,
     ):
         run.console.failures += first.failures()
@@ -126,6 +125,6 @@ def command(
                 tell("warning", f"--tree leaves out {unwritten:,} of the trees, which have no embedding; see --nearest")
 
         if question.is_summary:
-            print_rows(pooled_trees(tables(), len(networks), run.failures), format)
+            print_rows(pool_trees(tables(), len(networks), run.failures), format)
         else:
             print_tables(tables(), format)

@@ -9,11 +9,10 @@ from ...batch.rows import Measures
 from ...batch.workers import Workers
 from ...flow.engines import Engine
 from .. import options
-from ..help import Grouped
-from ..run import running
+from ..run import run_job
 
 
-@click.command("measures", cls=Grouped)
+@click.command("measures", cls=options.Grouped)
 @options.files_argument
 @options.format_option
 @click.option("--rootings", is_flag=True, help="Add the least and greatest eta over all admissible rootings.")
@@ -71,5 +70,5 @@ def command(
     """
     options.warn_if_idle(not least_level, "--time-limit", "without --least-level")
     work = Measures(engine, rootings, coverage, log10 and not summary, least_level, time_limit)
-    with running(files, EachNetwork(reading, work), workers) as run:
+    with run_job(files, EachNetwork(reading, work), workers) as run:
         run.print_tables(run.tables(), format, summary)

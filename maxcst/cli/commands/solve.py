@@ -20,9 +20,8 @@ from ...formats.writing import writer_for
 from ...pictures.figures import eta_distribution
 from ...proofs import proof_line
 from .. import options
-from ..help import Grouped
 from ..output import STANDARD_OUTPUT, chart_to, networks_to, text_to
-from ..run import running
+from ..run import run_job
 
 _NEED_A_ROOT = (
     "--proof --suppress --likeliest --coverage --engine --join-roots --tidy --outgroup --min-support "
@@ -30,7 +29,7 @@ _NEED_A_ROOT = (
 )
 
 
-@click.command("solve", cls=Grouped)
+@click.command("solve", cls=options.Grouped)
 @options.files_argument
 @options.format_option
 @options.output_option("--tree", "Write each covering subtree to OUT; with '-', in place of the rows.")
@@ -102,7 +101,7 @@ def command(
       maxcst solve splits.nex --undirected --time-limit 60
       echo '((a,(b)#H1),(#H1,c));' | maxcst solve --format jsonl -
     """
-    if undirected and (flags := options.typed(_NEED_A_ROOT)):
+    if undirected and (flags := options.typed_flags(_NEED_A_ROOT)):
         raise click.UsageError(f"{flags[0]} is for rooted networks, and cannot be combined with --undirected")
     options.warn_if_idle(not undirected, "--time-limit", "without --undirected, as a rooted network needs no search")
     has_rows = tree != STANDARD_OUTPUT
@@ -119,7 +118,7 @@ def command(
     with_subtree = needs_tree or coverage or likeliest or not summary
     work = Solve(engine, with_subtree, coverage, likeliest, writer, suppress, bool(proof))
     job = EachGraph(reading, time_limit, writer, summary and has_rows) if undirected else EachNetwork(reading, work)
-    with running(files, job, workers) as run, ExitStack() as outputs:
+    with run_job(files, job, workers) as run, ExitStack() as outputs:
         add_tree = outputs.enter_context(networks_to(tree, writer, run.files)) if tree and writer else None
         add_proof = outputs.enter_context(text_to(proof, run.files)) if proof else None
         save = outputs.enter_context(chart_to(plot, run.files)) if plot else None
@@ -133,7 +132,7 @@ def command(
                     add_tree(table.columns.pop("tree"))
                 if add_proof:
                     lines = zip(table.columns.pop("proof"), table.columns["file"], table.columns["index"], strict=True)
-                    add_proof("".join(proof_line(body, file, int(at), reading.recorded()) for body, file, at in lines))
+                    add_proof("".join(proof_line(body, file, int(at), reading.record()) for body, file, at in lines))
                 if has_rows:
                     yield table
 

@@ -12,12 +12,11 @@ from ...batch.rows import Row
 from ...batch.trees import EachHost, TreeListing
 from ...errors import UnsettledError
 from .. import options
-from ..help import Grouped
 from ..report import print_rows
-from ..run import running
+from ..run import run_job
 
 
-@click.command("trees", cls=Grouped)
+@click.command("trees", cls=options.Grouped)
 @options.files_argument
 @click.option("--top", type=click.IntRange(1, 10**18), metavar="N", help="List only each network's N likeliest trees.")
 @click.option("--count", is_flag=True, help="Print only how many trees each network displays.")
@@ -51,7 +50,7 @@ def command(
       maxcst trees snaq.out --unrooted --count
     """
     options.warn_if_idle(count, "--top", "with --count")
-    with running(files, EachHost(reading, TreeListing(unrooted, count, top, time_limit), unrooted)) as run:
+    with run_job(files, EachHost(reading, TreeListing(unrooted, count, top, time_limit), unrooted)) as run:
 
         def rows() -> Iterator[Row]:
             for file, place, listing in run.results:

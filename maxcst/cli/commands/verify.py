@@ -14,9 +14,8 @@ from ...errors import VerificationError
 from ...network import Network, columns_of
 from ...proofs import Claim, checked_eta, claims, digest
 from .. import options
-from ..help import Grouped
 from ..report import print_rows
-from ..run import Run, running
+from ..run import Run, run_job
 from ..streams import tell
 
 _RECORDED_FLAGS = (
@@ -24,7 +23,7 @@ _RECORDED_FLAGS = (
 )
 
 
-@click.command("verify", cls=Grouped)
+@click.command("verify", cls=options.Grouped)
 @options.files_argument
 @click.argument("proof", type=options.FILE_NAME)
 @options.format_option
@@ -60,7 +59,7 @@ def command(files: tuple[str, ...], proof: str, format: str, reading: Reading) -
             tell(
                 "warning", f"the proof skips a burn-in, so the first {skipped} of each file's networks are not checked"
             )
-    with running(files, EachAlone(reading, Finding)) as run:
+    with run_job(files, EachAlone(reading, Finding)) as run:
         print_rows(_proved_rows(run, every, reading), format)
 
 

@@ -15,14 +15,13 @@ from ...batch.workers import Workers
 from ...flow.engines import Engine
 from ...pictures.figures import taxa_shares
 from .. import options
-from ..help import Grouped
 from ..output import chart_to
 from ..report import print_tables
-from ..run import running
+from ..run import run_job
 from ..streams import tell
 
 
-@click.command("where", cls=Grouped)
+@click.command("where", cls=options.Grouped)
 @options.files_argument
 @options.format_option
 @click.option("--summary", is_flag=True, help="Pool all networks, by the set of taxa below each such vertex.")
@@ -70,7 +69,7 @@ def command(
         raise click.UsageError("--plot draws the shares of --summary, and needs that option")
     question = Where(engine, only_taxa=summary)
     job = EachNetwork(reading, question)
-    with running(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
+    with run_job(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
         tables = _explain_if_empty(run.tables())
         if summary:
             print_tables([pooled := pool_by_taxa(tables)], format)

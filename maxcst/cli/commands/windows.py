@@ -17,10 +17,9 @@ from ...measures.genome import Spacing
 from ...network.cutting import Cut
 from ...pictures.figures import eta_along_genome
 from .. import options
-from ..help import Grouped
 from ..output import chart_to
 from ..report import print_rows
-from ..run import running
+from ..run import run_job
 
 
 def _length_option(flag: str, description: str) -> Callable[[options.Command], options.Command]:
@@ -28,7 +27,7 @@ def _length_option(flag: str, description: str) -> Callable[[options.Command], o
     return click.option(flag, type=lengths, callback=options.usable_number, metavar="N", help=description)
 
 
-@click.command("windows", cls=Grouped)
+@click.command("windows", cls=options.Grouped)
 @options.files_argument
 @_length_option("--size", "Each window's length. By default it is a fiftieth of the whole.")
 @_length_option("--step", "From one window's start to the next one's. They overlap if it is less than their size.")
@@ -83,7 +82,7 @@ def command(
         raise click.UsageError(f"choose one of {'--size' if size else '--step'} and --breakpoints")
     job = EachWindow(Spacing(size, step, ends, interval), max_time, tidy, cut, limits)
     genomes = defaultdict[str, list[tuple[float, float, int]]](list)
-    with running(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
+    with run_job(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
 
         def rows() -> Iterator[dict[str, Any]]:
             for _, _, (genome, row) in run.results:

@@ -30,32 +30,32 @@ def as_spelt(
     """
     found: list[list[int]] = []  # `functools.cache` takes longer to set up than all the rest of this function.
 
-    def supported() -> list[int]:
+    def labelled_vertices() -> list[int]:
         if not found:
             is_spared = has_numbers is not None and not has_numbers.any()
             found.append([] if is_spared else support_labels(labels(), topology, has_numbers))
         return found[0]
 
     def spellings() -> NDArray[Any] | None:
-        if not supported():
+        if not (vertices := labelled_vertices()):
             return None
         # The other arcs of such a network are marked too, so that an edit cannot hide how it spelt its supports.
-        column = np.where(topology.having(np.array(supported())).repeat(topology.arc_counts), "", np.array(None))
-        column[topology.last_arc_in[supported()]] = list(map(labels().__getitem__, supported()))
+        column = np.where(topology.having(np.array(vertices)).repeat(topology.arc_counts), "", np.array(None))
+        column[topology.last_arc_in[vertices]] = list(map(labels().__getitem__, vertices))
         return column
 
     def supports() -> Floats:
         """One in a colon field takes precedence over a label."""
         column = arcs.floats("support").copy()
-        if supported():
-            labelled = topology.last_arc_in[supported()]
-            values = [label_value(label or "") for label in map(labels().__getitem__, supported())]
+        if labelled_vertices():
+            labelled = topology.last_arc_in[labelled_vertices()]
+            values = [label_value(label or "") for label in map(labels().__getitem__, labelled_vertices())]
             column[labelled] = np.where(np.isnan(column[labelled]), values, column[labelled])
         return column
 
     def is_unnamed() -> Mask:
         column = np.array([label is None for label in labels()])
-        column[supported()] = True
+        column[labelled_vertices()] = True
         return column
 
     def tag_column() -> NDArray[Any] | None:

@@ -16,7 +16,8 @@ from .supports import label_value, support_labels
 
 _TAG_LIKE = re.compile(r"#(?=[A-Z]*\d+\Z)")
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]""")
-ANY_ARC, WRITTEN = -1, -2
+ANY_ARC = -1
+WRITTEN = -2
 
 
 def newick_text(columns: Columns[Any]) -> str:

@@ -63,7 +63,9 @@ def _shortest_digits(value: float) -> tuple[int, int]:
     while (low + 9) // 10 <= high // 10:
         is_exact = is_exact and dropped == 0
         dropped = digits % 10
-        low, high, digits, places = (low + 9) // 10, high // 10, digits // 10, places - 1
+        low, high = (low + 9) // 10, high // 10
+        digits //= 10
+        places -= 1
     digits += dropped > 5 or (dropped == 5 and (not is_exact or digits % 2 == 1))
     return min(max(digits, low), high), places
 
@@ -80,7 +82,8 @@ def _spell(digits: int, places: int, has_exponent: bool, text: Bytes, at: int) -
         following = 0
         rest = digits // 10
         while rest:
-            following, rest = following + 1, rest // 10
+            following += 1
+            rest //= 10
         power = places - following
         places = following
         at = at - 4
@@ -92,6 +95,8 @@ def _spell(digits: int, places: int, has_exponent: bool, text: Bytes, at: int) -
         if written == places > 0:
             at -= 1
             text[at] = POINT
-        at, written = at - 1, written + 1
-        text[at], digits = ZERO + digits % 10, digits // 10
+        at -= 1
+        text[at] = ZERO + digits % 10
+        digits //= 10
+        written += 1
     return at

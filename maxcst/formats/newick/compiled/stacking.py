@@ -126,11 +126,11 @@ def _arrays(text: Bytes, bounds: Ints, has_taxa: bool, most: int, room: int) -> 
     ends = np.empty((2, max(room, 2)), np.int64)
     spans = np.empty((SEGMENTS + 1, max(room, 2), 2), np.uint32)
     found = np.zeros((len(bounds), 3), np.int64)
-    has_fitted = _read(text, bounds, has_taxa, fields, _paired(fields), scratch, table, ends, _paired(spans), found)
+    has_fitted = _read(text, bounds, has_taxa, fields, _as_pairs(fields), scratch, table, ends, _as_pairs(spans), found)
     return (ends, spans, found) if has_fitted else None
 
 
-def _paired(spans: Indices) -> NDArray[np.uint64]:
+def _as_pairs(spans: Indices) -> NDArray[np.uint64]:
     """View each span as one number, which takes one instruction to copy or to clear."""
     return spans.view(np.uint64)[..., 0]
 
@@ -208,8 +208,8 @@ def _read(
     for network in range(len(bounds)):
         count = scan(text, bounds[network, 0], bounds[network, 1], fields)
         stamp = np.uint64(network + 1) << np.uint64(32)
-        size, flags = _merged(text, fields, count, scratch, table, stamp) if count > 1 else (0, 0)
-        flags = flags and _checked(text, fields, size, count, scratch, table, stamp, flags)
+        size, flags = _merge_tags(text, fields, count, scratch, table, stamp) if count > 1 else (0, 0)
+        flags = flags and _check_labels(text, fields, size, count, scratch, table, stamp, flags)
         if has_taxa and flags & NUMBERED_LEAF:  # A translated name could be one that is also written out.
             flags = 0 if flags & NAMED_LEAF else flags | (NAMES_CLASH if flags & NAMED_INNER else 0)
         if flags:
@@ -253,10 +253,12 @@ def _first_with(text: Bytes, start: Any, stop: Any, salt: Any, value: Any, count
 
 
 @step
-def _merged(text: Bytes, fields: Indices, count: int, scratch: Indices, table: Any, stamp: Any) -> tuple[int, int]:
+def _merge_tags(text: Bytes, fields: Indices, count: int, scratch: Indices, table: Any, stamp: Any) -> tuple[int, int]:
     """Give each occurrence its vertex, and return how many there are, with flags of 0 if some tag is odd."""
     labels, tags = fields[LABEL], fields[TAG]
-    size, lone_tags, flags = np.uint64(0), 0, IS_READ
+    size = np.uint64(0)
+    lone_tags = 0
+    flags = IS_READ
     for occurrence in range(np.uint64(count)):
         vertex = size
         if tags[occurrence, STOP]:
@@ -273,7 +275,9 @@ def _merged(text: Bytes, fields: Indices, count: int, scratch: Indices, table: A
         is_inner = following < np.uint64(count) and fields[PARENT, following, 0] == occurrence
         scratch[VERTEX, occurrence] = vertex
         if vertex == size:
-            scratch[FIRST, vertex], scratch[USES, vertex], scratch[IS_INNER, vertex] = occurrence, 1, is_inner
+            scratch[FIRST, vertex] = occurrence
+            scratch[USES, vertex] = 1
+            scratch[IS_INNER, vertex] = is_inner
             size += np.uint64(1)
             continue
         first = np.uint64(scratch[FIRST, vertex])
@@ -288,7 +292,7 @@ def _merged(text: Bytes, fields: Indices, count: int, scratch: Indices, table: A
 
 
 @step
-def _checked(
+def _check_labels(
     text: Bytes, fields: Indices, size: int, count: int, scratch: Indices, table: Any, stamp: Any, flags: int
 ) -> int:
     """Add to the flags what the labels show, or return 0 if a leaf shares its name in a way that needs a note."""
@@ -303,7 +307,8 @@ def _checked(
         while at < stop and ZERO - 2 <= byte(text, at) <= NINE:  # Digits, points and slashes.
             has_marks |= byte(text, at) < ZERO
             at += 1
-        is_number, is_inner = at == stop, scratch[IS_INNER, vertex] != 0
+        is_number = at == stop
+        is_inner = scratch[IS_INNER, vertex] != 0
         if kind == LABEL and is_inner:
             flags |= NUMBERED_INNER if at > start else 0
             flags |= 0 if is_number else NAMED_INNER
