@@ -50,11 +50,11 @@ def compare(data, tally=None, join_roots=False):
         return
     for entry in entries:
         try:
-            plain = _seen(entry.parse(LIMITS).finished(join_roots, False))
+            plain = _observe(entry.parse(LIMITS).finish(join_roots, False))
         except MaxcstError as error:
             plain = str(error)
         try:
-            compiled = (found := entry.compiled(LIMITS, join_roots)) and _seen(found)
+            compiled = (found := entry.compiled(LIMITS, join_roots)) and _observe(found)
         except MaxcstError as error:
             compiled = str(error)
         assert compiled in (None, plain), data
@@ -62,8 +62,9 @@ def compare(data, tally=None, join_roots=False):
         tally["handed back"] += compiled is None
 
 
-def _seen(parsed):
-    network, columns = parsed.network, columns_of(parsed.network)
+def _observe(parsed):
+    network = parsed.network
+    columns = columns_of(network)
     few = [columns.names[vertex] for vertex in range(min(3, columns.topology.size))]
     numbers = repr((network.lengths, network.probabilities, network.supports))
     return few, network.name, network.vertices, network.arcs, numbers, to_text(network), parsed[1:]
@@ -77,37 +78,44 @@ def _newick(draw):
     arcs = draw.choice([generate.reticulate, generate.dense])(draw.randrange(4, 14), draw.randrange(99)).tolist()
     if draw.random() < 0.3:
         arcs = [(parent, child) for child, parent in {child: parent for parent, child in arcs}.items()]
-    children, parents = {}, Counter(child for _, child in arcs)
+    children = {}
+    parents = Counter(child for _, child in arcs)
     for parent, child in arcs:
         children.setdefault(parent, []).append(child)
-    styles, tag, noise = draw.sample(NAMES, 2), draw.choice(["#H{}", "#{}", "#LGT{}"]), draw.choice([0, 0.2, 0.9])
+    styles = draw.sample(NAMES, 2)
+    tag = draw.choice(["#H{}", "#{}", "#LGT{}"])
+    noise = draw.choice([0, 0.2, 0.9])
     names = {vertex: draw.choice(styles).format(vertex) for arc in arcs for vertex in arc}
     names |= {vertex: draw.choice(["", "95", "0.8/70", names[0]]) for vertex in children if draw.random() < 0.3}
-    comments, shown = draw.sample(COMMENTS, 2), draw.choice([0, 0.7, 1])
+    comments = draw.sample(COMMENTS, 2)
+    shown = draw.choice([0, 0.7, 1])
 
-    def padded(*pieces):
-        return "".join(piece + draw.choice(comments) * (draw.random() < noise) for piece in pieces)
+    def pad(*pieces):
+        return "".join(piece + draw.choice(comments) if draw.random() < noise else piece for piece in pieces)
 
-    def spelt(vertex):
-        inside = f"({','.join(map(spelt, children.pop(vertex)))})" if vertex in children else ""
+    def spell(vertex):
+        inside = f"({','.join(map(spell, children.pop(vertex)))})" if vertex in children else ""
         name = names[vertex] if parents[vertex] < 2 or draw.random() < shown else ""
         fields = [each for _ in range(draw.randrange(4)) for each in (":", draw.choice(["", _number(draw)]))]
         name = f"'{name}'" if name and draw.random() < 0.2 else name
-        return padded(inside, name, tag.format(vertex) * (parents[vertex] > 1), *fields)
+        return pad(inside, name, tag.format(vertex) if parents[vertex] > 1 else "", *fields)
 
-    text = spelt(next(vertex for vertex in children if not parents[vertex])) + ";\n"
+    text = spell(next(vertex for vertex in children if not parents[vertex])) + ";\n"
     return draw.choice(["{}", "#NEXUS\nbegin trees; translate 1 one, 2 t3, 3 one;\ntree a = [&R] {}end;"]).format(text)
 
 
 def _table(draw):
-    arcs, separator = generate.dense(110, draw.randrange(99)).tolist(), draw.choice([",", "\t", ";", " ", "  ", ", "])
+    arcs = generate.dense(draw.choice([8, 110, 110]), draw.randrange(99)).tolist()
+    separator = draw.choice([",", "\t", ";", " ", "  ", ", "])
     header = draw.choice(["", "", "parent child", "child parent length", "id from to gamma support note"]).split()
     style = draw.choice(["{}", "{}", '"{}"']).format(draw.choice(NAMES if separator.strip(" ") else NAMES[:3]))
     columns = header or ["parent", "child", "length"][: draw.choice([2, 3])]
-    lines = [*draw.choice([[], ["# A remark"], [""]]), *[separator.join(header)] * bool(header)]
+    lines = draw.choice([[], ["# A remark"], [""]])
+    if header:
+        lines.append(separator.join(header))
     for parent, child in arcs[draw.choice([0, 0, 0, 3]) :]:
         ends = dict.fromkeys(["parent", "from"], parent) | dict.fromkeys(["child", "to"], child)
-        numbers = ["NA", _number(draw), *[""] * bool(header and separator.strip(" "))]
+        numbers = ["NA", _number(draw), ""] if header and separator.strip(" ") else ["NA", _number(draw)]
         lines.append(
             separator.join(style.format(ends[key]) if key in ends else draw.choice(numbers) for key in columns)
         )
@@ -139,7 +147,8 @@ def twisted_tables(draw):
 
 
 def readers(seed, _draw, tally):
-    draw, threshold = random.Random(seed), parser._WORTH_SCANNING
+    draw = random.Random(seed)
+    threshold = parser._WORTH_SCANNING
     parser._WORTH_SCANNING = 0
     try:
         for _, text in twisted_tables(draw):

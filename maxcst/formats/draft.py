@@ -53,9 +53,9 @@ class Parsed(NamedTuple):
 
 
 class Unfinished(Protocol):
-    """The result of parsing, which becomes a network once it is finished."""
+    """The result of parsing, which becomes a network by `finish`."""
 
-    def finished(self, join_roots: bool, tidy: bool, /) -> Parsed: ...
+    def finish(self, join_roots: bool, tidy: bool, /) -> Parsed: ...
 
 
 class Draft:
@@ -124,7 +124,7 @@ class Draft:
         self.labels[vertex] = label
         self.fallbacks[vertex] = key
 
-    def finished(self, join_roots: bool, tidy: bool) -> Parsed:
+    def finish(self, join_roots: bool, tidy: bool) -> Parsed:
         """Name the vertices and validate."""
         if self.refusal:
             raise self.refusal
@@ -135,7 +135,7 @@ class Draft:
         size = len(self.labels)
         names, repeated = distinct_names(self.labels, self.fallbacks, tails)
         twins = unicode_twins(self.keys)
-        arcs = Attributes(len(tails), **{name: _padded(column, len(tails)) for name, column in self.values.items()})
+        arcs = Attributes(len(tails), **{name: _pad_column(column, len(tails)) for name, column in self.values.items()})
         vertices = Attributes(size, age=None if self.ages is None else np.array(self.ages, np.float64))
         if self.is_newick:
             arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, self._labels_as_spelt, lambda: self.tags)
@@ -152,13 +152,13 @@ class Draft:
             line, column = self.place
             if self.lines and error.vertices:
                 line, column = self.lines[names.index(str(error.vertices[-1]))], None
-            raise ParseError(self._explained(error, names, twins), line, column) from None
+            raise ParseError(self._explain(error, names, twins), line, column) from None
         notes = [*self.notes, *filter(None, (repeated, twins))]
         return Parsed(
             network_of(suppress_chains(columns) if tidy else columns), notes, self.place[0], self.is_semi_directed
         )
 
-    def undirected(self) -> tuple[Graph, list[str]]:
+    def as_graph(self) -> tuple[Graph, list[str]]:
         """The graph as it stands, for a draft that is no rooted network, and what its owner should be told."""
         if not self.labels:
             raise ParseError("the graph has no vertices", *self.place)
@@ -185,7 +185,7 @@ class Draft:
             self.labels[vertex] = "a name"
         return self.labels
 
-    def _explained(self, error: NetworkError, names: list[str], twins: str | None) -> str:
+    def _explain(self, error: NetworkError, names: list[str], twins: str | None) -> str:
         """Return the error with its likely cause. Several roots have many causes, and joining mends only one."""
         fault = str(error).removesuffix(JOINING)
         if JOINING not in str(error):
@@ -204,7 +204,7 @@ class Draft:
         return f"{fault}{JOINING}{case_twins(roots, names)}"
 
 
-def _padded(column: array[float], size: int) -> Floats:
+def _pad_column(column: array[float], size: int) -> Floats:
     return np.array(column + array("d", [math.nan]) * (size - len(column)))
 
 
@@ -256,14 +256,14 @@ def whole_file(parse: Callable[[Iterable[str], Limits], Draft]) -> Reader:
         for line in lines:
             first.append(line)
             if (size := size + len(line)) > BLOCK:
-                yield ready(parse(chain(first, lines), source.limits))
+                yield entry_of_draft(parse(chain(first, lines), source.limits))
                 return
         yield Entry(partial(parse, first), size)
 
     return read
 
 
-def ready(draft: Draft) -> Entry:
+def entry_of_draft(draft: Draft) -> Entry:
     """The entry for a network that had to be parsed to be found."""
     return Entry(partial(_already_parsed, draft), CHARACTERS_AN_ARC * len(draft.tails))
 

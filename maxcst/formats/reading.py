@@ -62,7 +62,7 @@ def read_all(
             raise
         on_error(error)
     if notes.withheld:
-        warn(_placed(f"{notes.withheld:,} more warnings are not shown", name))
+        warn(_with_place(f"{notes.withheld:,} more warnings are not shown", name))
 
 
 def read(
@@ -142,7 +142,7 @@ def parse_entry(
         with in_input(entry.is_in_large_input):
             parsed = entry.compiled(limits, join_roots) if entry.compiled and entry.is_in_large_input else None
             if parsed is None:
-                parsed = entry.parse(limits).finished(join_roots, tidy and not interval)
+                parsed = entry.parse(limits).finish(join_roots, tidy and not interval)
             elif tidy:
                 parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network))))
         if interval:
@@ -150,7 +150,7 @@ def parse_entry(
     except ParseError as error:
         error.file = error.file or name
         raise
-    return parsed._replace(notes=[_placed(note, name, parsed.line) for note in parsed.notes])
+    return parsed._replace(notes=[_with_place(note, name, parsed.line) for note in parsed.notes])
 
 
 def read_graph(file: Readable) -> Graph:
@@ -182,16 +182,16 @@ def parse_graph(entry: Entry | ParseError, name: str | None, limits: Limits) -> 
         if isinstance(draft, Draft) and draft.is_newick:
             draft.refusal = None  # The mark [&U] does not change which vertices are the leaves.
         try:
-            parsed = draft.finished(False, False)
+            parsed = draft.finish(False, False)
         except ParseError:
             if not isinstance(draft, Draft):
                 raise
-            graph, notes = draft.undirected()
-            return graph, [_placed(note, name, draft.place[0]) for note in notes]
+            graph, notes = draft.as_graph()
+            return graph, [_with_place(note, name, draft.place[0]) for note in notes]
     except ParseError as error:
         error.file = error.file or name
         raise
-    notes = [_placed(note, name, parsed.line) for note in parsed.notes]
+    notes = [_with_place(note, name, parsed.line) for note in parsed.notes]
     notes += [f"{note}; with --undirected, first run `maxcst convert --tidy`" for note in flaw_notes(parsed, name)]
     return Graph.of(columns_of(parsed.network)), notes
 
@@ -205,15 +205,15 @@ def _within(whole: Parsed, interval: tuple[float, float], tidy: bool) -> Parsed:
 def flaw_notes(parsed: Parsed, name: str | None) -> list[str]:
     """Return the warnings for a tree sequence that tidying would change, for use where eta is not known."""
     flaws = parsed.genealogy and parsed.genealogy.flaws()
-    return [_placed(untidy_note(flaws), name)] if flaws else []
+    return [_with_place(untidy_note(flaws), name)] if flaws else []
 
 
 def _new_notes(source: Source, name: str | None) -> list[str]:
     notes, source.notes = source.notes, []
-    return [_placed(note, name) for note in notes]
+    return [_with_place(note, name) for note in notes]
 
 
-def _placed(note: str, name: str | None, line: int | None = None) -> str:
+def _with_place(note: str, name: str | None, line: int | None = None) -> str:
     return str(ParseError(note, line, file=name))
 
 

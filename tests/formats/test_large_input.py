@@ -24,7 +24,7 @@ def large():
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda text: b"\xef\xbb\xbf" + text.replace(b"\n", b"\r\n")])
 @pytest.mark.parametrize("format", ["newick", "csv", "tsv"])
 def test_plain_files_never_reach_the_plain_readers(large, format, pack, monkeypatch):
-    monkeypatch.setattr("maxcst.formats.draft.Draft.finished", None)
+    monkeypatch.setattr("maxcst.formats.draft.Draft.finish", None)
     assert pickle.loads(pickle.dumps(maxcst.parse(pack(maxcst.to_text(large, format).encode())))) == large
 
 

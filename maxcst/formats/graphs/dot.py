@@ -166,9 +166,8 @@ def dot_text(columns: Columns[V]) -> str:
         name = str(columns.names[vertex])
         label = quoted_label(name) if name.isprintable() else keys[vertex]
         lines[vertex] = f'  {keys[vertex]} [label={label}, {EXACT_KEY}="{spelt}"];'
-    for tail, head, known in zip(
-        columns.topology.tails.data, columns.topology.heads.data, columns.arcs.rows(), strict=True
-    ):
+    topology = columns.topology
+    for tail, head, known in zip(topology.tails.data, topology.heads.data, columns.arcs.rows(), strict=True):
         attributes = ", ".join(f'{field}="{value!r}"' for field, value in known.items())
         lines.append(f"  {keys[tail]} -> {keys[head]}{attributes and f' [{attributes}]'};")
     return "\n".join(["digraph {", *lines, "}\n"])
@@ -264,10 +263,10 @@ def quoted_label(text: str) -> str:
 def render(dot: str, format: str) -> bytes:
     """The content of an SVG, PNG or PDF file."""
     _load_fonts()
-    return _laid_out(dot, format)
+    return _lay_out(dot, format)
 
 
-def _laid_out(dot: str, format: str) -> bytes:
+def _lay_out(dot: str, format: str) -> bytes:
     with graphviz("drawing") as (graph, messages):
         try:
             graph.from_string(dot)
@@ -286,6 +285,6 @@ def _load_fonts() -> None:
     with suppress(OSError), open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as original:
         try:
             os.dup2(nowhere.fileno(), 2)
-            _laid_out("digraph { a }", "svg")
+            _lay_out("digraph { a }", "svg")
         finally:
             os.dup2(original.fileno(), 2)

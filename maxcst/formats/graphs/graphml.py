@@ -11,7 +11,7 @@ from xml.parsers import expat
 from ...errors import LimitError, ParseError, shown
 from ...network import Columns, V
 from ...network.validation import UNDIRECTED
-from ..draft import Draft, Entry, arc_values, ready
+from ..draft import Draft, Entry, arc_values, entry_of_draft
 from ..limits import Limits
 from ..text.source import BLOCK, Source
 from ..text.spelling import EXACT_KEY, exact_name, spellings
@@ -37,11 +37,14 @@ def read(source: Source) -> Iterator[Entry | ParseError]:
     """Yield an entry or an error for each top-level graph."""
     reader = _Reader(source.limits)
     lines = enumerate(source.lines(BLOCK), 1)
+    has_started = False
     try:
         for number, line in lines:
-            if reader.has_started or line.lstrip().startswith("<"):
+            if has_started or line.lstrip().startswith("<"):
                 # expat reads an unfinished comment or tag again at each call, so it gets as many lines as it is behind.
-                reader.feed(line + "".join(text for _, text in islice(lines, max(0, number - reader.line))))
+                text = line + "".join(text for _, text in islice(lines, max(0, number - reader.line)))
+                reader.parser.Parse(text if has_started else text.lstrip(), False)
+                has_started = True
                 yield from reader.finished
                 reader.finished.clear()
             else:
@@ -60,7 +63,6 @@ class _Reader:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.finished = list[Entry | ParseError]()
-        self.has_started = False
         self.skipped = 0
         self.entity_sizes = dict(_BUILT_IN_ENTITIES)
         self.key: dict[str, str] = {}  # The latest key's attributes.
@@ -80,11 +82,6 @@ class _Reader:
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self.text.append
         self.parser.EntityDeclHandler = self._entity
-
-    def feed(self, line: str) -> None:
-        line = line if self.has_started else line.lstrip()
-        self.has_started = True
-        self.parser.Parse(line, False)
 
     @property
     def line(self) -> int:
@@ -152,7 +149,7 @@ class _Reader:
                     line = self.draft.lines[self.draft.keys[strangers[0]]]
                     self.fault.append(ParseError(f"an edge ends at {shown(strangers[0])}, which is no node's id", line))
                 self.draft.labels_mark_taxa()
-                self.finished.append(self.fault[0] if self.fault else ready(self.draft))
+                self.finished.append(self.fault[0] if self.fault else entry_of_draft(self.draft))
 
     def _add_node(self) -> None:
         key = self.item.get("id")
@@ -161,9 +158,8 @@ class _Reader:
         self.declared.add(key)
         self.draft.vertex(key, self.line)
         exact = self.values.get(EXACT_KEY)
-        self.draft.relabel(
-            key, exact_name(exact) if exact else self.values.get("label") or self.values.get("name") or None
-        )
+        label = self.values.get("label") or self.values.get("name") or None
+        self.draft.relabel(key, exact_name(exact) if exact else label)
 
     def _add_edge(self) -> None:
         if "source" not in self.item or "target" not in self.item:
@@ -181,9 +177,8 @@ def graphml_text(columns: Columns[V]) -> str:
     for vertex, key in enumerate(keys):
         data = f'<data key="{EXACT_KEY}">{exact[vertex]}</data>' if vertex in exact else ""
         lines.append(f'    <node id="{key}">{data}</node>')
-    for tail, head, known in zip(
-        columns.topology.tails.data, columns.topology.heads.data, columns.arcs.rows(), strict=True
-    ):
+    topology = columns.topology
+    for tail, head, known in zip(topology.tails.data, topology.heads.data, columns.arcs.rows(), strict=True):
         values = "".join(f'<data key="{field}">{value!r}</data>' for field, value in known.items())
         lines.append(f'    <edge source="{keys[tail]}" target="{keys[head]}">{values}</edge>')
     return "\n".join(lines) + "\n  </graph>\n"

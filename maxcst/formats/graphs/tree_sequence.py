@@ -22,7 +22,8 @@ from ..draft import Entry, Parsed
 from ..limits import Limits
 from ..text.source import Source
 
-_KASTORE, _ZIP = b"\x89KAS\r\n\x1a\n", b"PK\x03\x04"
+_KASTORE = b"\x89KAS\r\n\x1a\n"
+_ZIP = b"PK\x03\x04"
 _ZARR_MARKS = (b".zgroup", b".zattrs", b"zarr.json")
 _POSITIONS = ("left", "right", "position")  # tszip stores these as small integers, which unpack to eight bytes.
 
@@ -46,12 +47,12 @@ def tree_sequences(source: Source) -> Iterator[Any]:
     tskit = require("tskit", "reading a tree sequence")
     with _plain_file(source) as path:
         if _is_tszip(source):
-            yield _unzipped(tskit, path, source.limits)
+            yield _unzip(tskit, path, source.limits)
             return
         with path.open("rb", buffering=0) as stream:
             while (start := stream.tell()) < path.stat().st_size:
-                with _reported("tskit cannot load it" + (f" from byte {start:,} on" if start else "")):
-                    tree_sequence = _loaded(tskit, stream)
+                with _report_failure("tskit cannot load it" + (f" from byte {start:,} on" if start else "")):
+                    tree_sequence = _load(tskit, stream)
                 yield tree_sequence
 
 
@@ -63,7 +64,7 @@ class _Found:
         self._genealogy = genealogy
         self._limits = limits
 
-    def finished(self, _join_roots: bool, tidy: bool) -> Parsed:
+    def finish(self, _join_roots: bool, tidy: bool) -> Parsed:
         try:
             parsed = Parsed.of(self._genealogy, tidy)
         except NetworkError as error:
@@ -90,17 +91,17 @@ def _plain_file(source: Source) -> Iterator[Path]:
         yield Path(folder, "input")
 
 
-def _loaded(tskit: Any, stream: IO[bytes]) -> Any:
+def _load(tskit: Any, stream: IO[bytes]) -> Any:
     start = stream.tell()
     try:
         return tskit.load(stream)
     except tskit.LibraryError:
         stream.seek(start)
     tables = tskit.TableCollection.load(stream)
-    return _rebuilt(tskit, tables.sequence_length, lambda table, name: attrgetter(f"{table}.{name}")(tables))
+    return _rebuild(tskit, tables.sequence_length, lambda table, name: attrgetter(f"{table}.{name}")(tables))
 
 
-def _rebuilt(tskit: Any, length: float, column: Callable[[str, str], Any]) -> Any:
+def _rebuild(tskit: Any, length: float, column: Callable[[str, str], Any]) -> Any:
     """A tree sequence of the nodes, edges and sites alone. A fault elsewhere, as in SINGER's mutations, is harmless."""
     tables = tskit.TableCollection(length)
     tables.nodes.set_columns(flags=column("nodes", "flags").astype(np.uint32), time=column("nodes", "time"))
@@ -112,10 +113,10 @@ def _rebuilt(tskit: Any, length: float, column: Callable[[str, str], Any]) -> An
     return tables.tree_sequence()
 
 
-def _unzipped(tskit: Any, path: Path, limits: Limits) -> Any:
+def _unzip(tskit: Any, path: Path, limits: Limits) -> Any:
     tszip = require("tszip", "reading a tszip file")
     with (
-        _reported("tszip cannot load it"),
+        _report_failure("tszip cannot load it"),
         warnings.catch_warnings(action="ignore"),
         tszip.compression.load_zarr(path) as root,
     ):
@@ -125,7 +126,7 @@ def _unzipped(tskit: Any, path: Path, limits: Limits) -> Any:
         try:
             return tszip.decompress(path)
         except tskit.LibraryError:
-            return _rebuilt(tskit, root.attrs["sequence_length"], partial(_unzipped_column, root))
+            return _rebuild(tskit, root.attrs["sequence_length"], partial(_unzipped_column, root))
 
 
 def _unzipped_column(root: Any, table: str, name: str) -> Any:
@@ -134,7 +135,7 @@ def _unzipped_column(root: Any, table: str, name: str) -> Any:
 
 
 @contextmanager
-def _reported(failure: str) -> Iterator[None]:
+def _report_failure(failure: str) -> Iterator[None]:
     try:
         yield
     except (MaxcstError, MemoryError):

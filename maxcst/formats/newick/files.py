@@ -14,7 +14,7 @@ from itertools import islice, pairwise
 from ...errors import NoNetworkError, ParseError, shown
 from ..draft import Entries, Entry
 from ..text.source import ANY_CASE_BY_LINE, ANY_LINE, Source
-from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, unquoted
+from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, strip_quotes
 from .parser import newick_entry
 
 Found = Iterator[Entry | Entries | ParseError]
@@ -97,7 +97,7 @@ def _starts_anew(pieces: list[str], line: str) -> bool:
 def _named_entry(piece: Statement, dialect: str) -> Entry:
     """The network of a statement that may start with its name."""
     if (named := _NAME.match(piece.text)) and not re.match(rf"\s*{_LONE_VERTEX}", piece.text + ";"):
-        return newick_entry(piece.after(named.end(1)), unquoted(named[1].rstrip("=: \t")), dialect)
+        return newick_entry(piece.after(named.end(1)), strip_quotes(named[1].rstrip("=: \t")), dialect)
     return newick_entry(piece, dialect=dialect)
 
 
@@ -126,7 +126,7 @@ def _every_network(source: Source) -> Found:
             last_line = piece.line
         else:
             yield _named_entry(piece, dialect)
-            last_line = piece.line + ("\n" in text and text.count("\n"))  # Searching is far faster than counting.
+            last_line = piece.line + (text.count("\n") if "\n" in text else 0)  # Searching is far faster than counting.
 
 
 def _is_lone_pair(text: str) -> bool:
@@ -157,7 +157,7 @@ def read(source: Source) -> Found:
     return (_reader(source) or _every_network)(source)
 
 
-def _announced(heading: str, dialect: str = "") -> Callable[[Source], Found]:
+def _heading_reader(heading: str, dialect: str = "") -> Callable[[Source], Found]:
     """The reader of a report in which a heading comes just before each result."""
 
     def read_results(source: Source) -> Found:
@@ -225,7 +225,7 @@ def _phylodiamond_ranking(source: Source) -> Found:
     """Read PhyloDiamond's ranking, in which each network stands in quotes between its score and its clades."""
     for number, line in enumerate(source.lines(), 1):
         if found := _QUOTED_NETWORK.match(line):
-            yield newick_entry(_matched(found, number))
+            yield newick_entry(_statement_of(found, number))
         elif line.lstrip().startswith(('"(', "'(", "(")):
             yield ParseError("this network does not end with ';' on its line", number, 1)
 
@@ -236,22 +236,22 @@ def _best_bimarkers(source: Source) -> Found:
     is_finished = False
     for number, line in enumerate(source.lines(), 1):
         if found := _SCORED_NETWORK.match(line):
-            best.append(_matched(found, number))
+            best.append(_statement_of(found, number))
         elif line.lower().lstrip().startswith("current best results"):
             best = []
             is_finished = False
         is_finished |= line.lower().lstrip().startswith("total elapsed time")
-    return map(newick_entry, best) if best and is_finished else _announced(r"Inferred Network\b")(source)
+    return map(newick_entry, best) if best and is_finished else _heading_reader(r"Inferred Network\b")(source)
 
 
 def _phynest_best(source: Source) -> Found:
     for number, line in enumerate(source.lines(), 1):
         if found := re.match(r"\s*Best topology:\s*(\(.*);", line, re.IGNORECASE):
-            return iter([newick_entry(_matched(found, number))])
+            return iter([newick_entry(_statement_of(found, number))])
     raise ParseError(_UNFINISHED)
 
 
-def _matched(found: re.Match[str], line: int) -> Statement:
+def _statement_of(found: re.Match[str], line: int) -> Statement:
     return Statement(found[1], line, found.start(1) + 1, "semicolon")
 
 
@@ -272,16 +272,16 @@ def _is_phynest_result(source: Source) -> bool:
 
 _REPORTS: tuple[tuple[str, Callable[[Source], Found]], ...] = (
     (r"(?:[^;]*+;)+?\s*+-P?loglik\s*=[^;\n]*$", _snaq_best),
-    (ANY_LINE + r"(?:optimization of topology|MaxNet is\b)", _announced(r"MaxNet is\b", "snaq")),
+    (ANY_LINE + r"(?:optimization of topology|MaxNet is\b)", _heading_reader(r"MaxNet is\b", "snaq")),
     (ANY_LINE + r"(?:MCMC_(?:GT|SEQ|BiMarkers)\b|Iteration;\s*Posterior)", _mcmc_samples),
     (ANY_LINE + r"(?:MLE_BiMarkers\s+[-(]|Current best results:)", _best_bimarkers),
     (ANY_LINE + r"(?:Inference of top \d+ \d+-taxon|\d+\. N\d{4} \()", _phylodiamond_ranking),
     (ANY_LINE + r"PhyNEST: Phylogenetic", _phynest_best),
     (
         ANY_LINE + r"(?:Inferred Network #|Results after run #|InferNetwork_\w+\s+[-(])",
-        _announced(r"Inferred Network\b"),
+        _heading_reader(r"Inferred Network\b"),
     ),
-    (ANY_LINE + r"Best inferred network (?:is|has|comes)\b", _announced(r"Best inferred network is\b")),
+    (ANY_LINE + r"Best inferred network (?:is|has|comes)\b", _heading_reader(r"Best inferred network is\b")),
 )
 
 

@@ -43,11 +43,9 @@ def newick_entry(
     """
     arguments = (statement, name, dialect, taxa)
     size = len(statement.text)
-    is_plain = dialect != "bpp" and size >= _WORTH_SCANNING
+    compiled = partial(_scan, *arguments) if dialect != "bpp" and size >= _WORTH_SCANNING else None
     newick = None if dialect == "bpp" else NewickText(statement.text, name, dialect == "snaq", taxa)
-    return Entry(
-        partial(_parse, *arguments, sites), size, partial(_scan, *arguments) if is_plain else None, False, newick
-    )
+    return Entry(partial(_parse, *arguments, sites), size, compiled, newick=newick)
 
 
 def fits_a_stack(newick: NewickText) -> bool:
@@ -58,9 +56,9 @@ def fits_a_stack(newick: NewickText) -> bool:
 def _scan(
     statement: Statement, name: str | None, dialect: str, taxa: Mapping[str, str] | None, limits: Limits, _join: bool
 ) -> Parsed | None:
-    from .compiled.reader import scanned
+    from .compiled.reader import to_columns
 
-    if (columns := scanned(statement.text, name, taxa, limits)) is None:
+    if (columns := to_columns(statement.text, name, taxa, limits)) is None:
         return None
     tails, heads = columns.topology.tails, columns.topology.heads
     has_tags = len(tails) >= columns.topology.size

@@ -30,7 +30,7 @@ from .shape import (
     TableShape,
     doubt_of_numbers,
     is_edge,
-    judged,
+    judge_shape,
     require_evidence,
 )
 
@@ -53,8 +53,8 @@ class _Table(Draft):
 
     genealogy: Genealogy | None = None
 
-    def finished(self, join_roots: bool, tidy: bool) -> Parsed:
-        parsed = super().finished(join_roots, tidy)
+    def finish(self, join_roots: bool, tidy: bool) -> Parsed:
+        parsed = super().finish(join_roots, tidy)
         if not (tidy and self.genealogy):
             return parsed._replace(genealogy=self.genealogy)
         note = (
@@ -63,14 +63,11 @@ class _Table(Draft):
         )
         return parsed._replace(notes=[*parsed.notes, note])
 
-    def _explained(self, error: NetworkError, names: list[str], twins: str | None) -> str:
-        fault = super()._explained(error, names, twins)
+    def _explain(self, error: NetworkError, names: list[str], twins: str | None) -> str:
+        fault = super()._explain(error, names, twins)
         advice = "; if the rows are edges with no direction, use `maxcst solve --undirected`"
-        return (
-            fault
-            if twins or UNDIRECTED in fault or (self.is_bare_table and self.first_arc_is_apart())
-            else fault + advice
-        )
+        has_cause = twins or UNDIRECTED in fault or (self.is_bare_table and self.first_arc_is_apart())
+        return fault if has_cause else fault + advice
 
 
 def recognises(source: Source) -> bool:
@@ -95,42 +92,40 @@ def _parse_bytes(content: bytes, needs_evidence: bool, limits: Limits) -> Draft:
 
 
 def _scan(content: bytes, needs_evidence: bool, limits: Limits, join_roots: bool) -> Parsed | None:
-    from .compiled import scanned
+    from .compiled import to_columns
 
-    lines = _lines_of(content)
-    top = _first_lines(lines)
-    if next(lines, None) is None:
+    shape, rows = _shape_and_rows(_lines_of(content))
+    if (first := next(rows, None)) is None:
         return None
-    shape = judged(top, is_whole=False)
-    numbered = islice(enumerate(top, 1), shape.skipped, None)
-    if (first := next(rows_of(_unshortened(numbered, shape), shape.separator), None)) is None:
-        return None
-    columns = scanned(content, shape, first, needs_evidence and not shape.is_evident, limits, join_roots)
+    columns = to_columns(content, shape, first, needs_evidence and not shape.is_evident, limits, join_roots)
     return None if columns is None else Parsed(network_of(columns), [])
 
 
 def _parse(lines: Iterable[str], limits: Limits, needs_evidence: bool) -> Draft:
-    """Judge the table's shape from its first lines, and then read all its rows in one pass."""
-    rest = iter(lines)
-    top = _first_lines(rest)
-    following = list(islice(rest, 1))
-    shape = judged(top, is_whole=not following)
-    numbered = islice(enumerate(chain(top, following, rest), 1), shape.skipped, None)
+    shape, rows = _shape_and_rows(iter(lines))
     draft = _Table(limits)
-    draft.genealogy = add_rows(draft, rows_of(_unshortened(numbered, shape), shape.separator), shape, needs_evidence)
+    draft.genealogy = add_rows(draft, rows, shape, needs_evidence)
     return draft
 
 
-def _first_lines(lines: Iterator[str]) -> list[str]:
-    """Take enough lines to judge a table's shape."""
+def _shape_and_rows(lines: Iterator[str]) -> tuple[TableShape, Iterator[Row]]:
+    """Judge a table's shape from its first lines. The rows are read as they are asked for, in one pass."""
     top = []
     count = 0
-    for line in lines:
+    while count < HEAD_LINES and (line := next(lines, None)) is not None:
         top.append(line)
         count += bool(line.strip()) and not is_comment(line)
-        if count == HEAD_LINES:
-            break
-    return top
+    following = list(islice(lines, 1))
+    shape = judge_shape(top, is_whole=not following)
+    numbered = islice(enumerate(chain(top, following, lines), 1), shape.skipped, None)
+    return shape, rows_of(map(_refuse_gap, numbered) if shape.has_header else numbered, shape.separator)
+
+
+def _refuse_gap(numbered: tuple[int, str]) -> tuple[int, str]:
+    line, text = numbered
+    if _IS_SHORTENED(text):
+        raise ParseError("this is a printed table with rows left out; save it whole, as CSV", line)
+    return numbered
 
 
 def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidence: bool) -> Genealogy | None:
@@ -151,13 +146,6 @@ def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidenc
             raise ParseError("this line has another width than the rest; if it is a title, start it with '#'", row.line)
         draft.notes.append(f"line {row.line}: skipped as a title: {shown(row.text.strip())}")
     return edges.finish(draft) if edges else None
-
-
-def _unshortened(numbered: Iterable[tuple[int, str]], shape: TableShape) -> Iterator[tuple[int, str]]:
-    for line, text in numbered:
-        if shape.has_header and _IS_SHORTENED(text):
-            raise ParseError("this is a printed table with rows left out; save it whole, as CSV", line)
-        yield line, text
 
 
 def _add_arcs(
@@ -183,9 +171,11 @@ def _add_arcs(
             if len(misfits) > _MOST_MISFITS:
                 break
     if needs_evidence:
-        has_words_beside |= shape.has_header and not all(map(_IS_VALUE, first.cells[columns.needed :]))
+        has_words_beside |= shape.has_header and not all(map(_IS_VALUE, first.cells[columns.least_width :]))
         tails, heads = np.array(draft.tails, np.int64), np.array(draft.heads, np.int64)
-        if not columns.span and (doubt := doubt_of_numbers(first, columns.needed, tails, heads, lambda: [*draft.keys])):
+        if not columns.span and (
+            doubt := doubt_of_numbers(first, columns.least_width, tails, heads, lambda: [*draft.keys])
+        ):
             raise doubt
         require_evidence(draft, first, len(misfits), has_words_beside)
     if misfits:
@@ -234,10 +224,9 @@ def _check_extras(row: Row, width: int) -> None:
     """Refuse a cell that other rows lack. It may be a second child or half a name, and ignoring it would lose arcs."""
     for place in range(width, len(row.cells)):
         if not _IS_PLAINLY_EXTRA(row.cells[place]):
-            cause = (
-                f"this row has {len(row.cells)} cells where others have {width}; give one arc a row, and quote names"
-            )
-            raise ParseError(f'{cause} that hold a separator: "like this"', row.line, row.column(place))
+            cause = f"this row has {len(row.cells)} cells where others have {width}"
+            advice = 'give one arc a row, and quote names that hold a separator: "like this"'
+            raise ParseError(f"{cause}; {advice}", row.line, row.column(place))
 
 
 def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns) -> None:

@@ -16,7 +16,7 @@ from ...network.names import Names
 from ...network.validation import validated
 from ..limits import Limits
 from ..text.source import has_plain_blanks
-from ..text.spans import LONGEST_TEXT, MINUS, NEWLINE, START, STOP, Bytes, Spans, count_of, end_of_number
+from ..text.spans import LONGEST_TEXT, MINUS, NEWLINE, START, STOP, Bytes, Spans, end_of_number
 from .rows import Row
 from .shape import ArcColumns, TableShape, doubt_of_numbers, links_up
 
@@ -27,7 +27,7 @@ SPACE, TAB, RETURN, QUOTE, CAPITAL_N, CAPITAL_A = b' \t\r"NA'
 STARTS_REMARK = np.array([code in b"#/%[." for code in range(256)])
 
 
-def scanned(
+def to_columns(
     content: bytes, shape: TableShape, first: Row, needs_evidence: bool, limits: Limits, join_roots: bool
 ) -> Columns[str] | None:
     """Read the rows from `first` on, or return None if the plain reader might warn or raise."""
@@ -37,7 +37,7 @@ def scanned(
         return None
     assert isinstance(shape.columns, ArcColumns)
     text = np.frombuffer(content if content.endswith(b"\n") else content + b"\n", np.uint8)
-    most = int(min(count_of(text, NEWLINE, NEWLINE), limits.max_arcs + 1))
+    most = int(min(int(np.count_nonzero(text == NEWLINE)), limits.max_arcs + 1))
     ends = np.zeros((2 * most, 2), np.uint32)
     numbers = np.zeros((len(shape.columns.values), most, 2), np.uint32)
     separator = ord(shape.separator)
@@ -47,13 +47,13 @@ def scanned(
         return None
     if rows > limits.max_arcs and not needs_evidence:
         limits.check("max_arcs", rows, "arcs", content.count(b"\n", 0, ends[2 * rows - 1, START]) + 1)
-    vertices, firsts = Spans(text, ends[: 2 * rows]).numbered()
+    vertices, firsts = Spans(text, ends[: 2 * rows]).number_words()
     tails = vertices[::2].astype(np.int64)
     heads = vertices[1::2].astype(np.int64)
     words = Spans(text, ends).at(firsts)
     if needs_evidence and not _is_evident(tails, heads, len(firsts)):
         return None
-    if needs_evidence and doubt_of_numbers(first, shape.columns.needed, tails, heads, words.words):
+    if needs_evidence and doubt_of_numbers(first, shape.columns.least_width, tails, heads, words.words):
         return None
     limits.check("max_arcs", rows, "arcs")
     if len(firsts) > limits.max_vertices:
@@ -75,7 +75,7 @@ def _roles(shape: TableShape, needs_evidence: bool) -> Ints | None:
         return None
     # Words beside the arcs count against a table that has yet to prove itself.
     roles = np.full(shape.width, IGNORED_NUMBER if needs_evidence else IGNORED)
-    roles[: columns.needed] = IGNORED
+    roles[: columns.least_width] = IGNORED
     roles[[columns.parent, columns.child]] = PARENT, CHILD
     for at, (_, place) in enumerate(columns.values):
         roles[place] = NUMBER + at
@@ -109,7 +109,7 @@ def _scan(
 
     Invariant: `at` is the start of cell `place` of row `rows`, and `filled` of the cells before it are not empty.
     """
-    rows, place, filled = 0, 0, 0
+    rows = place = filled = 0
     while at < len(text) and 2 * rows < len(ends):
         start, stop, at = _cell(text, at, separator, in_cell)
         if stop > start:
@@ -128,9 +128,12 @@ def _scan(
         if byte(text, at) == NEWLINE:
             if filled and not (ends[2 * rows, STOP] and ends[2 * rows + 1, STOP] and filled >= least):
                 return ODD
-            at, rows, place, filled = at + 1, rows + (filled > 0), 0, 0
+            at += 1
+            rows += filled > 0
+            place = filled = 0
         elif byte(text, at) == separator:
-            at, place = at + 1, place + 1
+            at += 1
+            place += 1
         elif separator == SPACE and at > stop and byte(text, at - 1) <= SPACE and byte(text, at) > SPACE:
             place += 1
         else:

@@ -29,10 +29,9 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
     if not isinstance(columns, ArcColumns) or _is_dialect(columns):
         texts = [["" if cell is None else str(cell) for cell in _cells(frame, at)] for at in range(len(frame.columns))]
         rows = (Row(line, "", ",", list(cells)) for line, cells in enumerate(zip(*texts, strict=True), 1))
-        add_rows(
-            draft := Draft(DEFAULT_LIMITS), rows, TableShape(",", columns, len(frame.columns), 0, True, True), False
-        )
-        parsed = draft.finished(join_roots, False)
+        draft = Draft(DEFAULT_LIMITS)
+        add_rows(draft, rows, TableShape(",", columns, len(frame.columns), 0, True, True), False)
+        parsed = draft.finish(join_roots, False)
         for note in parsed.notes:
             warn(note)
         found = columns_of(parsed.network)
@@ -75,7 +74,7 @@ def graph_of_frame(frame: Any) -> Graph:
 
 def _meanings(frame: Any) -> ArcColumns | PedigreeColumns:
     headings = list(map(str, frame.columns))
-    return named_columns(headings) or numbered_columns(headings) or _unnamed(headings)
+    return named_columns(headings) or numbered_columns(headings) or _unnamed_columns(headings)
 
 
 def _ends(frame: Any, columns: ArcColumns) -> tuple[list[Any], list[Any]]:
@@ -91,7 +90,7 @@ def _is_dialect(columns: ArcColumns) -> bool:
     return None not in (columns.kind, columns.weight) or columns.exact_names != (None, None) or bool(columns.span)
 
 
-def _unnamed(headings: list[str]) -> ArcColumns:
+def _unnamed_columns(headings: list[str]) -> ArcColumns:
     words = list(map(plain_word, headings))
     if len(words) != 2 or any(words[0] == child or words[1] == parent for parent, child in ENDS):
         raise ArgumentError(f"call two of the frame's columns parent and child; it has {listed(headings)}")

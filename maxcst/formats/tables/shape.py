@@ -59,7 +59,7 @@ class ArcColumns(NamedTuple):
     span: tuple[int, int] | None = None  # Left and right, which make the row an edge of a tree sequence.
 
     @property
-    def needed(self) -> int:
+    def least_width(self) -> int:
         """How many cells a row must have."""
         return max(self.parent, self.child) + 1
 
@@ -73,7 +73,7 @@ class PedigreeColumns(NamedTuple):
     family: int | None = None
 
     @property
-    def needed(self) -> int:
+    def least_width(self) -> int:
         """How many cells a row must have."""
         return self.individual + 1
 
@@ -129,7 +129,7 @@ class TableShape(NamedTuple):
     typical: Row | None = None  # With no header, the first row that has the usual width.
 
 
-def judged(lines: list[str], is_whole: bool) -> TableShape:
+def judge_shape(lines: list[str], is_whole: bool) -> TableShape:
     """Judge a table's shape. It starts at the first line that is a header or shares a name with another.
 
     Titles stand above that line. Their blanks would outvote a separator, so only the lines from the start on choose it.
@@ -181,9 +181,9 @@ def _with_header(rows: list[Row], remarks: list[Row], is_whole: bool) -> TableSh
         if not columns:
             continue
         is_loose = is_remark or row.separator == WHITESPACE
-        if is_loose and len(headings) > width and (is_remark or columns.needed > width or _has_header(below)):
+        if is_loose and len(headings) > width and (is_remark or columns.least_width > width or _has_header(below)):
             continue  # A sentence that happens to hold both words.
-        names = {cell for each in below for cell in each.cells} | {*headings[: columns.needed]} - {""}
+        names = {cell for each in below for cell in each.cells} | {*headings[: columns.least_width]} - {""}
         if not is_remark and any(names.intersection(row.cells[:2]) for row in rows[:place] if len(row.cells) == width):
             return None  # Arcs come first, so these words are names.
         is_evident = bool(named_columns(headings)) and _is_plain_header(columns, is_loose)
@@ -308,7 +308,7 @@ def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: b
         "head its columns parent and child, or give --input-format table",
         first.line,
     )
-    aside = int(draft.first_arc_is_apart())  # It may be a header in words that we do not know.
+    aside = int(draft.first_arc_is_apart())  # Perhaps a header in words that we do not know.
     parents, children = set(draft.tails[aside:]), set(draft.heads[aside:])
     linked = len(parents & children)
     if misfits > len(draft.tails) or not parents:

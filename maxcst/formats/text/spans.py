@@ -53,7 +53,7 @@ class Spans(NamedTuple):
         values[given] = np.fromstring(self.at(given)._lines().tobytes(), sep="\n")
         return values
 
-    def numbered(self) -> tuple[Indices, Indices]:
+    def number_words(self) -> tuple[Indices, Indices]:
         """A number for each word, which equal words share, in order of appearance; and where each number is first."""
         count = len(self.bounds)
         keys = np.empty(count, np.uint64)
@@ -83,15 +83,6 @@ class _Borrowed:
     def __init__(self, owner: str | bytes, address: int, size: int) -> None:
         self.owner = owner
         self.__array_interface__ = {"version": 3, "shape": (size,), "typestr": "|u1", "data": (address, True)}
-
-
-@kernel
-def count_of(text: Bytes, one: int, other: int) -> int:
-    """Count the bytes of the text that equal `one` or `other`."""
-    count = 0
-    for at in range(len(text)):
-        count += (byte(text, at) == one) | (byte(text, at) == other)
-    return count
 
 
 @step

@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat
-from typing import Literal, NamedTuple, overload
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _CONTENT = re.compile(rf"""(?:[^;\['"]++|{COMMENT}|(?<![^\s(),=\]])(?:{QUOTED})|
 _LONG_LINE = 10_000
 _SHORTEST_RUN = 8
 _NEWLINE, _RETURN, _SEMICOLON, _OPEN = b"\n\r;("
-_Interrupts = Callable[[list[str], str], bool]
+Bulk = TypeVar("Bulk", bound="WholeLines")  # Whole lines come out only if they go in.
 _BRACKET = re.compile(r"[\[\]]")
 
 
@@ -56,7 +56,7 @@ class WholeLines(NamedTuple):
     content: bytes
     bounds: Ints  # For each line: where it starts, where its network starts, and where its semicolon is.
     first_line: int
-    names: list[bytes]  # It is empty where the lines have no names.
+    names: list[bytes]  # Empty where the lines have no names.
 
     def statement(self, place: int) -> Statement:
         """The statement on one of the lines, counted from 0."""
@@ -117,15 +117,9 @@ def _runs(block: bytes, heading: re.Pattern[bytes]) -> Iterator[WholeLines]:
             yield WholeLines(block, run, 0, names[first : last - is_open])
 
 
-@overload
-def statements(lines: Iterable[str], opening: re.Pattern[str], interrupts: _Interrupts) -> Iterator[Statement]: ...
-@overload
 def statements(
-    lines: Iterable[str | WholeLines], opening: re.Pattern[str], interrupts: _Interrupts
-) -> Iterator[Statement | WholeLines]: ...
-def statements(
-    lines: Iterable[str | WholeLines], opening: re.Pattern[str], interrupts: _Interrupts
-) -> Iterator[Statement | WholeLines]:
+    lines: Iterable[str | Bulk], opening: re.Pattern[str], interrupts: Callable[[list[str], str], bool]
+) -> Iterator[Statement | Bulk]:
     """Each statement, and as prose the rest of any line where `opening` does not match.
 
     `interrupts(pieces so far, line)` says that a new statement starts although the last has not ended,
@@ -135,7 +129,7 @@ def statements(
     first_line = first_column = comment_depth = 0
     number = 0
 
-    def whole_unless_open() -> Iterator[str | WholeLines]:
+    def whole_unless_open() -> Iterator[str | Bulk]:
         for item in lines:
             if isinstance(item, str) or not (pieces or comment_depth):
                 yield item
@@ -167,7 +161,8 @@ def statements(
                     comment_depth = 1
                 at += 1
             else:
-                start, at = at, skip(_PADDING, line, at)
+                start = at
+                at = skip(_PADDING, line, at)
                 first_line, first_column = number, start + 1
                 if line.startswith("[", at):
                     first_column = at + 1
@@ -199,7 +194,7 @@ def skip(pattern: re.Pattern[str], text: str, at: int = 0) -> int:
     return found.end() if found else at
 
 
-def unquoted(word: str) -> str:
+def strip_quotes(word: str) -> str:
     """A word without its quotes, if it has any."""
     mark = word[:1]
     return word[1:-1].replace(mark * 2, mark) if len(word) > 1 and mark in "'\"" and word[-1] == mark else word

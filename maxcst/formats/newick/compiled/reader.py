@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -16,7 +17,7 @@ from ....network.names import Names
 from ....network.validation import validated
 from ...limits import Limits
 from ...text.source import has_plain_blanks
-from ...text.spans import LONGEST_TEXT, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of, count_of
+from ...text.spans import LONGEST_TEXT, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of
 from ...text.spelling import distinct_names
 from ..reticulations import full_tag
 from ..supports import as_spelt
@@ -25,14 +26,15 @@ from .scanner import CARRIED, COMMA, LABEL, LENGTH, ODD, OPEN, PARENT, POSTERIOR
 FIRST, COUNT, WITH_CHILDREN = range(3)
 
 
-def scanned(statement: str, name: str | None, taxa: Mapping[str, str] | None, limits: Limits) -> Columns[str] | None:
+def to_columns(statement: str, name: str | None, taxa: Mapping[str, str] | None, limits: Limits) -> Columns[str] | None:
     """Read one statement as a network, or return None if the plain parser might warn or raise."""
     if not has_plain_blanks(statement) or len(text := bytes_of(statement)) > LONGEST_TEXT:
         return None
     if taxa and not all(taxa.values()):
         return None
-    fields = np.zeros((PARENT + 1, int(min(count_of(text, OPEN, COMMA), limits.max_arcs)) + 1, 2), np.uint32)
-    if (count := scan(text, 0, len(text) - 1, fields)) < 2 or (found := _merged(text, fields, count)) is None:
+    marks = int(np.count_nonzero(text == OPEN) + np.count_nonzero(text == COMMA))
+    fields = np.zeros((PARENT + 1, int(min(marks, limits.max_arcs)) + 1, 2), np.uint32)
+    if (count := scan(text, 0, len(text) - 1, fields)) < 2 or (found := _find_arcs(text, fields, count)) is None:
         return None
     tails, heads, first = found
     if (size := len(first)) > limits.max_vertices:
@@ -41,7 +43,7 @@ def scanned(statement: str, name: str | None, taxa: Mapping[str, str] | None, li
     tagged = fields[TAG, :, STOP].take(first).nonzero()[0]
     words = Spans(text, fields[LABEL].take(first, axis=0))
     tags = Spans(text, fields[TAG].take(first[tagged], axis=0))
-    labels = Labels(words, tagged, tags, tails, occurs(tails, size), taxa)
+    labels = _Labels(words, tagged, tags, tails, occurs(tails, size), taxa)
     numbers = {
         kind: Spans(text, fields[kind, 1:count].copy())
         for kind in (LENGTH, SUPPORT, SHARE, POSTERIOR)
@@ -87,12 +89,12 @@ def shares_of(given: Spans | None, segments: Indices | None, heads: Ints) -> Flo
     return shares
 
 
-def _merged(text: Bytes, fields: Indices, count: int) -> tuple[Ints, Ints, Indices] | None:
+def _find_arcs(text: Bytes, fields: Indices, count: int) -> tuple[Ints, Ints, Indices] | None:
     """Tails, heads, and each vertex's first occurrence, which gets the label of any other. None if a tag is odd."""
     tagged = fields[TAG, :count, STOP].nonzero()[0]
     numbers = fields[TAG].take(tagged, axis=0)
     _drop_letters(text, numbers)
-    group_of, firsts = Spans(text, numbers).numbered()
+    group_of, firsts = Spans(text, numbers).number_words()
     groups = np.zeros((len(firsts), 3), np.uint32)
     groups[:, FIRST] = tagged[firsts]
     tails = np.empty(count, np.int64)
@@ -144,40 +146,38 @@ def _merge(
     return size
 
 
-class Labels:
+@dataclass
+class _Labels:
     """A label for each vertex and a tag for each of `tagged`, as spans. Strings are made when they are asked for."""
 
-    def __init__(
-        self, labels: Spans, tagged: Ints, tags: Spans, tails: Ints, is_inner: Mask, taxa: Mapping[str, str] | None
-    ) -> None:
-        self._labels = labels
-        self._tagged = tagged
-        self._tags = tags
-        self._tails = tails
-        self._is_inner = is_inner
-        self._taxa = taxa
+    labels: Spans
+    tagged: Ints
+    tag_spans: Spans
+    tails: Ints
+    is_inner: Mask
+    taxa: Mapping[str, str] | None
 
     def need_a_note(self) -> bool:
         """Whether two leaves share a name; or, with no tags, a leaf and an inner vertex, as in BPP's notation."""
-        is_given = self._labels.is_given()
-        leaves = (is_given & ~self._is_inner).nonzero()[0]
-        inner = leaves[:0] if len(self._tagged) else (is_given & self._is_inner).nonzero()[0]
-        numbers, _ = self._labels.at(np.append(leaves, inner)).numbered()
+        is_given = self.labels.is_given()
+        leaves = (is_given & ~self.is_inner).nonzero()[0]
+        inner = leaves[:0] if len(self.tagged) else (is_given & self.is_inner).nonzero()[0]
+        numbers, _ = self.labels.at(np.append(leaves, inner)).number_words()
         if len(leaves) and numbers[len(leaves) - 1] < len(leaves) - 1:
             return True
-        shared = self._labels.at(inner[numbers[len(leaves) :] < len(leaves)]).words()
+        shared = self.labels.at(inner[numbers[len(leaves) :] < len(leaves)]).words()
         if not all(word.replace(".", "").isdigit() for word in set(shared)):
             return True
-        return bool(self._taxa) and len(set(self._translated(leaves))) < len(leaves)
+        return bool(self.taxa) and len(set(self._words(leaves))) < len(leaves)
 
     @cached_property
     def every(self) -> list[str | None]:
         """Return the label of every vertex as a string."""
-        return [label or None for label in self._translated(np.arange(len(self._is_inner)))]
+        return [label or None for label in self._words(np.arange(len(self.is_inner)))]
 
     def tags(self) -> dict[int, str]:
         """Return the hybrid tag of every reticulation."""
-        return dict(zip(self._tagged.tolist(), map(full_tag, self._tags.words()), strict=True))
+        return dict(zip(self.tagged.tolist(), map(full_tag, self.tag_spans.words()), strict=True))
 
     def names(self, vertices: Ints) -> list[str]:
         """Return the names of these vertices. Unless names clash, no string is made for any other vertex."""
@@ -191,27 +191,27 @@ class Labels:
 
     @cached_property
     def _all_names(self) -> list[str]:
-        return distinct_names(self.every, self.tags(), self._tails)[0]
+        return distinct_names(self.every, self.tags(), self.tails)[0]
 
     @cached_property
     def _own_names(self) -> Spans | None:
         """Labels, or else tags, if those are distinct and none could be the name that an unnamed vertex gets."""
-        text = self._labels.text
-        bounds = self._labels.bounds.copy()
-        lacks_label = bounds[self._tagged, STOP] == 0
-        if self._taxa or (text[self._tags.bounds[lacks_label, START]] <= NINE).any():
+        text = self.labels.text
+        bounds = self.labels.bounds.copy()
+        lacks_label = bounds[self.tagged, STOP] == 0
+        if self.taxa or (text[self.tag_spans.bounds[lacks_label, START]] <= NINE).any():
             return None
-        bounds[self._tagged[lacks_label]] = self._tags.bounds[lacks_label]
+        bounds[self.tagged[lacks_label]] = self.tag_spans.bounds[lacks_label]
         given = (own := Spans(text, bounds)).at(bounds[:, STOP].nonzero()[0])
         seconds = text[1:][given.bounds[:, START]][text[given.bounds[:, START]] == ord("v")]
         may_clash = len(given.bounds) < len(bounds) and ((seconds >= ZERO) & (seconds <= NINE)).any()
-        return None if may_clash or len(given.numbered()[1]) < len(given.bounds) else own
+        return None if may_clash or len(given.number_words()[1]) < len(given.bounds) else own
 
-    def _translated(self, vertices: Ints) -> list[str]:
-        return translated(self._labels.at(vertices).words(), self._is_inner[vertices], self._taxa)
+    def _words(self, vertices: Ints) -> list[str]:
+        return translate(self.labels.at(vertices).words(), self.is_inner[vertices], self.taxa)
 
 
-def translated(words: list[str], are_inner: Mask, taxa: Mapping[str, str] | None) -> list[str]:
+def translate(words: list[str], are_inner: Mask, taxa: Mapping[str, str] | None) -> list[str]:
     """Apply a TRANSLATE table to the leaves' labels. Inner vertices may have numbers that are not taxa."""
     if not taxa:
         return words

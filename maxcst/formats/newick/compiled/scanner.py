@@ -24,14 +24,14 @@ IN_KEY = np.array([bytes([code]).isalnum() or code in b"_." for code in range(25
 STOPS_IN_COMMENT = np.array([code in b"[]=\0" or code > 127 for code in range(256)])
 
 
-def _hashed(key: bytes) -> np.uint64:
-    """What `_setting` computes from a key, which it reads backwards and in lower case."""
+def _hash_key(key: bytes) -> np.uint64:
+    """What `_note_setting` computes from a key, which it reads backwards and in lower case."""
     return np.uint64(reduce(lambda total, code: (total + (code | SMALL)) * int(MIXER) % 2**64, key[::-1], 0))
 
 
-GAMMA, GAMMA_MEAN, SUPPORT_KEY, POSTERIOR_KEY = map(_hashed, b"gamma gamma_mean support posterior".split())
-SEGS_CARRIED, SEGMENTS_KEY, LOCI, GENES = map(_hashed, b"segscarried segments loci genes".split())
-PHI, TAU_PARENT, CONVERSION = map(_hashed, b"phi parent conv".split())  # These mark dialects.
+GAMMA, GAMMA_MEAN, SUPPORT_KEY, POSTERIOR_KEY = map(_hash_key, b"gamma gamma_mean support posterior".split())
+SEGS_CARRIED, SEGMENTS_KEY, LOCI, GENES = map(_hash_key, b"segscarried segments loci genes".split())
+PHI, TAU_PARENT, CONVERSION = map(_hash_key, b"phi parent conv".split())  # These mark dialects.
 END_OF_EXACT_NAME = np.uint64(int.from_bytes(b"maxcst_name"[-8:], "little"))
 
 
@@ -42,7 +42,9 @@ def scan(text: Bytes, start: int, stop: int, fields: Indices) -> int:
     If the statement is odd, the result is minus the number of occurrences that were begun.
     Invariant: `occurrence` is the one being read, and `kind` is the last of its fields that has begun.
     """
-    at, count, occurrence = np.int64(start), np.int64(1), np.uint64(0)
+    at = np.int64(start)
+    count = np.int64(1)
+    occurrence = np.uint64(0)
     kind = np.int64(NOTHING)
     commented = occurrence  # The latest that may have a comment.
     has_children = awaits_number = False
@@ -71,7 +73,9 @@ def scan(text: Bytes, start: int, stop: int, fields: Indices) -> int:
                 occurrence = np.uint64(count)
                 fields[PARENT, occurrence, 0] = parent
                 count += 1
-            at, kind, awaits_number = at + 1, np.int64(NOTHING), False
+            at += 1
+            kind = np.int64(NOTHING)
+            awaits_number = False
         elif code == OPEN:
             # A comment ahead of '(' is not about the vertex.
             is_remarked = False
@@ -82,14 +86,15 @@ def scan(text: Bytes, start: int, stop: int, fields: Indices) -> int:
                 break
             fields[PARENT, np.uint64(count), 0] = occurrence
             occurrence = np.uint64(count)
-            at, count = at + 1, count + 1
+            at += 1
+            count += 1
         elif code == OPEN_COMMENT:
             commented = occurrence
-            at = _comment(text, at + 1, fields, occurrence)
+            at = _read_comment(text, at + 1, fields, occurrence)
         elif code == SPACE or code == TAB or code == NEWLINE:  # noqa: SIM109
             at += 1
         elif awaits_number:
-            at = _noted(fields, kind, occurrence, at, end_of_number(text, at))
+            at = _note_span(fields, kind, occurrence, at, end_of_number(text, at))
             awaits_number = False
         elif code == HASH and kind < TAG:
             kind = np.int64(TAG)
@@ -97,11 +102,11 @@ def scan(text: Bytes, start: int, stop: int, fields: Indices) -> int:
             while SMALL_A <= byte(text, digits) | SMALL <= SMALL_Z:
                 digits += 1
             end = end_of_digits(text, digits)
-            at = _noted(fields, kind, occurrence, at + 1, end if end > digits else at)
+            at = _note_span(fields, kind, occurrence, at + 1, end if end > digits else at)
         elif kind == NOTHING:
             kind = np.int64(LABEL)
             is_quoted = code == QUOTE
-            at = _noted(fields, kind, occurrence, at + is_quoted, _end_of_label(text, at))
+            at = _note_span(fields, kind, occurrence, at + is_quoted, _end_of_label(text, at))
             at += is_quoted and at != ODD
         else:
             break
@@ -109,7 +114,7 @@ def scan(text: Bytes, start: int, stop: int, fields: Indices) -> int:
 
 
 @step
-def _noted(fields: Indices, kind: Any, occurrence: Any, start: Any, stop: Any) -> Any:
+def _note_span(fields: Indices, kind: Any, occurrence: Any, start: Any, stop: Any) -> Any:
     """Keep a span, and return where it stops. An empty one is ODD."""
     fields[np.uint64(kind), occurrence, START], fields[np.uint64(kind), occurrence, STOP] = start, stop
     return stop if stop > start else ODD
@@ -130,24 +135,26 @@ def _end_of_label(text: Bytes, start: Any) -> Any:
 
 
 @step
-def _comment(text: Bytes, at: Any, fields: Indices, occurrence: Any) -> Any:
+def _read_comment(text: Bytes, at: Any, fields: Indices, occurrence: Any) -> Any:
     """Note the settings of a comment, and return where it ends."""
     while True:
         while not STOPS_IN_COMMENT[np.uint64(byte(text, at))]:
             at += 1
         if byte(text, at) == CLOSE_COMMENT:
             return at + 1
-        if byte(text, at) != EQUALS or not _setting(text, at, fields, occurrence):
+        if byte(text, at) != EQUALS or not _note_setting(text, at, fields, occurrence):
             return ODD
         at += 1
 
 
 @step
-def _setting(text: Bytes, equals: Any, fields: Indices, occurrence: Any) -> bool:
+def _note_setting(text: Bytes, equals: Any, fields: Indices, occurrence: Any) -> bool:
     """Note what `key=value` says, where the first of its kind counts. The result is false if it is not plain."""
     if byte(text, equals - 1) <= SPACE or (equals >= 8 and eight_bytes(text, equals - 8) == END_OF_EXACT_NAME):
         return False
-    key, at, value = np.uint64(0), equals - 1, equals + 1
+    key = np.uint64(0)
+    at = equals - 1
+    value = equals + 1
     while IN_KEY[np.uint64(byte(text, at))]:
         key = (key + np.uint64(byte(text, at) | SMALL)) * MIXER
         at -= 1
@@ -163,7 +170,7 @@ def _setting(text: Bytes, equals: Any, fields: Indices, occurrence: Any) -> bool
         kind = np.int64(SHARE if is_share else POSTERIOR if key == POSTERIOR_KEY else SUPPORT)
         stop = end_of_number(text, value)
         if not fields[kind, occurrence, STOP]:
-            _noted(fields, kind, occurrence, value, stop)
+            _note_span(fields, kind, occurrence, value, stop)
         return bool(stop > value and (byte(text, stop) == COMMA or byte(text, stop) == CLOSE_COMMENT))
     return bool((key != PHI) & (key != TAU_PARENT) & (key != CONVERSION))
 
@@ -182,7 +189,8 @@ def _count_segments(text: Bytes, fields: Indices, occurrence: Any) -> bool:
         if is_list and before == ODD and (byte(text, at) == COMMA or byte(text, at) == SPACE):
             at += 1
             continue
-        start, number = at, np.int64(0)
+        start = at
+        number = np.int64(0)
         while ZERO <= byte(text, at) <= NINE and at < start + 9:
             number = 10 * number + byte(text, at) - ZERO
             at += 1

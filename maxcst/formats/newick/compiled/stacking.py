@@ -25,7 +25,7 @@ from ...text.spans import EACH_BYTE, MIXER, NINE, START, STOP, ZERO, Bytes, Span
 from ...text.spelling import distinct_names
 from ..reticulations import full_tag
 from ..supports import as_spelt
-from .reader import shares_of, supports_of, translated
+from .reader import shares_of, supports_of, translate
 from .scanner import CARRIED, COMMA, LABEL, LENGTH, OPEN, PARENT, POSTERIOR, SEGMENTS, SHARE, SUPPORT, TAG, scan
 
 # What is noted of each network, as bits.
@@ -177,7 +177,7 @@ class _Words:
 
     def _labels_at(self, vertices: Ints) -> list[str]:
         words = Spans(self._text, self._spans[LABEL, vertices]).words()
-        return translated(words, self._topology.is_inner[vertices], self._taxa)
+        return translate(words, self._topology.is_inner[vertices], self._taxa)
 
     def _distinct_names(self, network: int) -> list[str]:
         if network not in self._resolved:
