@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import FileError, MaxcstError
-from ..formats.graphs.treemix import companion
+from ..formats.graphs.tools import companion
 from ..formats.limits import DEFAULT_LIMITS
 from ..formats.text.source import opened
 from .files import STANDARD_INPUT, Input

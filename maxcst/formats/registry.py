@@ -11,8 +11,7 @@ from typing import Any, Literal, NamedTuple
 from ..errors import ArgumentError, NoNetworkError, ParseError, listed, shown
 from ..network import Columns
 from .draft import Reader, whole_file
-from .graphs import argweaver, dot, graphml, qpgraph, tree_sequence, treemix
-from .graphs.treemix import VERTEX
+from .graphs import dot, graphml, tools, tree_sequence
 from .newick import files, nexus
 from .newick.writer import newick_text
 from .tables import arcs, newick_column
@@ -79,7 +78,7 @@ _TEXT = (
         "a TreeMix .treeout file, whose first line leaves out the migrations",
         "give the run's .edges file",
     ),
-    Refusal(VERTEX, "a TreeMix .vertices file, which only names the vertices", "give the .edges file beside it"),
+    Refusal(tools.VERTEX, "a TreeMix .vertices file, which only names the vertices", "give the .edges file beside it"),
     Refusal(
         ANY_LINE + r"(?:(?:TreeMix|OrientAGraph) v?\.? ?\d|ln\((?:lk|likelihood)\):)",
         "TreeMix's screen log, whose trees leave out the migrations",
@@ -158,9 +157,9 @@ FORMATS = (
     Format("beast-state", files.is_beast_state, files.read_beast_state),
     Format("graphml", graphml.recognises, graphml.read),
     Format("dot", dot.recognises, dot.read),
-    Format("argweaver", argweaver.recognises, whole_file(argweaver.parse)),
-    Format("treemix", treemix.recognises, treemix.read),
-    Format("qpgraph", qpgraph.recognises, whole_file(qpgraph.parse)),
+    Format("argweaver", tools.is_argweaver, whole_file(tools.parse_argweaver)),
+    Format("treemix", tools.is_treemix, tools.read_treemix),
+    Format("qpgraph", tools.is_qpgraph, whole_file(tools.parse_qpgraph)),
     Format("bpp", files.is_bpp, files.read_bpp),
     Format("newick-table", newick_column.recognises, newick_column.read, is_general=True),
     Format("newick", files.recognises, files.read, _LONE_VERTEX, is_general=True),

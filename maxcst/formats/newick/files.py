@@ -14,7 +14,7 @@ from itertools import islice, pairwise
 from ...errors import NoNetworkError, ParseError, shown
 from ..draft import Entries, Entry
 from ..text.source import ANY_CASE_BY_LINE, ANY_LINE, Source
-from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, strip_quotes
+from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, unquote
 from .parser import newick_entry
 
 Found = Iterator[Entry | Entries | ParseError]
@@ -97,7 +97,7 @@ def _starts_anew(pieces: list[str], line: str) -> bool:
 def _named_entry(piece: Statement, dialect: str) -> Entry:
     """The network of a statement that may start with its name."""
     if (named := _NAME.match(piece.text)) and not re.match(rf"\s*{_LONE_VERTEX}", piece.text + ";"):
-        return newick_entry(piece.after(named.end(1)), strip_quotes(named[1].rstrip("=: \t")), dialect)
+        return newick_entry(piece.after(named.end(1)), unquote(named[1].rstrip("=: \t")), dialect)
     return newick_entry(piece, dialect=dialect)
 
 

@@ -15,17 +15,7 @@ from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entries, Entry
 from ..limits import Limits
 from ..text.source import Source
-from ..text.statements import (
-    COMMENT,
-    PADDING,
-    QUOTED,
-    Statement,
-    WholeLines,
-    lines_in_bulk,
-    skip,
-    statements,
-    strip_quotes,
-)
+from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, skip, statements, unquote
 from .files import BEFORE_NETWORK, is_cut_off
 from .parser import newick_entry
 
@@ -89,7 +79,7 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         elif block == "taxa" and keyword == "taxlabels":
             numbered[""] = numbered[title] = _by_number(_words(command))
         elif block == wanted and keyword == "link" and (link := _LINK.search(command.text)):
-            taxa = numbered.get(strip_quotes(link[1]).lower(), taxa)
+            taxa = numbered.get(unquote(link[1]).lower(), taxa)
         elif block == wanted and keyword == "translate":
             taxa = taxa | _translation(command)
         elif block == wanted and (keyword in ("tree", "utree", "network") or "((" in command.text):
@@ -172,7 +162,7 @@ def _has_block(source: Source, name: str) -> bool:
 
 
 def _words(command: Statement) -> list[str]:
-    return [strip_quotes(token) for token in _TRANSLATE_TOKEN.findall(command.text) if token not in ("", ",")]
+    return [unquote(token) for token in _TRANSLATE_TOKEN.findall(command.text) if token not in ("", ",")]
 
 
 def _by_number(labels: list[str]) -> dict[str, str]:
@@ -188,7 +178,7 @@ def _translation(command: Statement) -> dict[str, str]:
         if token == ",":
             pairs.append([])
         else:
-            pairs[-1].append(strip_quotes(token))
+            pairs[-1].append(unquote(token))
     if any(len(words) == 1 for words in pairs) and command.end != "end of file":
         raise command.error("each TRANSLATE entry needs a key and a name")
     return {words[0]: " ".join(words[1:]) for words in pairs if words}
@@ -205,7 +195,7 @@ def _entry(command: Statement, taxa: dict[str, str], sites: int) -> Entry | Pars
     network = command.after(assignment.end())
     if "(" not in network.text:
         return network.error("no Newick follows this '='")
-    return newick_entry(network, strip_quotes(assignment[1].strip()) or None, taxa=taxa, sites=sites)
+    return newick_entry(network, unquote(assignment[1].strip()) or None, taxa=taxa, sites=sites)
 
 
 def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]], limits: Limits) -> Draft:
@@ -269,9 +259,9 @@ def _items(command: Statement) -> Iterator[tuple[int, list[str], dict[str, str]]
         comma, name, word = token.groups()
         start = start if words or values else token.start()
         if name:
-            values.setdefault(name.lower(), strip_quotes(word))
+            values.setdefault(name.lower(), unquote(word))
         elif word:
-            words.append(strip_quotes(word))
+            words.append(unquote(word))
         elif comma and (words or values):
             yield start, words, values
             words = []

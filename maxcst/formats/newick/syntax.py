@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from ...errors import ParseError, shown
 from ..draft import arc_value
 from ..text.spelling import EXACT_KEY, exact_name
-from ..text.statements import COMMENT, PADDING, QUOTED, Statement, skip, strip_quotes
+from ..text.statements import COMMENT, PADDING, QUOTED, Statement, skip, unquote
 
 # All that is said of one vertex, then the mark that ends it. Any other mark takes the rest, as an error.
 _TOKEN = re.compile(rf"({PADDING}(?:{QUOTED})?+(?:[^(),;\[\]]++|{COMMENT})*+)([(),]|.*)", re.DOTALL)
@@ -145,7 +145,7 @@ def _read_annotated(tree: WrittenTree, occurrence: int, body: str) -> None:
     if stop > start:
         if label := tree.labels[occurrence]:
             raise ParseError(f"{shown(label)} follows a quoted name: a comma is missing, or a quote is not doubled")
-        label = tree.labels[occurrence] = strip_quotes(body[start:stop]) or None
+        label = tree.labels[occurrence] = unquote(body[start:stop]) or None
         if label and occurrence not in tree.tags and (tag := _TAG_IN_QUOTES.search(label)):
             tree.quoted_tags[occurrence] = tag[1]
     if comments:

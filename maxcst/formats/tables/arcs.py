@@ -173,9 +173,8 @@ def _add_arcs(
     if needs_evidence:
         has_words_beside |= shape.has_header and not all(map(_IS_VALUE, first.cells[columns.least_width :]))
         tails, heads = np.array(draft.tails, np.int64), np.array(draft.heads, np.int64)
-        if not columns.span and (
-            doubt := doubt_of_numbers(first, columns.least_width, tails, heads, lambda: [*draft.keys])
-        ):
+        doubt = None if columns.span else doubt_of_numbers(first, columns.least_width, tails, heads, draft.keys.keys)
+        if doubt:
             raise doubt
         require_evidence(draft, first, len(misfits), has_words_beside)
     if misfits:

@@ -10,7 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...errors import ParseError
-from ..text.statements import strip_quotes
+from ..text.statements import unquote
 
 WHITESPACE = " "
 _IN_QUOTES = r'"(?:[^"]++|"")*+"'
@@ -93,7 +93,7 @@ def split_row(line: int, text: str, separator: str) -> Row:
     """The cells without their quotes and outer blanks, and without empty cells at the end."""
     text = text.rstrip("\n")
     as_written = map(str.strip, _cell_pattern(separator).findall(text))
-    cells = [strip_quotes(cell) if cell[:1] == '"' else cell for cell in as_written]
+    cells = [unquote(cell) if cell[:1] == '"' else cell for cell in as_written]
     while cells and not cells[-1]:
         cells.pop()
     return Row(line, text, separator, cells)

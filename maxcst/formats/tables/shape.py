@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -332,7 +332,7 @@ def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: b
 
 
 def doubt_of_numbers(
-    first: Row, needed: int, tails: Ints, heads: Ints, names: Callable[[], list[str]]
+    first: Row, needed: int, tails: Ints, heads: Ints, names: Callable[[], Iterable[str]]
 ) -> NoNetworkError | None:
     """Why a table of numbers that has more than the `needed` columns holds no arcs, if it does not.
 

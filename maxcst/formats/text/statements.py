@@ -194,7 +194,7 @@ def skip(pattern: re.Pattern[str], text: str, at: int = 0) -> int:
     return found.end() if found else at
 
 
-def strip_quotes(word: str) -> str:
+def unquote(word: str) -> str:
     """A word without its quotes, if it has any."""
     mark = word[:1]
     return word[1:-1].replace(mark * 2, mark) if len(word) > 1 and mark in "'\"" and word[-1] == mark else word

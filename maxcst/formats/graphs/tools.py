@@ -1,21 +1,27 @@
-"""qpGraph's admixture graphs, as given to it and as written by it."""
+"""The rows of words in which single tools list a graph: qpGraph, TreeMix with OrientAGraph, and ARGweaver."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
 
 from ...errors import ParseError, listed, shown
-from ..draft import Draft, number
+from ..draft import Draft, Entries, Entry, number, whole_file
 from ..limits import Limits
-from ..text.source import Source
+from ..text.source import Source, opened
 
 _EDGES = ("edge", "ledge", "redge")
 _LEAST_WORDS = {"root": 1, "vertex": 1, "label": 1, "admix": 2, "lock": 1, "edgelock": 2} | dict.fromkeys(_EDGES, 3)
 _IS_WEIGHT = re.compile(r"[-+]?(?:\d++\.?\d*|\.\d+)(?:e[-+]?\d+)?%?|-?nan", re.IGNORECASE).fullmatch
+_TREEMIX_EDGE = re.compile(r"\s*\d+\s+\d+\s+\S+\s+\S+\s+(?:NOT_)?MIG\b", re.IGNORECASE)
+# A row of TreeMix's .vertices file.
+VERTEX = r"\s*(\d+)\s+(\S+)\s+(?:NOT_)?ROOT\s+(?:NOT_)?MIG\s+(?:NOT_)?TIP\b"
+_ARGWEAVER_HEADER = re.compile(r"\s*name\s+event\s+age\s+pos\s+parents\s+children", re.IGNORECASE)
 
 
-def recognises(source: Source) -> bool:
+def is_qpgraph(source: Source) -> bool:
     """Whether the file has an `edge` line, among lines that nearly all start with a keyword of qpGraph."""
     rows = [words for line in source.head if (words := line.partition("#")[0].lower().split())]
     known = [words for words in rows if len(words) > _LEAST_WORDS.get(words[0], len(words))]
@@ -26,8 +32,8 @@ def recognises(source: Source) -> bool:
     )
 
 
-def parse(lines: Iterable[str], limits: Limits) -> Draft:
-    """Read a graph into a draft. Vertices are named by their populations' labels, where they have them."""
+def parse_qpgraph(lines: Iterable[str], limits: Limits) -> Draft:
+    """Read a graph as given to qpGraph or written by it. Vertices are named by their populations, where known."""
     draft = Draft(limits)
     labels: list[tuple[int, str, str]] = []
     arc_named: dict[str, int] = {}
@@ -117,3 +123,89 @@ def _check_root(draft: Draft, root: str | None) -> None:
         if root is not None and (key == root) == (vertex in children):
             cause = "has a parent, yet is the root" if key == root else f"has no parent, yet the root is {shown(root)}"
             raise ParseError(f"{shown(key)} {cause}", draft.lines[vertex])
+
+
+def is_treemix(source: Source) -> bool:
+    """Whether the file has a row of TreeMix's edges, which says whether it is a migration."""
+    return any(map(_TREEMIX_EDGE.match, source.head[:5]))
+
+
+def companion(path: Path, part: str) -> Path | None:
+    """Another file of the same TreeMix run, compressed or not."""
+    stem = re.sub(r"\.(?:edges|vertices|treeout|cov|covse|modelcov|llik)(?:\.gz)?$", "", path.name, flags=re.IGNORECASE)
+    candidates = (path.with_name(f"{stem}.{part}{packed}") for packed in (".gz", ""))
+    return next((each for each in candidates if stem != path.name and each != path and each.is_file()), None)
+
+
+def read_treemix(source: Source) -> Iterator[Entry | Entries | ParseError]:
+    """Read the network of an .edges file. Without the .vertices file beside it, the leaves are named by number."""
+    names = {}
+    if path := source.path and companion(source.path, "vertices"):
+        with opened(path, source.limits, str(path)) as vertices:
+            rows = (re.match(VERTEX, line, re.IGNORECASE) for line in vertices.lines())
+            names = {row[1]: row[2] for row in rows if row and row[2] != "NA"}
+    if not names:
+        source.notes.append("no TreeMix .vertices file lies beside it, so populations go by their numbers")
+    return whole_file(partial(_parse_treemix, names))(source)
+
+
+def _parse_treemix(names: dict[str, str], lines: Iterable[str], limits: Limits) -> Draft:
+    draft = Draft(limits)
+    for line, content in enumerate(lines, 1):
+        if _TREEMIX_EDGE.match(content):
+            parent, child, length, weight, kind = content.split()[:5]
+            share = number(weight, "a weight", line, content.find(weight) + 1)
+            is_plain = share == 1 and kind.upper() != "MIG"
+            drift = number(length, "a length", line, content.find(length) + 1)
+            draft.arc(parent, child, line, length=drift, probability=None if is_plain else share)
+        elif content.strip() and draft.labels:
+            raise ParseError(
+                f"expected parent, child, length, weight and MIG or NOT_MIG, not {shown(content.strip())}", line, 1
+            )
+    for key in draft.keys:
+        draft.relabel(key, names.get(key))
+    return draft
+
+
+def is_argweaver(source: Source) -> bool:
+    """Whether the file has the header of ARGweaver's .arg format."""
+    return any(map(_ARGWEAVER_HEADER.match, source.head[:10]))
+
+
+def parse_argweaver(lines: Iterable[str], limits: Limits) -> Draft:
+    """Read a vertex a row. Lengths are differences of age, and a parent listed twice makes parallel arcs."""
+    rows = _argweaver_rows(enumerate(lines, 1), limits)
+    draft = Draft(limits)
+    for name, (line, _, _, _) in rows.items():
+        draft.vertex(name, line)
+    draft.ages = [age for _, age, _, _ in rows.values()]
+    for name, (line, age, parents, children) in rows.items():
+        if missing := [other for other in (*parents, *children) if other not in rows]:
+            raise ParseError(f"{shown(missing[0])} has no row of its own: is the file cut short?", line, 1)
+        for parent in parents:
+            above = rows[parent][1]
+            draft.arc(parent, name, line, length=None if age is None or above is None else abs(above - age))
+    return draft
+
+
+def _argweaver_rows(
+    lines: Iterator[tuple[int, str]], limits: Limits
+) -> dict[str, tuple[int, float | None, list[str], list[str]]]:
+    rows: dict[str, tuple[int, float | None, list[str], list[str]]] = {}
+    if not any(_ARGWEAVER_HEADER.match(content) for _, content in lines):
+        raise ParseError("the header is missing: name, event, age, pos, parents, children", 1, 1)
+    arcs = 0
+    for line, content in lines:
+        if not content.strip():
+            continue
+        cells = [cell.strip(' "\n') for cell in content.split("\t")]
+        if len(cells) < 5 or not cells[0]:
+            raise ParseError("expected name, event, age, pos, parents and children, with tabs between", line, 1)
+        if cells[0] in rows:
+            raise ParseError(f"{shown(cells[0])} has a second row", line, 1)
+        parents, children = (re.findall(r"[^,\s]+", cell) for cell in [*cells, ""][4:6])
+        rows[cells[0]] = line, number(cells[2], "an age", line, content.find(cells[2]) + 1), parents, children
+        arcs += len(parents)
+        limits.check("max_vertices", len(rows), "vertices", line)
+        limits.check("max_arcs", arcs, "arcs", line)
+    return rows
