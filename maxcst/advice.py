@@ -12,7 +12,7 @@ from .flow.engines import Engine, eta_of, minimum_cost_flow
 from .flow.problem import etas_in
 from .network import Columns
 from .network.arrays import Ints
-from .network.genealogy import RECOMBINATION_PAIRS, Genealogy, described, untidy_note
+from .network.genealogy import RECOMBINATION_PAIRS, Genealogy, describe_flaws, untidy_note
 from .network.stack import Remark, Stack
 from .network.tidying import passing_note, suppress_chains
 
@@ -21,7 +21,7 @@ def warn_if_untidy(genealogy: Genealogy, written: int, engine: Engine) -> None:
     """Give the eta of the tidied tree sequence too, if that is another network than the one that was solved."""
     if flaws := genealogy.flaws():
         tidied = eta_of(genealogy.columns(tidy=True, as_text=False)[0].topology, engine)
-        warn(_both_etas(described(flaws), written, tidied))
+        warn(_both_etas(describe_flaws(flaws), written, tidied))
 
 
 def advice_on_tidying(
@@ -54,7 +54,9 @@ def advice_on_tidying(
     is_telling = (tidied != etas) | bool(flaws.keys() - {RECOMBINATION_PAIRS})
     return Remark(
         np.flatnonzero(is_telling),
-        lambda at: _both_etas(described(flaws) if flaws else passing_note(solved.network_at(at)), etas[at], tidied[at]),
+        lambda at: _both_etas(
+            describe_flaws(flaws) if flaws else passing_note(solved.network_at(at)), etas[at], tidied[at]
+        ),
     )
 
 

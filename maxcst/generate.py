@@ -96,9 +96,8 @@ def band(size: int, seed: int = 0) -> Ints:
     """
     _check(size, seed)
     goal = max(4, int(size**0.5))
-    return _grow_upwards(
-        max(2, goal // 4), size, lambda width, draw: draw.random() < (0.7 if width < goal else 0.3), seed
-    )
+    leaves = max(2, goal // 4)
+    return _grow_upwards(leaves, size, lambda width, draw: draw.random() < (0.7 if width < goal else 0.3), seed)
 
 
 def dense(size: int, seed: int = 0) -> Ints:

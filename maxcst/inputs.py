@@ -120,7 +120,7 @@ def as_graph(source: Any) -> Graph:
         return graph_of_frame(source)
     graph = graph_of(source)
     with contextlib.suppress(NetworkError):
-        return Graph.of(graph.rooted(join_roots=False))
+        return Graph.of(graph.to_columns(join_roots=False))
     return graph
 
 

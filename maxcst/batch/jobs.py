@@ -26,7 +26,7 @@ from ..formats.reading import parse_entry, scan
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
 from ..jit import CHARACTERS_AN_ARC
-from ..measures.genome import Spacing, checked_time, solved, taxa_of, windows_of
+from ..measures.genome import Spacing, checked_time, solve_window, taxa_of, windows_of
 from ..measures.rooting import advice_on_root
 from ..network import Columns, Network, network_of
 from ..network.arrays import Ints
@@ -365,5 +365,5 @@ class EachWindow(Job[tuple[str, dict[str, Any]]]):
         genome, window = task.piece
         left, right = (int(end) if end.is_integer() else end for end in (window.left, window.right))
         row = {"file": task.input.file, "left": left, "right": right, "trees": window.trees}
-        row |= zip(("vertices", "arcs", "eta"), solved(window, self.tidy), strict=True)
+        row |= zip(("vertices", "arcs", "eta"), solve_window(window, self.tidy), strict=True)
         return Outcome(task.input.file, task.place, (genome, row))

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ..errors import NotBinaryError, warn
-from ..exact.deadline import proved
+from ..exact.deadline import proved_value
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow, covered_by, etas_in
 from ..formats.draft import Parsed
@@ -306,4 +306,4 @@ def _coverage_columns(columns: Columns[str], flow: Flow) -> Cells:
 def _bound_columns(bounds: Sequence[tuple[int, int] | None]) -> tuple[list[int | None], list[int], list[int]]:
     """Give the values that bounds prove, and the bounds, as columns. A network that needed no search has 0."""
     lower, upper = map(list, zip(*(each or (0, 0) for each in bounds), strict=True))
-    return list(map(proved, lower, upper)), lower, upper
+    return list(map(proved_value, lower, upper)), lower, upper

@@ -42,7 +42,7 @@ def check_time(deadline: float) -> None:
         raise UnsettledError("the time ran out")
 
 
-def proved(lower: int | None, upper: int | None) -> int | None:
+def proved_value(lower: int | None, upper: int | None) -> int | None:
     """Return the value at which the bounds meet, or None if they do not."""
     return upper if lower == upper else None
 

@@ -7,7 +7,6 @@ parent of a reticulation has no other child.
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,18 +17,12 @@ from .deadline import collector_paused
 from .solvers import TRUE, Formula, best_solution
 
 
-class Thinned(NamedTuple):
-    """The arcs of a support network, its level, a level that every one has, and why those may differ."""
-
-    is_kept: Mask
-    level: int
-    lower: int
-    doubt: str | None
-
-
 @collector_paused()
-def least_level_arcs(topology: Topology, fewest: Mask, deadline: float) -> Thinned:
-    """Improve on a support network that has the fewest arcs, by bisection in each blob whose level is too high."""
+def least_level_arcs(topology: Topology, fewest: Mask, deadline: float) -> tuple[Mask, int, int, str | None]:
+    """Improve on a support network that has the fewest arcs, by bisection in each blob whose level is too high.
+
+    Return the arcs of a support network, its level, a level that every one has, and why those two may differ.
+    """
     is_kept = fewest.copy()
     blob_of_arc = topology.blob_of[topology.heads]
     levels = np.zeros(topology.size, np.int64)
@@ -51,7 +44,7 @@ def least_level_arcs(topology: Topology, fewest: Mask, deadline: float) -> Thinn
                     levels[number] = _levels(blob.topology, found).max()
         except UnsettledError as error:
             doubt = str(error)
-    return Thinned(is_kept, int(levels.max()), lower, doubt)
+    return is_kept, int(levels.max()), lower, doubt
 
 
 def _levels(topology: Topology, is_kept: Mask) -> Ints:

@@ -216,13 +216,14 @@ def _swapped_forest(size: int, edges: list[Edge], terminals: Collection[int], de
         if paths[0][-1] == paths[1][-1]:
             cycle = (edge for path in paths for edge in pairwise(path))
             shed = min(cycle, key=lambda edge: (spare[edge[0]] < 1) + (spare[edge[1]] < 1) + random())
-            path = paths[shed[0] not in paths[0][:-1]]
+            path = paths[0] if shed[0] in paths[0][:-1] else paths[1]
             del path[path.index(shed[1]) :]
         else:
             path = min(paths, key=len)
         onto = other if path[0] == vertex else vertex
         for each in path:
-            above[each], onto = onto, each
+            above[each] = onto
+            onto = each
         if shed is None and spare[other] > (0 if needs[other] else 1):
             held = (each for each in neighbours[other] if above[each] == other or above[other] == each)
             third = min((each for each in held if each != vertex), key=lambda each: (spare[each] < 1) + random())

@@ -20,7 +20,7 @@ from ..network.genealogy import Genealogy
 from ..network.names import Names
 from ..network.stack import Stack
 from ..network.tidying import suppress_chains
-from ..network.validation import JOINING, Graph, validated
+from ..network.validation import JOINING, Graph, valid_columns
 from ..network.walks import connected_parts
 from .limits import Limits
 from .newick.supports import as_spelt
@@ -147,7 +147,7 @@ class Draft:
             vertices = vertices.replaced(is_unrooted=np.ones(size, np.bool_))
         try:
             is_joined = (join_roots and not twins) or self.must_join_roots
-            columns = validated(Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined)
+            columns = valid_columns(Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined)
         except NetworkError as error:
             line, column = self.place
             if self.lines and error.vertices:

@@ -80,7 +80,7 @@ def eta_windows(
     cut = windows_of(ts, whole, _spans_of(ts, windows), checked_time(max_time))
     if not tidy and (flaws := whole.flaws()):
         warn(untidy_note(flaws))
-    return np.array([solved(window, tidy)[2] for window in cut], np.int64)
+    return np.array([solve_window(window, tidy)[2] for window in cut], np.int64)
 
 
 def _spans_of(ts: Any, windows: Any) -> Floats:
@@ -171,7 +171,7 @@ def _part_with_taxa(whole: Genealogy, arcs: Ints, taxa: Ints) -> tuple[Genealogy
     return part, np.flatnonzero(np.isin(np.append(nodes, lone), taxa))
 
 
-def solved(window: Window, tidy: bool) -> tuple[int, int, int]:
+def solve_window(window: Window, tidy: bool) -> tuple[int, int, int]:
     """Return a window's numbers of vertices and arcs, and its eta.
 
     A sample that is on no edge hangs from the added root, and adds nothing to eta.

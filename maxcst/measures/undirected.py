@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import ArgumentError, NetworkError, listed, shown, warn
 from ..exact.checks import check_claim, checked_cover
-from ..exact.deadline import collector_paused, deadline_after, proved, timed_in_words
+from ..exact.deadline import collector_paused, deadline_after, proved_value, timed_in_words
 from ..exact.undirected import largest_subtree
 from ..inputs import NetworkLike, as_graph, cut_of
 from ..network import V
@@ -42,7 +42,7 @@ class UndirectedSubtree(Generic[V]):
     @property
     def eta(self) -> int | None:
         """The fewest vertices that a covering subtree leaves out, or None if only bounds were proved."""
-        return proved(self.lower, self.upper)
+        return proved_value(self.lower, self.upper)
 
     def __repr__(self) -> str:
         return f"<UndirectedSubtree: eta {timed_in_words(self.lower, self.upper)}>"

@@ -47,12 +47,12 @@ def from_object(source: Any, join_roots: bool) -> Columns[Any]:
     """The network that a graph of any known library, or a list of pairs, is."""
     if ("phylozoo", "SemiDirectedPhyNetwork") in classes_of(source):
         raise NetworkError(f"the network is semi-directed; root it with PhyloZoo's to_d_network, as {UNDIRECTED}")
-    return graph_of(source).rooted(join_roots)
+    return graph_of(source).to_columns(join_roots)
 
 
 def from_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[str, Any], join_roots: bool) -> Columns[Any]:
     """The network of these arcs. The arguments are as for `graph_of_pairs`."""
-    return graph_of_pairs(pairs, lone, numbers).rooted(join_roots)
+    return graph_of_pairs(pairs, lone, numbers).to_columns(join_roots)
 
 
 def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[str, Any]) -> Graph:

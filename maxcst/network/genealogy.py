@@ -15,7 +15,7 @@ from .attributes import Attributes
 from .columns import Columns
 from .names import Names
 from .tidying import suppress_chains
-from .validation import validated
+from .validation import valid_columns
 from .walks import reachable
 
 SAMPLE = 1
@@ -102,7 +102,7 @@ class Genealogy:
             names = Names(len(numbers), lambda chosen: _names_as_text(numbers[chosen], nodes))
         ages = ages[numbers]
         lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
-        columns = validated(names, tails, heads, lengths, Attributes(len(ages), age=ages))
+        columns = valid_columns(names, tails, heads, lengths, Attributes(len(ages), age=ages))
         return suppress_chains(columns) if tidy else columns, note
 
     def part(self, arcs: Ints) -> Genealogy:
@@ -193,14 +193,14 @@ def _distinct_arcs(parents: IntegerArray, children: IntegerArray) -> tuple[Ints,
     return tails[order], heads[order]
 
 
-def described(flaws: dict[str, int]) -> str:
+def describe_flaws(flaws: dict[str, int]) -> str:
     """The flaws, for a message."""
     return "the tree sequence has " + " and ".join(f"{flaw} ({count:,})" for flaw, count in flaws.items())
 
 
 def untidy_note(flaws: dict[str, int]) -> str:
     """Word the warning about an untidied tree sequence, for use where eta is not known yet."""
-    return f"{described(flaws)}, which can change eta; --tidy (tidy=True) gives the history without them"
+    return f"{describe_flaws(flaws)}, which can change eta; --tidy (tidy=True) gives the history without them"
 
 
 def node_number(name: object, nodes: int) -> int:

@@ -42,14 +42,14 @@ class Graph:
         shape = columns.topology
         return Graph(columns.names, shape.tails, shape.heads, title=columns.title, taxa=~shape.is_inner, is_rooted=True)
 
-    def rooted(self, join_roots: bool) -> Columns[Any]:
+    def to_columns(self, join_roots: bool) -> Columns[Any]:
         """The network that the graph is, or else an error that says why it is none."""
         if not self.is_directed:
             raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
-        return validated(self.names, self.tails, self.heads, self.arcs, join_roots=join_roots)
+        return valid_columns(self.names, self.tails, self.heads, self.arcs, join_roots=join_roots)
 
 
-def validated(
+def valid_columns(
     names: Names[V],
     tails: Ints,
     heads: Ints,

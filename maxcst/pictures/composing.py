@@ -127,10 +127,11 @@ def _page_and_footer(
 
 def _legend(sketch: Sketch, other_arc: Pen) -> dict[Pen | Dot, str]:
     is_marked = sketch.is_marked
+    past_centre = 0 if sketch.centre is None else 1
     entries: list[tuple[Pen | Dot, str, object]] = [
         (marks.SUBTREE, sketch.tree_name, sketch.is_in_subtree.any()),
         (other_arc, "other arc", not sketch.is_in_subtree.all()),
-        (marks.RETICULATION, "reticulation", (sketch.is_reticulation & ~is_marked)[sketch.centre is not None :].any()),
+        (marks.RETICULATION, "reticulation", (sketch.is_reticulation & ~is_marked)[past_centre:].any()),
         (marks.CENTRE, "centre", sketch.centre is not None and not is_marked[sketch.centre]),
         (marks.HIDDEN, "arcs not shown", (sketch.has_hidden_parent | sketch.has_hidden_child).any()),
     ]

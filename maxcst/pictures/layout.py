@@ -146,7 +146,8 @@ class _Rows:
             return moved
         pair = (moved[self._first_tip[child] : self._last_tip[child]] for child in draw.sample(self._children[fork], 2))
         upper, lower = sorted(pair, key=lambda clade: clade[0])
-        start, gap, end = upper.min(), lower.min(), lower.max()
+        start = upper.min()
+        gap, end = lower.min(), lower.max()
         moved[(tips >= start + len(upper)) & (tips < gap)] += len(lower) - len(upper)
         upper += end + 1 - len(upper) - start
         lower += start - gap

@@ -41,10 +41,9 @@ class Backbone(NamedTuple):
 
 def backbone_of(subject: Subject[V], options: Options) -> Backbone:
     """Take the tree of a result, or find one in a network that is not too large to draw."""
-    is_result = isinstance(subject, CoveringSubtree | Embedding | NearestTree)
     network = subject.network if isinstance(subject, CoveringSubtree | Embedding | NearestTree) else as_network(subject)
     options.check_size(columns_of(network).topology)
-    if is_result and options.major:
+    if options.major and isinstance(subject, CoveringSubtree | Embedding | NearestTree):
         raise ArgumentError("a result has a tree of its own; to draw the major tree, give its network")
     if options.major:
         return Backbone(network, major_arcs(columns_of(network)), "major tree")

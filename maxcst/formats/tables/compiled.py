@@ -13,7 +13,7 @@ from ...network import Columns
 from ...network.arrays import Ints, Mask, occurs
 from ...network.attributes import Attributes
 from ...network.names import Names
-from ...network.validation import validated
+from ...network.validation import valid_columns
 from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.spans import LONGEST_TEXT, MINUS, NEWLINE, START, STOP, Bytes, Spans, end_of_number
@@ -62,7 +62,7 @@ def to_columns(
     values = {name: Spans(text, numbers[at, :rows]).floats for at, (name, _) in enumerate(shape.columns.values)}
     names = Names(len(firsts), lambda chosen: words.at(chosen).words())
     try:
-        return validated(names, tails, heads, Attributes(rows, **values), join_roots=join_roots)
+        return valid_columns(names, tails, heads, Attributes(rows, **values), join_roots=join_roots)
     except NetworkError:
         return None
 

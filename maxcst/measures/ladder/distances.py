@@ -8,7 +8,7 @@ from typing import Generic
 import numpy as np
 
 from ...errors import warn
-from ...exact.deadline import deadline_after, proved, timed_in_words
+from ...exact.deadline import deadline_after, proved_value, timed_in_words
 from ...exact.orchard import fewest_leaves, independent_parts, waits_of
 from ...extras import require
 from ...inputs import NetworkLike, as_columns
@@ -31,7 +31,7 @@ class Distance(Generic[V]):
     @property
     def distance(self) -> int | None:
         """The fewest new leaves, or None if only bounds were proved."""
-        return proved(self.lower, self.upper)
+        return proved_value(self.lower, self.upper)
 
     def __repr__(self) -> str:
         return f"<Distance: {timed_in_words(self.lower, self.upper)}>"

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import warn
 from ...exact.checks import check_claim, level_of_support_network
-from ...exact.deadline import deadline_after, in_words, proved
+from ...exact.deadline import deadline_after, in_words, proved_value
 from ...exact.level import least_level_arcs
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of
@@ -27,7 +27,7 @@ class LeastLevel(Generic[V]):
     @property
     def level(self) -> int | None:
         """The least level, or None if only bounds were proved."""
-        return proved(self.lower, self.upper)
+        return proved_value(self.lower, self.upper)
 
     def __repr__(self) -> str:
         return f"<LeastLevel: {in_words(self.lower, self.upper)}>"

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import MissingExtraError, UnsettledError, warn
 from ...exact.checks import check_claim, compared_trees
-from ...exact.deadline import collector_paused, deadline_after, in_words, proved
+from ...exact.deadline import collector_paused, deadline_after, in_words, proved_value
 from ...exact.trees.display import display
 from ...exact.trees.nearest import nearest
 from ...flow.engines import eta_of
@@ -49,7 +49,7 @@ class Embedding(Generic[V]):
     @property
     def eta(self) -> int | None:
         """This is the fewest vertices that a covering subtree which gives the tree leaves out."""
-        return proved(self.eta_lower, self.eta_upper)
+        return proved_value(self.eta_lower, self.eta_upper)
 
     @property
     def based(self) -> bool | None:
@@ -104,7 +104,7 @@ class NearestTree(Generic[V]):
     @property
     def missing(self) -> int | None:
         """This is the fewest of the given tree's clades that a displayed tree lacks, or None if it is not proved."""
-        return proved(self.lower, self.upper)
+        return proved_value(self.lower, self.upper)
 
     @cached_property
     def tree(self) -> Network[V]:

@@ -14,7 +14,7 @@ from ....network import Columns, Topology
 from ....network.arrays import Floats, Ints, Mask, occurs
 from ....network.attributes import Attributes
 from ....network.names import Names
-from ....network.validation import validated
+from ....network.validation import valid_columns
 from ...limits import Limits
 from ...text.source import has_plain_blanks
 from ...text.spans import LONGEST_TEXT, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of
@@ -59,7 +59,7 @@ def to_columns(statement: str, name: str | None, taxa: Mapping[str, str] | None,
     arcs = Attributes(len(tails), length=lengths, support=supports, probability=shares)
     arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, lambda: labels.every, labels.tags)
     try:
-        return validated(Names(size, labels.names), tails, heads, arcs, vertices, name)
+        return valid_columns(Names(size, labels.names), tails, heads, arcs, vertices, name)
     except NetworkError:
         return None
 
