@@ -37,9 +37,9 @@ def check(data):
 def undirected_graphs(data, limits):
     """The first few graphs in some bytes, as `--undirected` reads them."""
     from maxcst.formats.reading import parse_graph, scan
-    from maxcst.formats.text.source import opened
+    from maxcst.formats.text.source import open_source
 
-    with opened(io.BytesIO(data), limits, None) as source:
+    with open_source(io.BytesIO(data), limits, None) as source:
         source.is_undirected = True
         for found in islice(scan(source, None, None), 3):
             if not isinstance(found, str):

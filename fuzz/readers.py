@@ -13,7 +13,7 @@ from maxcst.formats.draft import Entry
 from maxcst.formats.limits import Limits
 from maxcst.formats.newick import parser
 from maxcst.formats.reading import scan
-from maxcst.formats.text.source import opened
+from maxcst.formats.text.source import open_source
 from maxcst.network import columns_of
 
 LIMITS = Limits(max_bytes=1 << 20, max_vertices=5000)
@@ -43,7 +43,7 @@ def compare(data, tally=None, join_roots=False):
     """Whatever a compiled reader takes, the plain one takes too, and to the same effect."""
     tally = Counter() if tally is None else tally
     try:
-        with opened(io.BytesIO(data), LIMITS, None) as source:
+        with open_source(io.BytesIO(data), LIMITS, None) as source:
             source.is_large = True
             entries = [each for each in scan(source, None, None) if isinstance(each, Entry) and each.compiled]
     except MaxcstError:

@@ -1,4 +1,4 @@
-"""This module runs the command line for `python -m maxcst`."""
+"""The command line, for `python -m maxcst`."""
 
 from .cli.main import main
 

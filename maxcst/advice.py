@@ -46,7 +46,7 @@ def advice_on_tidying(
         return etas_in(topology, minimum_cost_flow(topology, "auto"))
 
     # A network is refused if tidying drops what the options name, and then --tidy could not be used.
-    found, places, _ = read.holding(tidy).attempt(etas_after_edit)
+    found, places, _ = read.with_columns(tidy).attempt(etas_after_edit)
     if found is None:
         return None
     tidied = etas.copy()

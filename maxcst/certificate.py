@@ -82,7 +82,7 @@ def _check_tree(columns: Columns[V], tree: Ints) -> None:
         (is_covered & topology.is_inner & ~is_parent, "the tree has leaves that are not leaves of the network: {}"),
     ):
         if faulty.any():
-            raise VerificationError(message.format(listed(columns.named(faulty))))
+            raise VerificationError(message.format(listed(columns.names_where(faulty))))
 
 
 def _check_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Objective | None) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import ArgumentError, shown, whole_number
-from .network.arrays import Ints, renumbered
+from .network.arrays import Ints, renumber
 
 __all__ = ["band", "binary", "caterpillar", "dense", "reticulate", "rivals", "shuffled"]
 
@@ -25,7 +25,7 @@ def shuffled(arcs: ArrayLike, seed: int = 0) -> Ints:
     (2, 2)
     """
     draw = np.random.default_rng(seed)
-    numbers, pairs = renumbered(np.asarray(arcs))
+    numbers, pairs = renumber(np.asarray(arcs))
     pairs = draw.permutation(len(numbers))[pairs]
     keys = np.unique(pairs[:, 0] * len(numbers) + pairs[:, 1])
     return np.column_stack(np.divmod(keys[draw.permutation(len(keys))], len(numbers)))

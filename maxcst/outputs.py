@@ -8,7 +8,7 @@ from typing import Any
 from .errors import NetworkError
 from .extras import require
 from .formats.registry import OutputFormat
-from .formats.writing import document, replacing, warn_of_extension, warn_of_reticulate_leaves, writer_for
+from .formats.writing import document, replace_safely, warn_of_extension, warn_of_reticulate_leaves, writer_for
 from .inputs import NetworkLike, as_columns, as_network
 from .network import V, columns_of
 from .network.tidying import with_pendant_leaves
@@ -32,7 +32,7 @@ def write(
     >>> write(maxcst.parse("((a,(b)#H1),(#H1,c));"), "network.graphml")
     """
     columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
-    with replacing(path) as emit:
+    with replace_safely(path) as emit:
         writer = writer_for(path, format)
         warn_of_extension(path, writer)
         warn_of_reticulate_leaves(columns, writer)

@@ -15,8 +15,8 @@ import numpy as np
 from .certificate import check, check_named
 from .errors import ArgumentError, InputTypeError, VerificationError, shown
 from .formats.limits import DEFAULT_LIMITS, Limits
-from .formats.text.source import Readable, opened, source_name
-from .formats.writing import encoded, replacing
+from .formats.text.source import Readable, open_source, source_name
+from .formats.writing import encode_for_path, replace_safely
 from .inputs import NetworkLike, as_columns
 from .network import Columns, V, columns_of
 from .network.names import Names
@@ -50,8 +50,8 @@ def write_proof(best: CoveringSubtree[V], path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(best, CoveringSubtree):
         raise InputTypeError(f"write_proof takes an answer of solve, not {shown(best)}")
-    with replacing(path) as emit:
-        emit(encoded(proof_line(proof_body(best)), path))
+    with replace_safely(path) as emit:
+        emit(encode_for_path(proof_line(proof_body(best)), path))
 
 
 def verify_proof(network: NetworkLike[V], path: Readable) -> None:
@@ -81,7 +81,7 @@ def proof_body(best: CoveringSubtree[Any]) -> str:
         raise ArgumentError(
             "only a maximum subtree has a proof, and vertex weights have made this one smaller"
         ) from None
-    as_json = replace(columns, names=Names.listed(map(_json_name, columns.names.every)))
+    as_json = replace(columns, names=Names.from_list(map(_json_name, columns.names.every)))
     arcs = as_json.named_arcs(tree)
     pairs = list(zip(as_json.names.every, levels.tolist(), strict=True))
     return json.dumps({"digest": digest(columns), "eta": best.eta, "tree": arcs, "levels": pairs})
@@ -111,7 +111,7 @@ def claims(path: Readable, limits: Limits) -> Iterator[Claim]:
     """Each line of a proof, of which there is at least one."""
     name = source_name(path)
     is_empty = True
-    with opened(path, limits, name) as source:
+    with open_source(path, limits, name) as source:
         for line, text in enumerate(source.lines(), 1):
             if text.strip():
                 is_empty = False
@@ -123,7 +123,7 @@ def claims(path: Readable, limits: Limits) -> Iterator[Claim]:
 def checked_eta(columns: Columns[Any], claim: Claim) -> int:
     """Check that the claim's tree and levels prove its eta, and return that eta."""
     content = json.loads(claim.text)
-    names = Names.listed(map(str, columns.names.every))
+    names = Names.from_list(map(str, columns.names.every))
     try:
         tree = [(str(parent), str(child)) for parent, child in _pairs(content, "tree")]
         levels = {str(name): level for name, level in _pairs(content, "levels")}

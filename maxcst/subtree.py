@@ -16,7 +16,7 @@ from .flow.problem import Flow, covered_by
 from .flow.weights import Objective
 from .jit import loop
 from .network import Columns, Network, Topology, V, columns_of, network_of
-from .network.arrays import Floats, Ints, Mask, divided, occurs
+from .network.arrays import Floats, Ints, Mask, divide, occurs
 
 _NO_PRICES = np.zeros(0)
 
@@ -49,7 +49,7 @@ class CoveringSubtree(Generic[V]):
     @cached_property
     def uncovered(self) -> tuple[V, ...]:
         """The vertices left out. Another best tree may leave out others: see `coverage`."""
-        return self._columns.named(~self._covered)
+        return self._columns.names_where(~self._covered)
 
     @cached_property
     def paths(self) -> tuple[tuple[V, ...], ...]:
@@ -64,7 +64,7 @@ class CoveringSubtree(Generic[V]):
     @cached_property
     def tree(self) -> Network[V]:
         """The tree as a network of its own, with the lengths and probabilities of its arcs."""
-        return network_of(self._columns.restricted(self._arcs))
+        return network_of(self._columns.restrict(self._arcs))
 
     @cached_property
     def certificate(self) -> Mapping[V, int]:
@@ -200,7 +200,7 @@ def follow_paths(columns: Columns[V], successor: Ints, covered: Mask) -> tuple[t
     order = np.empty(np.count_nonzero(covered), np.int64)
     ends = np.zeros(len(starts) + 1, np.int64)
     _walk(starts, successor, order, ends)
-    return tuple(divided(tuple(columns.names.at(order)), ends))
+    return tuple(divide(tuple(columns.names.at(order)), ends))
 
 
 @loop

@@ -17,7 +17,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias
 from ..errors import FileError, MaxcstError, NoNetworkError, ParseError
 from ..formats.limits import Limits
 from ..formats.reading import FewNotes
-from ..formats.text.source import Readable, Source, opened
+from ..formats.text.source import Readable, Source, open_source
 from ..jit import LARGE_INPUT, is_large_input
 from .rows import Result
 from .workers import in_order
@@ -180,7 +180,7 @@ def file_label(file: str) -> str:
 
 
 def _count_in_file(file: str, limits: Limits) -> int:
-    with suppress(MaxcstError), opened(file, limits, None) as source:
+    with suppress(MaxcstError), open_source(file, limits, None) as source:
         return _count_networks(source)
     return 0
 
@@ -204,7 +204,7 @@ def _tasks(input: Input, job: Job[Result], start: int, is_large: bool) -> Iterat
     file = input.file
     name = file_label(input.file)
     try:
-        with opened(_readable(file), job.limits, name) as source:
+        with open_source(_readable(file), job.limits, name) as source:
             source.is_large |= is_large
             if not source.is_large and file_size(file) is None:  # A stream could not be counted beforehand.
                 source.is_large = is_large_input(0, _count_networks(source))

@@ -13,7 +13,7 @@ from pathlib import Path
 from ..errors import FileError, MaxcstError
 from ..formats.graphs.tools import companion
 from ..formats.limits import DEFAULT_LIMITS
-from ..formats.text.source import opened
+from ..formats.text.source import open_source
 from .files import STANDARD_INPUT, Input
 
 _NOT_A_NETWORK = re.compile(
@@ -86,7 +86,7 @@ def _has_bpp_network(path: Path) -> bool:
 def _head(path: Path) -> list[str]:
     with suppress(MaxcstError):
         if os.path.isfile(path):
-            with opened(path, DEFAULT_LIMITS, None) as source:
+            with open_source(path, DEFAULT_LIMITS, None) as source:
                 return source.head
     return []
 

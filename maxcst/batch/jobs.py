@@ -213,7 +213,7 @@ class EachStack(EachEntry[Result]):
 
         stack = read_stack([task.piece for task in tasks], self.limits)
         if stack and self.reading.tidy:
-            stack = stack.holding(suppress_chains(stack.columns))
+            stack = stack.with_columns(suppress_chains(stack.columns))
         return self._outcomes(stack, tasks)
 
     def _outcomes(self, read: Stack | None, tasks: list[Task]) -> Iterator[Outcome[Result] | Task]:
@@ -247,7 +247,7 @@ class EachStack(EachEntry[Result]):
     def _answer(self, topics: set[str], read: Stack) -> _Answer:
         reading = self.reading
         with collected_remarks() as warnings:
-            stack = read.holding(reading.edit(read.columns))
+            stack = read.with_columns(reading.edit(read.columns))
             warn_of_units(read.columns, reading.cut)
             result, etas = self.work(stack)
         advice: dict[str, Remark | None] = {}

@@ -131,8 +131,10 @@ class Solve(Question):
         if self.with_coverage:
             cells |= _coverage_columns(columns, flow)
         if self.writer:
-            tree = columns.restricted(attach_paths(topology, best.successor, is_covered, prices))
-            cells["tree"] = texts_of(stack.holding(suppress_chains(tree) if self.is_suppressed else tree), self.writer)
+            tree = columns.restrict(attach_paths(topology, best.successor, is_covered, prices))
+            cells["tree"] = texts_of(
+                stack.with_columns(suppress_chains(tree) if self.is_suppressed else tree), self.writer
+            )
         if self.with_proof:
             cells["proof"] = [_proof(columns, best, prices, network) for network in range(len(stack))]
         return cells
@@ -287,9 +289,9 @@ class Convert(Question):
         elif self.is_suppressed:
             columns = suppress_chains(columns)
         if self.with_pendant_leaves and len(reticulate_leaves(columns)):
-            return {"text": stack.holding(columns).each(lambda each: self.writer.text(with_pendant_leaves(each)))}
+            return {"text": stack.with_columns(columns).each(lambda each: self.writer.text(with_pendant_leaves(each)))}
         warn_of_reticulate_leaves(columns, self.writer)
-        return {"text": texts_of(stack.holding(columns), self.writer)}
+        return {"text": texts_of(stack.with_columns(columns), self.writer)}
 
 
 def _eta_columns(stack: Stack, flow: Flow) -> Cells:

@@ -86,7 +86,7 @@ class PairQuestion:
         if self.writer:
             columns = columns_of(match.network)
             arcs = arcs_of(near if near and self.with_nearest else fit)
-            shaped = bare_tree if self.is_suppressed else Columns.restricted
+            shaped = bare_tree if self.is_suppressed else Columns.restrict
             row["tree"] = None if arcs is None else self.writer.text(shaped(columns, arcs))
         return row
 

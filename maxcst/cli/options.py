@@ -19,7 +19,7 @@ from ..errors import MaxcstError
 from ..flow.engines import ENGINES
 from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.registry import READERS, InputFormat
-from ..formats.text.source import opened
+from ..formats.text.source import open_source
 from ..network.cutting import Cut
 from .report import REPORTS
 from .streams import tell
@@ -144,7 +144,7 @@ def _taxa(_context: click.Context, _option: click.Parameter, given: tuple[str, .
     lists: list[str] = []
     for text in given:
         try:
-            with opened(text[1:], DEFAULT_LIMITS, text[1:]) if text.startswith("@") else nullcontext() as source:
+            with open_source(text[1:], DEFAULT_LIMITS, text[1:]) if text.startswith("@") else nullcontext() as source:
                 lines = [line.strip() for line in (source.lines() if source else [text])]
         except MaxcstError as error:
             raise click.BadParameter(str(error)) from None

@@ -14,7 +14,7 @@ from ..batch.files import STANDARD_INPUT
 from ..errors import collected_warnings
 from ..extras import require
 from ..formats.registry import Writer
-from ..formats.writing import document, encoded, replacing, warn_of_extension
+from ..formats.writing import document, encode_for_path, replace_safely, warn_of_extension
 from ..pictures.figures import figure_bytes
 from .streams import show, tell
 
@@ -46,7 +46,7 @@ def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Ca
     for remark in remarks:
         tell("warning", remark)
     with (
-        nullcontext(to_screen) if path == STANDARD_OUTPUT else replacing(path) as emit,
+        nullcontext(to_screen) if path == STANDARD_OUTPUT else replace_safely(path) as emit,
         document(writer, emit, path) as add,
     ):
         yield add
@@ -56,8 +56,8 @@ def networks_to(path: str, writer: Writer, inputs: Iterable[str]) -> Iterator[Ca
 def text_to(path: str, inputs: Iterable[str]) -> Iterator[Callable[[str], None]]:
     """A function that adds text to a file."""
     refuse_overwriting(path, inputs)
-    with replacing(path) as emit:
-        yield lambda text: emit(encoded(text, path))
+    with replace_safely(path) as emit:
+        yield lambda text: emit(encode_for_path(text, path))
 
 
 @contextmanager
@@ -67,5 +67,5 @@ def chart_to(path: str, inputs: Iterable[str]) -> Iterator[Callable[[Any], None]
         raise click.UsageError(f"{path}: a plot's name must end in .svg, .pdf or .png")
     refuse_overwriting(path, inputs)
     require("matplotlib", "--plot")
-    with replacing(path) as emit:
+    with replace_safely(path) as emit:
         yield lambda figure: emit(figure_bytes(figure, format))

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import UnsettledError
 from ..network import Topology
-from ..network.arrays import Ints, Mask, grouped
+from ..network.arrays import Ints, Mask, group_by
 from .deadline import collector_paused
 from .solvers import TRUE, Formula, best_solution
 
@@ -29,7 +29,7 @@ def least_level_arcs(topology: Topology, fewest: Mask, deadline: float) -> tuple
     np.maximum.at(levels, topology.blob_of, _levels(topology, is_kept))
     lower = min(int(levels.max()), 1)
     in_order = topology.arc_order
-    members = grouped(blob_of_arc[in_order], topology.size)
+    members = group_by(blob_of_arc[in_order], topology.size)
     doubt = None
     for number in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 1)].tolist():
         arcs = in_order[members.at(number)]

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..jit import loop
 from ..network import Topology
-from ..network.arrays import Ints, Mask, grouped, occurs, renumbered
+from ..network.arrays import Ints, Mask, group_by, occurs, renumber
 from ..network.walks import strong_components
 from .deadline import has_passed
 from .solvers import Program
@@ -44,7 +44,7 @@ class Waits(NamedTuple):
         """Make the smaller problem that has only these arcs and options, with their vertices renumbered."""
         starts = np.append(self.parents[arcs], self.owners[options])
         ends = np.append(self.children[arcs], self.siblings[options])
-        kept, pairs = renumbered(np.column_stack([starts, ends]))
+        kept, pairs = renumber(np.column_stack([starts, ends]))
         (parents, owners), (children, siblings) = (np.split(side.copy(), [len(arcs)]) for side in pairs.T)
         return Waits(self.vertices[kept], parents, children, owners, siblings)
 
@@ -68,8 +68,8 @@ def independent_parts(waits: Waits) -> Iterator[Waits]:
         before = len(waits.owners)
         waits = _left_after_picking(waits.part(*_on_cycles(waits, waits.components())))
     arcs, options = _on_cycles(waits, component := waits.components())
-    by_arc = grouped(component[waits.parents[arcs]], len(component))
-    by_option = grouped(component[waits.owners[options]], len(component))
+    by_arc = group_by(component[waits.parents[arcs]], len(component))
+    by_option = group_by(component[waits.owners[options]], len(component))
     for part in np.flatnonzero(np.diff(by_option.first)).tolist():
         yield waits.part(arcs[by_arc.at(part)], options[by_option.at(part)])
 
@@ -94,8 +94,8 @@ def _left_after_picking(waits: Waits) -> Waits:
 def _pick_cherries(waits: Waits, is_preferred: Mask, may_add: bool) -> tuple[Mask, Mask]:
     """Return the vertices that get picked, and those that are given a new leaf for it, if any may be added."""
     size = len(waits.vertices)
-    first_parent, arcs = grouped(waits.children, size)
-    first_owner, options = grouped(waits.siblings, size)
+    first_parent, arcs = group_by(waits.children, size)
+    first_owner, options = group_by(waits.siblings, size)
     children_left = np.bincount(waits.parents, minlength=size)
     needs_option = occurs(waits.owners, size)
     is_picked, has_new_leaf = np.zeros((2, size), np.bool_)

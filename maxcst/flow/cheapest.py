@@ -13,10 +13,10 @@ import numpy as np
 
 from ..errors import ArgumentError
 from ..network import Topology
-from ..network.arrays import Ints, occurs, renumbered
+from ..network.arrays import Ints, occurs, renumber
 from ..network.walks import connected_parts
 from .engines import Engine, minimum_cost_flow
-from .problem import Costs, Flow, tight_choices
+from .problem import Costs, Flow, cheapest_arcs_into, tight_choices
 
 # Sums must stay exact: in rustworkx's floating-point distances, and in the compiled engine's integers.
 MOST_IN_FLOATS = 2**51
@@ -49,23 +49,15 @@ def cheapest_maximum(topology: Topology, flow: Flow, costs: Ints, engine: Engine
     # Taking a vertex of level 0 costs more than all choices in its part can save, so the others are taken first.
     penalty = _penalties(takers, prices, part, size)
     is_required = flow.levels[taken] > 0
-    vertices, ends = renumbered(np.column_stack([takers, size + taken]))
+    vertices, ends = renumber(np.column_stack([takers, size + taken]))
     unassigned = np.zeros(len(vertices), np.int64)
     unassigned[ends[:, 0]] = 2 * penalty
-    choices = topology.derived(len(vertices), ends[:, 0].copy(), ends[:, 1].copy())
+    choices = topology.derive(len(vertices), ends[:, 0].copy(), ends[:, 1].copy())
     engine = "compiled" if penalty.max() > MOST_IN_FLOATS else engine
     best = minimum_cost_flow(choices, engine, Costs(unassigned, prices + np.where(is_required, 0, penalty)))
     successor[takers] = vertices[best.successor[ends[:, 0]]] - size
     surcharges[taken] = best.levels[ends[:, 1]] - np.where(is_required, penalty, 0)
     return Cheapest(successor, surcharges)
-
-
-def cheapest_arcs_into(topology: Topology, costs: Ints) -> Ints:
-    """The least cost of an arc into each vertex, and 0 for the root."""
-    low = np.full(topology.size, costs.max(initial=0))
-    np.minimum.at(low, topology.heads, costs)
-    low[topology.root] = 0
-    return low
 
 
 def _priced_choices(topology: Topology, flow: Flow, costs: Ints) -> tuple[Ints, Ints, Ints]:

@@ -44,3 +44,11 @@ def tight_choices(topology: Topology, flow: Flow) -> tuple[Ints, Ints]:
 def etas_in(topology: Topology, flow: Flow) -> Ints:
     """Count each network's vertices that lie on none of the flow's paths."""
     return topology.count(~covered_by(topology, flow.successor))
+
+
+def cheapest_arcs_into(topology: Topology, costs: Ints) -> Ints:
+    """The least cost of an arc into each vertex, and 0 for the root."""
+    low = np.full(topology.size, costs.max(initial=0))
+    np.minimum.at(low, topology.heads, costs)
+    low[topology.root] = 0
+    return low

@@ -8,7 +8,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..network import Topology
-from ..network.arrays import Ints, Mask, grouped
+from ..network.arrays import Ints, Mask, group_by
 from .encoding import FlowNetwork, flow_network
 from .problem import Costs, Flow
 
@@ -97,7 +97,7 @@ class ResidualNetwork:
         """Send one unit each to as many waiting leaves as disjoint paths of reduced cost 0 are found for."""
         tails, heads, reduced = self.arcs()
         tight = np.flatnonzero(reduced == 0)
-        first, by_head = grouped(heads[tight], self.network.sink)
+        first, by_head = group_by(heads[tight], self.network.sink)
         search = _BackwardSearch(first, tight[by_head], tails, self.network.source)
         changed: list[int] = []
         unserved = []

@@ -142,12 +142,14 @@ class Draft:
         if repeated:
             renamed = zip(self.labels, names, occurs(tails, size), strict=True)
             labels = [None if label == name or is_inner else label for label, name, is_inner in renamed]
-            vertices = vertices.replaced(repeated_label=np.array(labels, object))
+            vertices = vertices.with_columns(repeated_label=np.array(labels, object))
         if self.is_unrooted:
-            vertices = vertices.replaced(is_unrooted=np.ones(size, np.bool_))
+            vertices = vertices.with_columns(is_unrooted=np.ones(size, np.bool_))
         try:
             is_joined = (join_roots and not twins) or self.must_join_roots
-            columns = valid_columns(Names.listed(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined)
+            columns = valid_columns(
+                Names.from_list(names), tails, heads, arcs, vertices, self.name, join_roots=is_joined
+            )
         except NetworkError as error:
             line, column = self.place
             if self.lines and error.vertices:
@@ -173,7 +175,7 @@ class Draft:
         taxa = occurs(np.array(list(self.taxa), np.int64), len(names)) if self.taxa else None
         borne: dict[Hashable, int] = {name: vertex for vertex, own in (self.taxa or {}).items() for name in own}
         notes = [*self.notes, repeated and repeated.replace("leaves", "vertices", 1), unicode_twins(self.keys)]
-        graph = Graph(Names.listed(names), tails, heads, title=self.name, taxa=taxa, borne=borne)
+        graph = Graph(Names.from_list(names), tails, heads, title=self.name, taxa=taxa, borne=borne)
         return graph, list(filter(None, notes))
 
     def labels_mark_taxa(self) -> None:

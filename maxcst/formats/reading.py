@@ -16,7 +16,7 @@ from ..network.validation import Graph
 from .draft import Draft, Entries, Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
 from .registry import InputFormat, reader_for
-from .text.source import Readable, Source, opened, source_name
+from .text.source import Readable, Source, open_source, source_name
 
 _MOST_KINDS = 3
 _PARTICULARS = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[\d,]+""")
@@ -43,7 +43,7 @@ def read_all(
     name = source_name(file)
     notes = FewNotes()
     try:
-        with opened(file, limits, name) as source:
+        with open_source(file, limits, name) as source:
             for found in scan(source, format, name):
                 assert not isinstance(found, Entries), "the source is not read in bulk"
                 try:
@@ -157,7 +157,7 @@ def read_graph(file: Readable) -> Graph:
     """Return the one graph in a file, whether or not it has directions and a root."""
     name = source_name(file)
     graphs: list[tuple[Graph, list[str]]] = []
-    with opened(file, DEFAULT_LIMITS, name) as source:
+    with open_source(file, DEFAULT_LIMITS, name) as source:
         source.is_undirected = True
         for found in scan(source, None, name):
             assert not isinstance(found, Entries), "the source is not read in bulk"

@@ -41,7 +41,7 @@ def warn_of_reticulate_leaves(columns: Columns[V], writer: Writer) -> None:
     """Warn if other programs will not take a network's text."""
     leaves = reticulate_leaves(columns)
     warn_of_each(
-        columns.topology.having(leaves) & (writer.name == "newick"),
+        columns.topology.networks_with(leaves) & (writer.name == "newick"),
         lambda at: (
             "ape, PhyloZoo and toytree reject or lose a leaf that has several parents, "
             f"such as {shown(columns.names[leaves[leaves.searchsorted(columns.topology.first_vertex[at])]])}; "
@@ -70,7 +70,7 @@ def writer_for(path: str | os.PathLike[str], format: OutputFormat | None) -> Wri
     return WRITERS[format]
 
 
-def encoded(text: str, path: str | os.PathLike[str]) -> bytes:
+def encode_for_path(text: str, path: str | os.PathLike[str]) -> bytes:
     """A piece of a file, compressed if the name says so."""
     return gzip.compress(text.encode(), mtime=0) if os.fspath(path).lower().endswith(".gz") else text.encode()
 
@@ -86,12 +86,12 @@ def document(
         nonlocal is_started
         if (is_started or len(texts) > 1) and not writer.holds_many:
             raise ArgumentError(f"{os.fspath(path)}: an arc table holds one network; write several as Newick")
-        emit(encoded(("" if is_started else writer.opening) + "".join(texts), path))
+        emit(encode_for_path(("" if is_started else writer.opening) + "".join(texts), path))
         is_started = True
 
     yield add
     if is_started and writer.closing:
-        emit(encoded(writer.closing, path))
+        emit(encode_for_path(writer.closing, path))
 
 
 def check_output_path(path: object) -> None:
@@ -101,7 +101,7 @@ def check_output_path(path: object) -> None:
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Callable[[bytes], None]]:
+def replace_safely(path: str | os.PathLike[str]) -> Iterator[Callable[[bytes], None]]:
     """Yield a function that writes to the path. The file appears only if the block succeeds and wrote something."""
     check_output_path(path)
     with _named_failure(path):

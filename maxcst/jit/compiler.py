@@ -196,13 +196,6 @@ def eight_bytes(_typing: Any, text: Any, _at: Any) -> Any:
     return (numba.uint64(text, numba.int64), emit) if text.layout == "C" and text.dtype == numba.uint8 else None
 
 
-def trailing_zeros(_typing: Any, _number: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return numba.int64(numba.uint64), emit
-
-
 def shifted_product(_typing: Any, _one: Any, _other: Any, _shift: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         one, other, shift = (builder.zext(each, ir.IntType(128)) for each in arguments)

@@ -86,7 +86,7 @@ def step(function: Function) -> Function:
     return cast("Function", Kernel(function, is_inlined=True))
 
 
-def zeroed(*lengths: int) -> list[Indices]:
+def aligned_zeros(*lengths: int) -> list[Indices]:
     """Arrays cut from one block, each on a cache line of its own.
 
     numpy asks for huge pages only for large blocks, and random access is much faster on them.
@@ -109,4 +109,3 @@ byte: Callable[[NDArray[np.uint8], Any], int] = cast("Any", Instruction("byte"))
 shifted_product: Callable[[Any, Any, Any], int] = cast("Any", Instruction("shifted_product"))
 # text[at:at + 8] as one number, with the first byte lowest.
 eight_bytes: Callable[[NDArray[np.uint8], Any], Any] = cast("Any", Instruction("eight_bytes"))
-trailing_zeros: Callable[[Any], int] = cast("Any", Instruction("trailing_zeros"))

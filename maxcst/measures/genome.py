@@ -15,7 +15,7 @@ from ..flow.engines import eta_of
 from ..inputs import genealogy_of, is_tree_sequence
 from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input
 from ..network import columns_of
-from ..network.arrays import Floats, Ints, grouped
+from ..network.arrays import Floats, Ints, group_by
 from ..network.cutting import Cut, cut_down, names_in
 from ..network.genealogy import SAMPLE, Genealogy, node_number, untidy_note
 from ..subtree import CoveringSubtree, answer_of
@@ -148,7 +148,7 @@ def windows_of(ts: Any, whole: Genealogy, spans: Floats, max_time: float, taxa: 
     last = np.searchsorted(lefts, ts.edges_right[edges]) - 1
     is_kept = (first <= last) & (whole.times[parents] <= max_time)
     is_large = is_large_input(CHARACTERS_AN_ARC * int((last - first + 1)[is_kept].sum()))
-    starts, joining = grouped(np.where(is_kept, first, count), count + 1)
+    starts, joining = group_by(np.where(is_kept, first, count), count + 1)
     places = ts.breakpoints(as_array=True)
     trees = np.searchsorted(places, rights) - np.searchsorted(places, lefts, "right") + 1
     current = joining[:0]
@@ -190,7 +190,7 @@ def solve_window(window: Window, tidy: bool) -> tuple[int, int, int]:
         has_new_root = lone > 0 and not joined and not (tidy and topology.child_counts[topology.root] == 1)
         added = lone + 1 if has_new_root else lone
     else:
-        leaves = np.array(columns.named(~topology.is_inner))
+        leaves = np.array(columns.names_where(~topology.is_inner))
         # Tidying gives a sample that has children a leaf of its own, whose number is a whole round of the nodes higher.
         leaves = leaves[np.isin(leaves % (len(genealogy.times) + 1), window.taxa)]
         topology = cut_down(columns, Cut(tuple(leaves.tolist()))).topology

@@ -80,7 +80,7 @@ def major_arcs(columns: Columns[V]) -> Ints:
     warn_of_each(
         topology.count(is_tied) > 0,
         lambda at: (
-            f"no one parent is the likeliest at {listed(columns.network_at(at).named(is_tied[topology.span(at)]), 5)}, "
+            f"no one parent is the likeliest at {listed(columns.network_at(at).names_where(is_tied[topology.span(at)]), 5)}, "
             "so the major tree follows the input's order there"
         ),
     )

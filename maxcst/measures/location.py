@@ -14,7 +14,7 @@ from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of
-from ..network.arrays import BITS, Floats, Ints, Mask, divided, none_for_nan, occurs
+from ..network.arrays import BITS, Floats, Ints, Mask, divide, none_for_nan, occurs
 from ..network.walks import hand_down, strong_components
 from ..subtree import notebook_picture
 
@@ -53,7 +53,7 @@ def coverage(network: NetworkLike[V], engine: Engine = "auto") -> Coverage[V]:
     network = as_network(network)
     columns = columns_of(network)
     sometimes, never = not_always_covered(columns.topology, minimum_cost_flow(columns.topology, engine))
-    return Coverage(network, *map(columns.named, (~sometimes & ~never, sometimes, never)))
+    return Coverage(network, *map(columns.names_where, (~sometimes & ~never, sometimes, never)))
 
 
 def not_always_covered(topology: Topology, flow: Flow) -> tuple[Mask, Mask]:
@@ -173,7 +173,7 @@ def _taxa_below(columns: Columns[V], vertices: Ints) -> list[tuple[V, ...] | Non
     if not len(vertices):
         return []
     topology = columns.topology
-    leaves = np.flatnonzero(~topology.is_inner & topology.spread(topology.having(vertices)))
+    leaves = np.flatnonzero(~topology.is_inner & topology.spread(topology.networks_with(vertices)))
     names = columns.names.at(leaves)
     distinct = sorted(dict.fromkeys(names), key=taxon_key)
     rank = np.fromiter(map(dict(zip(distinct, range(len(distinct)), strict=True)).__getitem__, names), np.int64)
@@ -186,7 +186,7 @@ def _taxa_below(columns: Columns[V], vertices: Ints) -> list[tuple[V, ...] | Non
         keys.append((first_row[below] + place) * len(distinct) + rank[below])
     rows, ranks = np.divmod(np.sort(np.concatenate(keys)), len(distinct))
     sorted_names = tuple(np.fromiter(distinct, object, len(distinct))[ranks].tolist())
-    taxa = [each or None for each in divided(sorted_names, rows.searchsorted(np.arange(len(vertices) + 1)))]
+    taxa = [each or None for each in divide(sorted_names, rows.searchsorted(np.arange(len(vertices) + 1)))]
     if taxa[-1] is None:
         warn(
             f"the network is so large that taxa are given for only the first {taxa.index(None):,} of its {len(taxa):,} "

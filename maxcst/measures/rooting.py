@@ -139,4 +139,4 @@ def _range_by_outgroup(columns: Columns[Any], engine: Engine) -> EtaRange | None
     places = np.flatnonzero(root_component(rooted) & rooted.is_inner)
     tails = np.append(rooted.tails, places)
     heads = np.append(rooted.heads, np.full(len(places), rooted.size))
-    return EtaRange(eta_of(rooted.derived(rooted.size + 1, tails, heads, rooted.root), engine), greatest)
+    return EtaRange(eta_of(rooted.derive(rooted.size + 1, tails, heads, rooted.root), engine), greatest)

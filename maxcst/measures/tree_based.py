@@ -57,7 +57,7 @@ class Deviation(Generic[V]):
     def spanning_tree(self) -> Network[V]:
         """A spanning tree with the fewest leaves: the network's and p more."""
         columns = columns_of(self.network)
-        return network_of(columns.restricted(attach_paths(columns.topology, self._successor, self._everything)))
+        return network_of(columns.restrict(attach_paths(columns.topology, self._successor, self._everything)))
 
     @cached_property
     def tree_based_network(self) -> Network[V | str]:
@@ -67,7 +67,7 @@ class Deviation(Generic[V]):
 
     @cached_property
     def _dead_ends(self) -> Ints:
-        return unmatched(columns_of(self.network).topology, self._successor)
+        return unmatched_vertices(columns_of(self.network).topology, self._successor)
 
     @property
     def _everything(self) -> Mask:
@@ -87,7 +87,7 @@ def deviation(network: NetworkLike[V], engine: Engine = "auto") -> Deviation[V]:
     1
     """
     network = as_network(network)
-    return Deviation(network, matching(columns_of(network).topology, engine))
+    return Deviation(network, maximum_matching(columns_of(network).topology, engine))
 
 
 def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased[V]:
@@ -101,26 +101,26 @@ def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased
     """
     network = as_network(network)
     columns = columns_of(network)
-    successor = matching(columns.topology, engine)
-    if not len(dead_ends := unmatched(columns.topology, successor)):
+    successor = maximum_matching(columns.topology, engine)
+    if not len(dead_ends := unmatched_vertices(columns.topology, successor)):
         return TreeBased(Deviation(network, successor).spanning_tree)
-    return TreeBased(None, *map(columns.named, competitors(columns.topology, successor, dead_ends)))
+    return TreeBased(None, *map(columns.names_where, competitors(columns.topology, successor, dead_ends)))
 
 
-def matching(topology: Topology, engine: Engine) -> Ints:
+def maximum_matching(topology: Topology, engine: Engine) -> Ints:
     """Each vertex's child in a maximum matching, or the vertex itself."""
     size = topology.size
     # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
-    doubled = topology.derived(2 * size, topology.tails, size + topology.heads)
+    doubled = topology.derive(2 * size, topology.tails, size + topology.heads)
     return minimum_cost_flow(doubled, engine).successor[:size] % size
 
 
 def deviations(topology: Topology, engine: Engine) -> Ints:
     """Each network's p."""
-    return topology.count(~covered_by(topology, matching(topology, engine)))
+    return topology.count(~covered_by(topology, maximum_matching(topology, engine)))
 
 
-def unmatched(topology: Topology, successor: Ints) -> Ints:
+def unmatched_vertices(topology: Topology, successor: Ints) -> Ints:
     """The inner vertices that have no child in the matching."""
     return np.flatnonzero(topology.is_inner & (successor == np.arange(topology.size)))
 

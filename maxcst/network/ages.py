@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..jit import loop
-from .arrays import Floats, Ints, grouped, occurs
+from .arrays import Floats, Ints, group_by, occurs
 from .columns import Columns
 
 # Programs round the lengths that they write, some to three decimals, so two paths to a vertex differ a little.
@@ -32,7 +32,7 @@ def ages_of(columns: Columns[Any]) -> Floats | None:
 def _implied_ages(columns: Columns[Any], lengths: Floats) -> Floats:
     topology = columns.topology
     depths = depths_along(columns, lengths, topology.last_arc_in)
-    has_gaps = topology.having(topology.heads[np.isnan(lengths)])
+    has_gaps = topology.networks_with(topology.heads[np.isnan(lengths)])
     depths[topology.spread(has_gaps)] = np.nan
     is_leaf = ~topology.is_inner
     has_length = occurs(topology.heads[~np.isnan(lengths)], topology.size)
@@ -44,7 +44,7 @@ def _implied_ages(columns: Columns[Any], lengths: Floats) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         mismatch = np.abs(depths[topology.heads] - depths[topology.tails] - lengths)
         ages: Floats = heights - depths
-    is_undated = topology.having(topology.heads[mismatch > ROUNDING * heights[topology.heads]])
+    is_undated = topology.networks_with(topology.heads[mismatch > ROUNDING * heights[topology.heads]])
     ages[ages < ERROR_OF_A_SUM * heights] = 0
     ages[topology.spread(is_undated | (topology.count(np.isinf(depths)) > 0))] = np.nan
     return ages
@@ -59,7 +59,7 @@ def _tied_depths(columns: Columns[Any]) -> Floats | None:
     is_known = ~np.isnan(columns.arcs.floats("length"))
     tails, heads = topology.tails[is_known], topology.heads[is_known]
     lengths = columns.arcs.floats("length")[is_known]
-    first, steps = grouped(np.append(tails, heads), topology.size)
+    first, steps = group_by(np.append(tails, heads), topology.size)
     depths = np.zeros(topology.size)
     parts = np.full(topology.size, -1)
     stack = np.empty(topology.size, np.int64)

@@ -37,7 +37,7 @@ def checked_arcs(arcs: NDArray[Any]) -> IntegerArray:
     return np.asarray(arcs)
 
 
-def renumbered(arcs: IntegerArray) -> tuple[IntegerArray, Ints]:
+def renumber(arcs: IntegerArray) -> tuple[IntegerArray, Ints]:
     """The vertex numbers in use, ascending, and the arcs over positions in that list."""
     if len(arcs) and arcs.min() >= 0 and arcs.max() < 2 * arcs.size:
         arcs = arcs.astype(np.int64, copy=False)
@@ -68,7 +68,7 @@ class Groups(NamedTuple):
         return self.arcs[self.first[vertex] : self.first[vertex + 1]]
 
 
-def grouped(ends: Ints, size: int) -> Groups:
+def group_by(ends: Ints, size: int) -> Groups:
     """Group the arcs by the given ends, with a counting sort."""
     first = np.zeros(size + 1, np.int64)
     np.bincount(ends, minlength=size).cumsum(out=first[1:])
@@ -95,7 +95,7 @@ def none_for_nan(values: Floats) -> list[float | None]:
     return list(objects)
 
 
-def divided(items: tuple[Item, ...], bounds: Ints) -> Iterator[tuple[Item, ...]]:
+def divide(items: tuple[Item, ...], bounds: Ints) -> Iterator[tuple[Item, ...]]:
     """Yield the run of items between each two neighbouring bounds."""
     ends = bounds.tolist()
     return map(items.__getitem__, map(slice, ends, ends[1:]))

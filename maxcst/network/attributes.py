@@ -45,7 +45,7 @@ class Attributes:
         column = self.get(name)
         return np.full(self._size, np.nan) if column is None else column
 
-    def listed(self, name: str) -> list[Any]:
+    def as_list(self, name: str) -> list[Any]:
         """A column, with None where it is unknown."""
         if (column := self.get(name)) is None:
             return [None] * self._size
@@ -53,7 +53,7 @@ class Attributes:
 
     def rows(self) -> Iterator[dict[str, float]]:
         """The known numbers of each arc, under the names that are written."""
-        for values in zip(*map(self.listed, ATTRIBUTES), strict=True):
+        for values in zip(*map(self.as_list, ATTRIBUTES), strict=True):
             yield {name: value for name, value in zip(ATTRIBUTES, values, strict=True) if value is not None}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -68,15 +68,15 @@ class Attributes:
         """Take these rows of one column, which is still not made if it has not been yet."""
         return partial(self._take, name, rows) if callable(self._columns.get(name)) else self._take(name, rows)
 
-    def deferred(self, size: int, make: Callable[[], Attributes]) -> Attributes:
+    def made_later(self, size: int, make: Callable[[], Attributes]) -> Attributes:
         """Return attributes with the same columns as these, whose rows are made only when one is needed."""
         return Attributes(size, **{name: partial(lambda name: make().get(name), name) for name in list(self._columns)})
 
-    def padded(self, count: int) -> Attributes:
+    def with_blank_rows(self, count: int) -> Attributes:
         """Return these attributes with `count` blank rows at the end."""
         return self.at(np.append(np.arange(self._size), np.full(count, -1)))
 
-    def replaced(self, **columns: Column) -> Attributes:
+    def with_columns(self, **columns: Column) -> Attributes:
         """Return these attributes with the given columns in place of their own."""
         return Attributes(self._size, **(self._columns | columns))
 

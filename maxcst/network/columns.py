@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 import rustworkx as rx
 
-from .arrays import Ints, Mask, divided, occurs
+from .arrays import Ints, Mask, divide, occurs
 from .attributes import Attributes
 from .names import Names, V
 from .topology import Topology
@@ -58,7 +58,7 @@ class Columns(Generic[V]):
         graph.add_nodes_from(self.names.every)
         data: Any = [NO_DATA] * len(tails)
         if any(self.arcs.get(field) is not None for field in ArcData._fields):
-            data = map(partial(tuple.__new__, ArcData), zip(*map(self.arcs.listed, ArcData._fields), strict=True))
+            data = map(partial(tuple.__new__, ArcData), zip(*map(self.arcs.as_list, ArcData._fields), strict=True))
         graph.extend_from_weighted_edge_list(zip(tails.data, heads.data, data, strict=True))
         return graph
 
@@ -73,21 +73,21 @@ class Columns(Generic[V]):
         inner = int(np.count_nonzero(self.topology.is_inner))
         return {"name": self.title, "vertices": size, "arcs": len(self.topology.tails), "leaves": size - inner}
 
-    def named(self, chosen: Mask) -> tuple[V, ...]:
+    def names_where(self, chosen: Mask) -> tuple[V, ...]:
         """The names of the chosen vertices."""
         return tuple(self.names.at(chosen.nonzero()[0]))
 
     def named_in_each(self, chosen: Mask) -> list[tuple[V, ...]]:
         """The names of the chosen vertices, for each network."""
         vertices = chosen.nonzero()[0]
-        return list(divided(tuple(self.names.at(vertices)), vertices.searchsorted(self.topology.first_vertex)))
+        return list(divide(tuple(self.names.at(vertices)), vertices.searchsorted(self.topology.first_vertex)))
 
     @property
     def has_support_labels(self) -> Mask:
         """Which networks spelt supports as the labels of clades."""
         labels = self.arcs.get("support_label")
         heads = self.topology.heads
-        return self.topology.having(heads[:0] if labels is None else heads[np.not_equal(labels, np.array(None))])
+        return self.topology.networks_with(heads[:0] if labels is None else heads[np.not_equal(labels, np.array(None))])
 
     def named_arcs(self, arcs: Ints | slice) -> tuple[tuple[V, V], ...]:
         """Give these arcs as pairs of names."""
@@ -111,11 +111,11 @@ class Columns(Generic[V]):
         names = self.names.subset(vertices)
         return Columns(self.topology.network_at(network), names, arcs, self.vertices.at(vertices), title)
 
-    def restricted(self, arcs: Ints, roots: Ints | None = None) -> Columns[V]:
+    def restrict(self, arcs: Ints, roots: Ints | None = None) -> Columns[V]:
         """Keep only the roots and these arcs, all of which they must reach."""
-        return self.rewired(self.topology.tails[arcs], self.topology.heads[arcs], self.arcs.at(arcs), roots)
+        return self.rewire(self.topology.tails[arcs], self.topology.heads[arcs], self.arcs.at(arcs), roots)
 
-    def rewired(
+    def rewire(
         self, tails: Ints, heads: Ints, arcs: Attributes, roots: Ints | None = None, wishes: Sequence[str] = ()
     ) -> Columns[Any]:
         """Give the networks other arcs, which the caller knows to be valid. Vertices that are on none of them go.
@@ -131,8 +131,8 @@ class Columns(Generic[V]):
         # A network whose root is not given has gone, and so has its start.
         starts = self.topology.first_vertex[:-1]
         first_vertex = np.append(kept.searchsorted(starts[starts.searchsorted(roots, "right") - 1]), len(kept))
-        names = self.names.extended(wishes) if wishes else self.names
-        topology = self.topology.edited(first_vertex, position[tails], position[heads], int(position[roots[0]]))
+        names = self.names.with_new_names(wishes) if wishes else self.names
+        topology = self.topology.with_arcs(first_vertex, position[tails], position[heads], int(position[roots[0]]))
         vertices = self.vertices.at(np.where(kept < size, kept, -1))
         return Columns(topology, names.subset(kept), arcs, vertices, self.title)
 

@@ -115,7 +115,7 @@ class Network(Generic[V]):
     @cached_property
     def leaves(self) -> tuple[V, ...]:
         """The vertices with no children."""
-        return self._columns.named(~self._columns.topology.is_inner)
+        return self._columns.names_where(~self._columns.topology.is_inner)
 
     @cached_property
     def arcs(self) -> tuple[tuple[V, V], ...]:
@@ -125,17 +125,17 @@ class Network(Generic[V]):
     @cached_property
     def lengths(self) -> tuple[float | None, ...]:
         """The branch length of each of `arcs`."""
-        return tuple(self._columns.arcs.listed("length"))
+        return tuple(self._columns.arcs.as_list("length"))
 
     @cached_property
     def probabilities(self) -> tuple[float | None, ...]:
         """The inheritance probability of each of `arcs`, as the input gave it."""
-        return tuple(self._columns.arcs.listed("probability"))
+        return tuple(self._columns.arcs.as_list("probability"))
 
     @cached_property
     def supports(self) -> tuple[float | None, ...]:
         """The bootstrap or other support of each of `arcs`."""
-        return tuple(self._columns.arcs.listed("support"))
+        return tuple(self._columns.arcs.as_list("support"))
 
     @cached_property
     def ages(self) -> tuple[float | None, ...]:
@@ -205,7 +205,7 @@ def from_version_2(
     """Open a pickle of columns. Pickles name this function, so it must stay importable from here."""
     tails, heads = (np.require(ends, np.int64, ("C", "A", "W")) for ends in (tails, heads))
     arcs, vertices = ({key: np.require(each[key], None, ("C", "A", "W")) for key in each} for each in (arcs, vertices))
-    known = Names.numbered(names) if isinstance(names, np.ndarray) else Names.listed(names)
+    known = Names.from_numbers(names) if isinstance(names, np.ndarray) else Names.from_list(names)
     topology = Topology(len(names), tails, heads, root, is_large)
     return network_of(
         Columns(topology, known, Attributes(len(tails), **arcs), Attributes(len(names), **vertices), title)

@@ -65,15 +65,15 @@ def cut_down(columns: Columns[V], cut: Cut) -> Columns[V]:
     arcs = arcs[reachable(np.flatnonzero(is_wanted), heads[arcs], tails[arcs], topology.size)[heads[arcs]]]
     roots = topology.roots
     if cut.taxa is not None:
-        columns = replace(columns, vertices=columns.vertices.replaced(age=partial(_lasting_ages, columns)))
+        columns = replace(columns, vertices=columns.vertices.with_columns(age=partial(_lasting_ages, columns)))
         roots, arcs = _below_lowest_on_all_paths(topology, arcs, is_wanted)
     parent_counts = np.bincount(heads[arcs], minlength=topology.size)
     # An event's numbers must not pass for those of an ordinary branch once the event is gone.
     is_former_event = ((parent_counts == 1) & (topology.parent_counts > 1))[heads[arcs]]
-    numbers = columns.arcs.at(np.where(is_former_event, -1, arcs)).replaced(
+    numbers = columns.arcs.at(np.where(is_former_event, -1, arcs)).with_columns(
         length=columns.arcs.column_at("length", arcs)
     )
-    rest = columns.rewired(tails[arcs], heads[arcs], numbers, roots)
+    rest = columns.rewire(tails[arcs], heads[arcs], numbers, roots)
     is_kept = (parent_counts > 0) | occurs(roots, topology.size)
     return suppress_chains(rest, rest.topology.is_passing & ~topology.is_passing[is_kept])
 
@@ -114,7 +114,7 @@ def leaves_named(
 
     @cache  # The networks of one file seldom differ in their taxa.
     def wanted_and_absent(taxa: frozenset[Hashable]) -> tuple[set[Hashable], list[Hashable]]:
-        known = Names.listed(taxa)
+        known = Names.from_list(taxa)
         names = names_in(given, known) if are_typed else given
         found = known.positions(names)
         return set(known.at(found[found >= 0])), list(compress(names, found < 0))
@@ -146,7 +146,9 @@ def _weak_arcs(columns: Columns[Any], cut: Cut) -> Mask:
     has_events = topology.arc_counts >= topology.sizes  # A tree has none that could lack a number.
     for attribute, least in cut.thresholds().items():
         values = event_values(columns, attribute)
-        refuse_each(has_events & ~topology.having(topology.heads[~np.isnan(values)]), partial(_why_no_cut, attribute))
+        refuse_each(
+            has_events & ~topology.networks_with(topology.heads[~np.isnan(values)]), partial(_why_no_cut, attribute)
+        )
         is_weak |= values < least
     if is_weak.any():
         # Of equally likely parents, one that meets the thresholds stays, or else the best supported.
@@ -173,7 +175,7 @@ def event_values(columns: Columns[Any], attribute: str) -> Floats:
 
 
 def _why_no_taxa(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
-    if unknown := list(compress(names, Names.listed(inner).positions(names) < 0)):
+    if unknown := list(compress(names, Names.from_list(inner).positions(names) < 0)):
         return f"the network has no leaf {listed(unknown)}; {spelling_hint(unknown[0], leaves, 'leaves')}"
     return f"a taxon must be a leaf, and these have children: {listed(names)}"
 

@@ -12,7 +12,7 @@ import numpy as np
 import rustworkx as rx
 
 from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown, warn
-from .arrays import Floats, Ints, check_shape, checked_arcs, renumbered
+from .arrays import Floats, Ints, check_shape, checked_arcs, renumber
 from .attributes import Attributes, attribute_places
 from .columns import ArcData, Columns
 from .names import NamePool, Names
@@ -61,8 +61,8 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
     if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "USOT":
         pairs = _listed_names(pairs)
     if isinstance(pairs, np.ndarray):
-        used, ends = renumbered(checked_arcs(pairs))
-        names = Names.numbered(used)
+        used, ends = renumber(checked_arcs(pairs))
+        names = Names.from_numbers(used)
     else:
         if isinstance(pairs, set | frozenset) and any(values is not None for values in numbers.values()):
             raise ArgumentError(
@@ -71,7 +71,7 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
         names, ends = _numbered_pairs(pairs)
     try:
         if more := list(lone):
-            names = Names.listed(dict.fromkeys([*names.every, *more]))
+            names = Names.from_list(dict.fromkeys([*names.every, *more]))
     except TypeError:
         raise InputTypeError(f"vertices must be hashable names, not {shown(lone)}") from None
     arcs = {name: _column(name, values, len(ends)) for name, values in numbers.items() if values is not None}
@@ -81,7 +81,7 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
 def _from_rustworkx(graph: Any) -> Graph:
     indices = np.array(graph.node_indices(), np.int64)
     tails, heads = np.searchsorted(indices, np.asarray(graph.edge_list(), np.int64).reshape(-1, 2)).T.copy()
-    names = _payload_names(graph.nodes()) or Names.numbered(indices)
+    names = _payload_names(graph.nodes()) or Names.from_numbers(indices)
     return Graph(names, tails, heads, _attributes(graph.edges()), isinstance(graph, rx.PyDiGraph))
 
 
@@ -108,7 +108,7 @@ def _from_sparse(matrix: Any) -> Graph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise NetworkError(f"an adjacency matrix must be square, but this one has the shape {matrix.shape}")
     tails, heads = (ends.astype(np.int64) for ends in (matrix.tocsr() != 0).nonzero())
-    return Graph(Names.numbered(np.arange(matrix.shape[0])), tails, heads)
+    return Graph(Names.from_numbers(np.arange(matrix.shape[0])), tails, heads)
 
 
 def _from_labelled(labels: dict[Hashable, Hashable], edges: Iterable[tuple[Any, Any, Any]], is_directed: bool) -> Graph:
@@ -130,7 +130,7 @@ def _label_names(labels: dict[Hashable, Hashable], parents: set[Hashable]) -> Na
         warn(f"several vertices are called {listed(list(shared))}, so they go by their ids in the graph instead")
     names = {node: label for node, label in given.items() if uses[label] == 1}
     pool = NamePool([*uses, *(node for node in labels if node not in names)])
-    return Names.listed(
+    return Names.from_list(
         names[node] if node in names else pool.claim(f"node_{node}") if uses[node] == 1 else node for node in labels
     )
 
@@ -184,7 +184,7 @@ def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
             raise InputTypeError(
                 f"arc {len(ends) // 2 + 1} is not a (parent, child) pair of hashable names: {shown(pair)}"
             ) from None
-    return Names.listed(positions), np.array(ends, np.int64).reshape(-1, 2)
+    return Names.from_list(positions), np.array(ends, np.int64).reshape(-1, 2)
 
 
 def _payload_names(payloads: list[Any]) -> Names[Any] | None:
@@ -197,4 +197,4 @@ def _payload_names(payloads: list[Any]) -> Names[Any] | None:
         return None
     if repeated := [name for name, count in counts.items() if count > 1]:
         raise NetworkError(f"node payloads name the vertices, and several nodes hold {listed(repeated)}")
-    return Names.listed(payloads)
+    return Names.from_list(payloads)

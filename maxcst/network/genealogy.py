@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import ArgumentError, NetworkError
-from .arrays import Floats, IntegerArray, Ints, Mask, occurs, renumbered
+from .arrays import Floats, IntegerArray, Ints, Mask, occurs, renumber
 from .attributes import Attributes
 from .columns import Columns
 from .names import Names
@@ -97,7 +97,7 @@ class Genealogy:
         numbers = np.flatnonzero(is_used)
         position = is_used.cumsum() - 1
         tails, heads = position[tails], position[heads]
-        names = Names.numbered(numbers)
+        names = Names.from_numbers(numbers)
         if as_text:
             names = Names(len(numbers), lambda chosen: _names_as_text(numbers[chosen], nodes))
         ages = ages[numbers]
@@ -107,7 +107,7 @@ class Genealogy:
 
     def part(self, arcs: Ints) -> Genealogy:
         """Make the genealogy of only these arcs and their nodes, renumbered, in time that follows their number."""
-        nodes, ends = renumbered(np.column_stack([self.parents[arcs], self.children[arcs]]))
+        nodes, ends = renumber(np.column_stack([self.parents[arcs], self.children[arcs]]))
         pairs = np.flatnonzero(self._starts_pair[nodes[:-1]] & (np.diff(nodes) == 1))
         return Genealogy(ends[:, 0].copy(), ends[:, 1].copy(), self.times[nodes], self.flags[nodes], None, pairs)
 

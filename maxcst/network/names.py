@@ -48,7 +48,7 @@ class Names(Generic[V]):
         self.numbers = numbers  # The names themselves, ascending, where they are integers.
 
     @staticmethod
-    def listed(names: Iterable[V]) -> Names[V]:
+    def from_list(names: Iterable[V]) -> Names[V]:
         """Wrap names that exist already."""
         every = tuple(names)
         known: Names[V] = Names(len(every), lambda vertices: map(every.__getitem__, vertices.tolist()))
@@ -56,14 +56,14 @@ class Names(Generic[V]):
         return known
 
     @staticmethod
-    def numbered(numbers: IntegerArray) -> Names[Any]:
+    def from_numbers(numbers: IntegerArray) -> Names[Any]:
         """Integer names."""
         return Names(len(numbers), lambda vertices: numbers[vertices].tolist(), numbers)
 
     @staticmethod
-    def deferred(size: int, make: Callable[[], Iterable[V]]) -> Names[V]:
+    def from_function(size: int, make: Callable[[], Iterable[V]]) -> Names[V]:
         """Names that can only be made all at once."""
-        made = cache(lambda: Names.listed(make()))
+        made = cache(lambda: Names.from_list(make()))
         return Names(size, lambda vertices: made().at(vertices))
 
     @cached_property
@@ -94,16 +94,16 @@ class Names(Generic[V]):
         if len(vertices) == self._size:
             return self
         if self.numbers is not None:
-            return Names.numbered(self.numbers[vertices])
+            return Names.from_numbers(self.numbers[vertices])
         if "every" in vars(self) and len(vertices) < COMPILED_FROM_ARCS:
-            return Names.listed(self.at(vertices))
+            return Names.from_list(self.at(vertices))
         return Names(len(vertices), lambda chosen: self.at(vertices[chosen]))
 
-    def extended(self, wishes: Sequence[str]) -> Names[Any]:
+    def with_new_names(self, wishes: Sequence[str]) -> Names[Any]:
         """Add an unused name for each wish. Numbered vertices get the next numbers, so that they still sort."""
         if self.numbers is not None and (last := int(self.numbers[-1])) < 2**62:
-            return Names.numbered(np.append(self.numbers.astype(np.int64), last + 1 + np.arange(len(wishes))))
-        return Names.deferred(self._size + len(wishes), lambda: [*self.every, *_new_names(self.every, wishes)])
+            return Names.from_numbers(np.append(self.numbers.astype(np.int64), last + 1 + np.arange(len(wishes))))
+        return Names.from_function(self._size + len(wishes), lambda: [*self.every, *_new_names(self.every, wishes)])
 
     def __len__(self) -> int:
         return self._size

@@ -49,7 +49,7 @@ def warn_of_impossible(columns: Columns[Any]) -> None:
     is_percentage = np.abs(np.bincount(heads, shares)[heads] - 100) <= 1
     wrong = np.flatnonzero((shares < 0) | ((shares > 1) & ~is_percentage))
     warn_of_each(
-        columns.topology.having(heads[wrong]),
+        columns.topology.networks_with(heads[wrong]),
         lambda at: (
             f"{_first_impossible(columns, wrong, at)}; "
             "one above 1 is taken as a percentage, and a negative one as unknown"
@@ -61,7 +61,9 @@ def refuse_impossible(columns: Columns[Any]) -> None:
     """Refuse a probability outside 0 to 1."""
     shares = _given_at_reticulations(columns)
     wrong = np.flatnonzero((shares < 0) | (shares > 1))
-    refuse_each(columns.topology.having(columns.topology.heads[wrong]), partial(_first_impossible, columns, wrong))
+    refuse_each(
+        columns.topology.networks_with(columns.topology.heads[wrong]), partial(_first_impossible, columns, wrong)
+    )
 
 
 def _given_at_reticulations(columns: Columns[Any]) -> Floats:

@@ -64,7 +64,7 @@ def root_on_arcs(columns: Columns[Any], arcs: Ints) -> Columns[Any]:
     arcs = arcs[~is_in_stem[arcs] & ~is_old_fork[topology.tails[arcs]]]
     is_kept = ~is_in_stem
     if not len(arcs):
-        return columns if is_kept.all() else columns.restricted(np.flatnonzero(is_kept), tops)
+        return columns if is_kept.all() else columns.restrict(np.flatnonzero(is_kept), tops)
 
     networks = topology.network_of[topology.tails[arcs]]
     is_above = reachable(topology.tails[arcs], topology.heads, topology.tails, topology.size)
@@ -95,12 +95,12 @@ def root_on_arcs(columns: Columns[Any], arcs: Ints) -> Columns[Any]:
     kept = np.flatnonzero(is_kept)
     ends = np.searchsorted(kept, topology.first_arc[networks + 1])
     halves = np.where(topology.enters_reticulation[arcs], -1, arcs)
-    numbers = columns.arcs.at(np.insert(supported[kept], ends, halves)).replaced(
+    numbers = columns.arcs.at(np.insert(supported[kept], ends, halves)).with_columns(
         length=np.insert(lengths[kept], ends, lengths[arcs]),
         probability=np.insert(columns.arcs.floats("probability")[kept], ends, np.nan),
     )
     tails = np.insert(tails[kept], ends, roots[networks])
-    return grown.rewired(tails, np.insert(number[heads[kept]], ends, below), numbers, roots)
+    return grown.rewire(tails, np.insert(number[heads[kept]], ends, below), numbers, roots)
 
 
 def stems(topology: Topology) -> tuple[Mask, Ints]:
@@ -153,8 +153,8 @@ def _with_spare_vertices(columns: Columns[Any]) -> Columns[Any]:
         return names
 
     first_vertex = topology.first_vertex + np.arange(len(topology.first_vertex))
-    grown = topology.edited(first_vertex, topology.tails, topology.heads, topology.root)
-    names = Names(len(old), spell) if topology.is_stack else columns.names.extended(["root"])
+    grown = topology.with_arcs(first_vertex, topology.tails, topology.heads, topology.root)
+    names = Names(len(old), spell) if topology.is_stack else columns.names.with_new_names(["root"])
     return replace(columns, topology=grown, names=names, vertices=columns.vertices.at(old))
 
 
@@ -165,7 +165,7 @@ def _without_root_supports(columns: Columns[Any], roots: Ints) -> Columns[Any]:
         return columns
     is_unnamed = is_unnamed.copy()
     is_unnamed[roots] |= [bool(IS_SUPPORT(str(name))) for name in columns.names.at(roots)]
-    return replace(columns, vertices=columns.vertices.replaced(is_unnamed=is_unnamed))
+    return replace(columns, vertices=columns.vertices.with_columns(is_unnamed=is_unnamed))
 
 
 def _why_no_outgroup(names: list[Hashable], _leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
@@ -190,4 +190,4 @@ def _refuse_below_reticulations(columns: Columns[Any], leaves: Ints, may_bear_ro
         other = "name a leaf that lies below no reticulation, or " if has_other[network] else ""
         return f"the outgroup {shown(leaf)} {place}, so the root cannot go there; {other}{_WITHOUT_OUTGROUP}"
 
-    refuse_each(topology.having(leaves), cause)
+    refuse_each(topology.networks_with(leaves), cause)

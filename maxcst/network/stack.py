@@ -87,7 +87,7 @@ class Stack:
     def __len__(self) -> int:
         return len(self.titles)
 
-    def holding(self, columns: Columns[Any]) -> Stack:
+    def with_columns(self, columns: Columns[Any]) -> Stack:
         """Return the stack of the same networks after an edit."""
         return self if columns is self.columns else replace(self, columns=columns)
 
@@ -133,7 +133,7 @@ class Stack:
     def _only(self, is_kept: Mask) -> Stack:
         topology = self.columns.topology
         arcs = np.flatnonzero(np.repeat(is_kept, topology.arc_counts))
-        columns = self.columns.restricted(arcs, topology.roots[is_kept])
+        columns = self.columns.restrict(arcs, topology.roots[is_kept])
         return Stack(
             columns, list(compress(self.titles, is_kept)), self.places[is_kept], self.is_semi_directed[is_kept]
         )

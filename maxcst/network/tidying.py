@@ -37,9 +37,9 @@ def suppress_chains(columns: Columns[V], chosen: Mask | None = None) -> Columns[
         _combine_numbers(onward, lengths, shares, supports == supports, supported, sums, products)
         # A clade's support must not slide down onto a leaf or a reticulation's arc.
         supported = np.where(topology.is_inner[heads] & (topology.parent_counts[heads] == 1), supported, last)
-        return columns.arcs.at(supported).replaced(length=sums, probability=products)
+        return columns.arcs.at(supported).with_columns(length=sums, probability=products)
 
-    return columns.rewired(topology.tails[first], heads, columns.arcs.deferred(len(first), numbers))
+    return columns.rewire(topology.tails[first], heads, columns.arcs.made_later(len(first), numbers))
 
 
 @loop
@@ -68,7 +68,7 @@ def _combine_numbers(
 def bare_tree(columns: Columns[V], arcs: Ints) -> Columns[V]:
     """The tree that a covering subtree displays: its arcs without probabilities, passing vertices or a stem."""
     tails, heads = columns.topology.tails[arcs], columns.topology.heads[arcs]
-    tree = suppress_chains(columns.rewired(tails, heads, columns.arcs.replaced(probability=None).at(arcs)))
+    tree = suppress_chains(columns.rewire(tails, heads, columns.arcs.with_columns(probability=None).at(arcs)))
     topology = tree.topology
     has_stem = (topology.child_counts[topology.roots] == 1) & (topology.sizes > 2)
     if not has_stem.any():
@@ -76,14 +76,14 @@ def bare_tree(columns: Columns[V], arcs: Ints) -> Columns[V]:
     stems = topology.last_arc_out[topology.roots[has_stem]]
     roots = topology.roots.copy()
     roots[has_stem] = topology.heads[stems]
-    return tree.restricted(np.delete(np.arange(len(topology.tails)), stems), roots)
+    return tree.restrict(np.delete(np.arange(len(topology.tails)), stems), roots)
 
 
 def passing_note(columns: Columns[Any]) -> str:
     """What to say of the vertices that tidying would remove. One that the file names may be a real ancestor."""
     is_unnamed = columns.vertices.get("is_unnamed")
     is_passing = columns.topology.is_passing
-    names = columns.named(is_passing if is_unnamed is None else is_passing & ~is_unnamed)
+    names = columns.names_where(is_passing if is_unnamed is None else is_passing & ~is_unnamed)
     named = [name for name in names if not str(name).isdigit()]
     among = f" (--tidy would remove the named {'ancestors' if named[1:] else 'ancestor'} {listed(named, 5)})"
     return "some vertices have one parent and one child" + (among if named else "")
@@ -103,16 +103,16 @@ def with_pendant_leaves(columns: Columns[V]) -> Columns[Any]:
     above = topology.size + np.arange(len(leaves))
     moved = np.arange(topology.size)
     moved[leaves] = above
-    tags = columns.vertices.listed("tag")
+    tags = columns.vertices.as_list("tag")
     names = set(columns.names.every)
     used = {*names, *tags}
     unused = (name for number in count(1) if (name := f"H{number}") not in used)
     kept = [tags[leaf] if tags[leaf] not in names else None for leaf in leaves.tolist()]
     wishes = [tag or next(unused) for tag in kept]
-    arcs = columns.arcs.padded(len(leaves))
+    arcs = columns.arcs.with_blank_rows(len(leaves))
     if (lengths := columns.arcs.get("length")) is not None:
-        arcs = arcs.replaced(length=np.append(lengths, np.zeros(len(leaves))))
-    return columns.rewired(
+        arcs = arcs.with_columns(length=np.append(lengths, np.zeros(len(leaves))))
+    return columns.rewire(
         np.append(topology.tails, above), np.append(moved[topology.heads], leaves), arcs, None, wishes
     )
 
@@ -126,11 +126,11 @@ def with_leaves_on(columns: Columns[V], arcs: Ints) -> Columns[Any]:
     middles = topology.size + np.arange(added)
     tails = topology.tails.copy()
     tails[arcs] = middles
-    data = columns.arcs.padded(2 * added)
+    data = columns.arcs.with_blank_rows(2 * added)
     if (lengths := columns.arcs.get("length")) is not None:
         halved = lengths.copy()
         halved[arcs] /= 2
-        data = data.replaced(length=np.concatenate([halved, halved[arcs], np.full(added, np.nan)]))
+        data = data.with_columns(length=np.concatenate([halved, halved[arcs], np.full(added, np.nan)]))
     wishes = [f"{kind}{number}" for kind in ("attachment", "new_leaf") for number in range(1, added + 1)]
     tails = np.concatenate([tails, topology.tails[arcs], middles])
-    return columns.rewired(tails, np.concatenate([topology.heads, middles, middles + added]), data, None, wishes)
+    return columns.rewire(tails, np.concatenate([topology.heads, middles, middles + added]), data, None, wishes)

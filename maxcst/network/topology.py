@@ -10,7 +10,7 @@ import rustworkx as rx
 from numpy.typing import NDArray
 
 from ..jit import COMPILED_FROM_ARCS
-from .arrays import Groups, Ints, Mask, grouped, occurs
+from .arrays import Groups, Ints, Mask, group_by, occurs
 from .walks import blobs_of
 
 if TYPE_CHECKING:
@@ -42,11 +42,11 @@ class Topology:
         # Where each network starts, and then the number of all vertices.
         self.first_vertex = np.array([0, size]) if first_vertex is None else first_vertex
 
-    def derived(self, size: int, tails: Ints, heads: Ints, root: int = 0) -> Topology:
+    def derive(self, size: int, tails: Ints, heads: Ints, root: int = 0) -> Topology:
         """Make a graph that answers a question about this one, and so gets the same engine."""
         return Topology(size, tails, heads, root, self.is_large)
 
-    def edited(self, first_vertex: Ints, tails: Ints, heads: Ints, root: int) -> Topology:
+    def with_arcs(self, first_vertex: Ints, tails: Ints, heads: Ints, root: int) -> Topology:
         """Make other networks of these. They come from the same input, but have a size of their own."""
         is_large = self.is_large and len(self.tails) < COMPILED_FROM_ARCS
         return Topology(int(first_vertex[-1]), tails, heads, root, is_large, first_vertex if self.is_stack else None)
@@ -58,7 +58,7 @@ class Topology:
         span = self.span(network)
         arcs = slice(*self.first_arc[network : network + 2])
         root = int(self.roots[network]) - span.start
-        return self.derived(span.stop - span.start, self.tails[arcs] - span.start, self.heads[arcs] - span.start, root)
+        return self.derive(span.stop - span.start, self.tails[arcs] - span.start, self.heads[arcs] - span.start, root)
 
     def span(self, network: int) -> slice:
         """Return the vertices of one network."""
@@ -104,13 +104,13 @@ class Topology:
         found: NDArray[Any] = np.fmax.reduceat(values, self.first_vertex[:-1])
         return found
 
-    def having(self, vertices: Ints) -> Mask:
+    def networks_with(self, vertices: Ints) -> Mask:
         """Tell which networks hold any of these vertices."""
         return occurs(self.network_of[vertices], len(self.sizes))
 
     def by_network(self, vertices: Ints) -> Ints:
         """Sort vertices by their networks, and keep their order within each."""
-        return vertices[grouped(self.network_of[vertices], len(self.sizes)).arcs] if self.is_stack else vertices
+        return vertices[group_by(self.network_of[vertices], len(self.sizes)).arcs] if self.is_stack else vertices
 
     def places_within(self, vertices: Ints) -> Ints:
         """For vertices that come network by network, give each one's place among those of its own network."""
@@ -152,12 +152,12 @@ class Topology:
     @cached_property
     def arcs_out(self) -> Groups:
         """The arcs to each vertex's children."""
-        return grouped(self.tails, self.size)
+        return group_by(self.tails, self.size)
 
     @cached_property
     def arcs_in(self) -> Groups:
         """The arcs from each vertex's parents."""
-        return grouped(self.heads, self.size)
+        return group_by(self.heads, self.size)
 
     @cached_property
     def last_arc_in(self) -> Ints:
@@ -212,7 +212,7 @@ class Topology:
     @cached_property
     def arc_order(self) -> Ints:
         """The arcs, each after all those into its tail."""
-        return grouped(self.rank[self.tails], self.size).arcs
+        return group_by(self.rank[self.tails], self.size).arcs
 
     @cached_property
     def blob_of(self) -> Ints:
@@ -245,7 +245,7 @@ class Topology:
     @cached_property
     def _by_ends(self) -> tuple[Ints, Ints]:
         by_head = self.arcs_in.arcs
-        arcs = by_head[grouped(self.tails[by_head], self.size).arcs]
+        arcs = by_head[group_by(self.tails[by_head], self.size).arcs]
         return arcs, self.tails[arcs] * self.size + self.heads[arcs]
 
     def _last_at(self, ends: Ints) -> Ints:

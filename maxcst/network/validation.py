@@ -71,9 +71,9 @@ def valid_columns(
     roots = np.flatnonzero(~occurs(heads, size))
     if join_roots and len(roots) > 1:
         tails, heads = np.append(tails, np.full(len(roots), size)), np.append(heads, roots)
-        names = names.extended(["root"])
-        arcs = arcs.padded(len(roots))
-        vertices = vertices.padded(1)
+        names = names.with_new_names(["root"])
+        arcs = arcs.with_blank_rows(len(roots))
+        vertices = vertices.with_blank_rows(1)
         roots = np.array([size])
     topology = Topology(len(names), tails, heads, is_large=is_large_network(len(tails)))
     if not _sort(topology):

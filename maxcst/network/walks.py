@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import loop
-from .arrays import Ints, Mask, grouped
+from .arrays import Ints, Mask, group_by
 
 
 def reachable(starts: Ints, tails: Ints, heads: Ints, size: int) -> Mask:
     """The starts, and whatever the arcs lead to from them."""
-    first, arcs = grouped(tails, size)
+    first, arcs = group_by(tails, size)
     is_found = np.zeros(size, np.bool_)
     queue = np.empty(size + len(starts), np.int64)
     is_found[starts] = True
@@ -28,7 +28,7 @@ def connected_parts(ends: Ints, other_ends: Ints, size: int) -> Ints:
 
 def strong_components(tails: Ints, heads: Ints, size: int) -> Ints:
     """A number for each vertex, which two share exactly if they lie on a cycle together."""
-    first, arcs = grouped(tails, size)
+    first, arcs = group_by(tails, size)
     component = np.full(size, -1)
     visit, low, path, waiting = np.zeros((4, size), np.int64)
     _tarjan(first, heads[arcs], first[:-1].copy(), visit, low, path, waiting, component)

@@ -12,7 +12,7 @@ from typing import Any, Literal
 from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, shown, warn
 from ..extras import is_installed, require
 from ..formats.graphs.dot import render
-from ..formats.writing import check_output_path, replacing
+from ..formats.writing import check_output_path, replace_safely
 from ..measures.location import Coverage
 from ..network import V
 from .axes import cleared_size, figure_of, paint
@@ -43,7 +43,7 @@ class Picture:
         >>> maxcst.draw([("r", "a"), ("r", "b")]).save("picture.pdf")
         """
         content = content_of(self, picture_format(path))
-        with replacing(path) as emit:
+        with replace_safely(path) as emit:
             emit(content)
 
     def _repr_svg_(self) -> str:

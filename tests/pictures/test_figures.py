@@ -8,14 +8,13 @@ import msprime
 import numpy as np
 import pytest
 from matplotlib import pyplot, style
-from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 import maxcst
 from maxcst import draw, parse
 from maxcst.pictures.composing import on_curve
-from maxcst.pictures.scene import GREY, SUBTREE
+from maxcst.pictures.scene import SUBTREE
 
 from ..helpers import COMMAND, EXAMPLE, SHARED, needs_shared, python, run
 from .test_drawing import NUMBERS, texts
@@ -84,15 +83,12 @@ def test_arcs_fade_with_their_support_and_their_number():
 def test_no_label_touches_an_arc(file, options):
     ax = maxcst.plot(maxcst.read(SHARED / "tools" / file), **options)
     pyplot.close(ax.figure)
-    points = []
-    for patch in ax.patches:
-        reach = 0.85 if same_color(patch.get_edgecolor(), GREY) else 1  # A grey line leads right up to its own label.
-        path = patch.get_path().transformed(patch.get_transform())
-        points += [curve(np.linspace(0, reach, 300)) for curve, _ in path.iter_bezier()]
+    paths = [patch.get_path().transformed(patch.get_transform()) for patch in ax.patches]
+    points = np.concatenate([curve(np.linspace(0, 1, 300)) for path in paths for curve, _ in path.iter_bezier()])
     for text in ax.texts:
         box = text.get_window_extent()
         letters = Bbox(box.get_points() + np.array([[1], [-1]]) * 0.15 * min(box.size))
-        assert not letters.count_contains(np.concatenate(points)), text
+        assert not letters.count_contains(points), text
 
 
 def test_the_legend_names_what_is_drawn_and_nothing_else():

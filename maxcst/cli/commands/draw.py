@@ -20,7 +20,7 @@ from ...batch.jobs import EachAlone, Reading
 from ...batch.rows import Finding
 from ...batch.trees import EachGiven, EachHost, GivenOnce
 from ...errors import ArgumentError
-from ...formats.writing import ENDING_SIGNALS, replacing
+from ...formats.writing import ENDING_SIGNALS, replace_safely
 from ...measures.likelihood import likeliest_subtree
 from ...network import Network, columns_of
 from ...network.probabilities import has_probabilities
@@ -144,7 +144,7 @@ def command(
             # Graphviz's layout does not return to Python for Ctrl-C, and no file is open yet.
             with _stopped_outright() if flow else nullcontext():
                 content = content_of(picture, format)
-            with replacing(output) as emit:
+            with replace_safely(output) as emit:
                 emit(content)
 
 

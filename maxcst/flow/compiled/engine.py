@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...network import Topology
-from ...network.arrays import IntegerArray, grouped, renumbered
+from ...network.arrays import IntegerArray, group_by, renumber
 from ...network.child_lists import ChildLists, topological_layout
 from ..problem import Costs, Flow
 from .auction import Auction
@@ -31,7 +31,7 @@ def eta_of_arcs(arcs: IntegerArray) -> int | None:
         return None
     highest = int(arcs.max())
     if arcs.min() < 0 or highest >= arcs.size:
-        numbers, arcs = renumbered(arcs)
+        numbers, arcs = renumber(arcs)
         highest = len(numbers) - 1
     dense = np.require(arcs, np.int64, "A")
     found = topological_layout(highest + 1, dense[:, 0], dense[:, 1])
@@ -43,6 +43,6 @@ def _with_costs(topology: Topology, costs: Costs) -> tuple[ChildLists, Costs]:
     layout = topology.layout
     rank = np.zeros(topology.size, np.int64)
     rank[layout.original] = np.arange(len(layout.original))
-    arcs = grouped(rank[topology.tails], topology.size).arcs
+    arcs = group_by(rank[topology.tails], topology.size).arcs
     children = rank[topology.heads[arcs]].astype(np.uint32)
     return layout._replace(children=children), Costs(costs.uncovered[layout.original], costs.arc[arcs])

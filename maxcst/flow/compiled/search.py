@@ -19,8 +19,7 @@ from ...jit.kernels import Indices, kernel, step
 from ...network import Topology
 from ...network.arrays import Floats, Ints, Mask
 from ...network.child_lists import ChildLists
-from ..cheapest import cheapest_arcs_into
-from ..problem import Flow
+from ..problem import Flow, cheapest_arcs_into
 
 Table = NDArray[np.signedinteger[Any]]
 # Columns of the table of prices. Hops are the auction's, which reads a row as one number with the level on top.

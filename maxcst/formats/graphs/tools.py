@@ -10,7 +10,7 @@ from pathlib import Path
 from ...errors import ParseError, listed, shown
 from ..draft import Draft, Entries, Entry, number, whole_file
 from ..limits import Limits
-from ..text.source import Source, opened
+from ..text.source import Source, open_source
 
 _EDGES = ("edge", "ledge", "redge")
 _LEAST_WORDS = {"root": 1, "vertex": 1, "label": 1, "admix": 2, "lock": 1, "edgelock": 2} | dict.fromkeys(_EDGES, 3)
@@ -141,7 +141,7 @@ def read_treemix(source: Source) -> Iterator[Entry | Entries | ParseError]:
     """Read the network of an .edges file. Without the .vertices file beside it, the leaves are named by number."""
     names = {}
     if path := source.path and companion(source.path, "vertices"):
-        with opened(path, source.limits, str(path)) as vertices:
+        with open_source(path, source.limits, str(path)) as vertices:
             rows = (re.match(VERTEX, line, re.IGNORECASE) for line in vertices.lines())
             names = {row[1]: row[2] for row in rows if row and row[2] != "NA"}
     if not names:

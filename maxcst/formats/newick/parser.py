@@ -67,10 +67,10 @@ def _scan(
         if has_tags:
             return None
         marks = np.ones(columns.topology.size, np.bool_)
-        columns = replace(columns, vertices=columns.vertices.replaced(is_unrooted=marks))
+        columns = replace(columns, vertices=columns.vertices.with_columns(is_unrooted=marks))
     if has_tags and not is_semi_directed and (tails == 0).sum() == 3:
-        tags = columns.vertices.listed("tag")
-        shares = columns.arcs.listed("probability")
+        tags = columns.vertices.as_list("tag")
+        shares = columns.arcs.as_list("probability")
         is_semi_directed = _has_snaq_tags(
             (tags[head], shares[arc]) for arc, head in enumerate(heads.data) if tags[head]
         )

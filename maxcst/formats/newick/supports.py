@@ -40,7 +40,7 @@ def as_spelt(
         if not (vertices := labelled_vertices()):
             return None
         # The other arcs of such a network are marked too, so that an edit cannot hide how it spelt its supports.
-        column = np.where(topology.having(np.array(vertices)).repeat(topology.arc_counts), "", np.array(None))
+        column = np.where(topology.networks_with(np.array(vertices)).repeat(topology.arc_counts), "", np.array(None))
         column[topology.last_arc_in[vertices]] = list(map(labels().__getitem__, vertices))
         return column
 
@@ -66,7 +66,7 @@ def as_spelt(
         return column
 
     vertices = Attributes(topology.size, tag=tag_column, is_unnamed=is_unnamed)
-    return arcs.replaced(support=supports, support_label=spellings), vertices
+    return arcs.with_columns(support=supports, support_label=spellings), vertices
 
 
 def support_labels(labels: Labels, topology: Topology, is_searched: Mask | None = None) -> list[int]:

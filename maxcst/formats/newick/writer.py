@@ -9,7 +9,7 @@ import numpy as np
 
 from ...jit import is_long, loop
 from ...network import Columns
-from ...network.arrays import Floats, Ints, divided, occurs
+from ...network.arrays import Floats, Ints, divide, occurs
 from ..text.spelling import EXACT_KEY, spellings
 from .reticulations import hybrid_tags
 from .supports import label_value, support_labels
@@ -99,7 +99,7 @@ def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
     topology = columns.topology
     labels: list[str] = []
     exact: dict[int, str] = {}
-    for names in divided(columns.names.every, topology.first_vertex):
+    for names in divide(columns.names.every, topology.first_vertex):
         texts, exact_texts = spellings(names, _TAG_LIKE)
         for place, text in exact_texts.items():
             exact[len(labels) + place] = text
@@ -121,7 +121,7 @@ def _labels(columns: Columns[Any]) -> tuple[list[str], dict[int, str]]:
 def _add_tags(columns: Columns[Any], labels: list[str]) -> None:
     every = np.flatnonzero(columns.topology.parent_counts > 1)
     given = columns.vertices.get("tag")
-    for reticulations in divided(tuple(every.tolist()), every.searchsorted(columns.topology.first_vertex)):
+    for reticulations in divide(tuple(every.tolist()), every.searchsorted(columns.topology.first_vertex)):
         tags = {} if given is None else {vertex: given[vertex] for vertex in reticulations if given[vertex]}
         for vertex, tag in hybrid_tags({vertex: labels[vertex] for vertex in reticulations}, tags).items():
             is_named_after_tag = labels[vertex] == tag or (vertex in tags and _is_numbered_copy(columns, vertex, tag))
@@ -137,7 +137,7 @@ def _false_supports(columns: Columns[Any], labels: list[str]) -> list[int]:
     above = topology.last_arc_in
     return [
         vertex
-        for vertex in support_labels(labels, topology, topology.having(topology.heads[~np.isnan(supports)]))
+        for vertex in support_labels(labels, topology, topology.networks_with(topology.heads[~np.isnan(supports)]))
         if label_value(labels[vertex]) != supports[above[vertex]] and (is_unnamed is None or not is_unnamed[vertex])
     ]
 
@@ -203,7 +203,7 @@ def _put_support_labels(columns: Columns[Any], vertices: Ints, names: list[str],
         or (is_unnamed := columns.vertices.get("is_unnamed")) is None
     ):
         return
-    spelt = columns.arcs.listed("support_label") + [None] * len(topology.roots)
+    spelt = columns.arcs.as_list("support_label") + [None] * len(topology.roots)
     bears_support = topology.spread(has_labels) & is_unnamed & topology.is_inner & (topology.parent_counts < 2)
     for at in np.flatnonzero(bears_support[vertices]).tolist():
         names[at] = spelt[at] or ""

@@ -327,7 +327,7 @@ def table_text(network: Columns[V], separator: str) -> str:
     columns: dict[str, list[str | None]] = {
         "parent": [texts[tail] for tail in tails] or [None],
         "child": [texts[head] for head in heads],
-        **{name: [None if each is None else repr(each) for each in network.arcs.listed(name)] for name in ATTRIBUTES},
+        **{name: [None if each is None else repr(each) for each in network.arcs.as_list(name)] for name in ATTRIBUTES},
         EXACT_HEADINGS[0]: list(map(exact.get, tails)),
         EXACT_HEADINGS[1]: list(map(exact.get, heads)),
     }

@@ -218,7 +218,7 @@ def source_name(readable: Readable) -> str | None:
 
 
 @contextmanager
-def opened(readable: Readable, limits: Limits, name: str | None) -> Iterator[Source]:
+def open_source(readable: Readable, limits: Limits, name: str | None) -> Iterator[Source]:
     """The source for a path or an open file. Errors raised inside get its name."""
     if not isinstance(limits, Limits):
         raise InputTypeError(f"limits must be a maxcst.Limits, such as Limits(max_arcs=1000), not {shown(limits)}")

@@ -15,7 +15,7 @@ from ...flow.engines import Engine, check_engine, minimum_cost_flow
 from ...inputs import NetworkLike, as_columns
 from ...network import Columns, Topology, V
 from ...network.arrays import Ints, Mask
-from ..tree_based import competitors, matching, too_few_children, unmatched
+from ..tree_based import competitors, maximum_matching, too_few_children, unmatched_vertices
 from . import structure
 
 LAST_CLASSES = ("time_consistent", "galled")  # Their columns follow all others, whose places are promised.
@@ -101,16 +101,18 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
 
 def class_columns(topology: Topology, engine: Engine) -> dict[str, NDArray[Any]]:
     """Give each network's numbers, and say whether it is in each class."""
-    tree_child = ~topology.having(structure.omnians(topology))
-    stack_free = ~topology.having(topology.tails[structure.stacked_arcs(topology)])
-    galled = ~topology.having(structure.enclosed(topology))
+    tree_child = ~topology.networks_with(structure.omnians(topology))
+    stack_free = ~topology.networks_with(topology.tails[structure.stacked_arcs(topology)])
+    galled = ~topology.networks_with(structure.enclosed_reticulations(topology))
 
     # The dearer searches see only the networks that the cheaper ones leave open.
     holding_any = partial(_holding_any, topology)
     normal = tree_child & ~holding_any(tree_child, lambda part: part.tails[structure.arcs_beside_shortcuts(part)])
     visible = stack_free & ~holding_any(stack_free & ~tree_child & ~galled, structure.invisible)
     orchard = ~holding_any(~tree_child, structure.stuck_reticulations)
-    tree_based = ~holding_any(~orchard, lambda part: unmatched(part, minimum_cost_flow(part, engine).successor))
+    tree_based = ~holding_any(
+        ~orchard, lambda part: unmatched_vertices(part, minimum_cost_flow(part, engine).successor)
+    )
     may_be_dated = structure.may_be_dated(topology)
     time_consistent = may_be_dated & ~holding_any(may_be_dated, lambda part: structure.undatable(part)[0])
     return {
@@ -132,16 +134,16 @@ def _holding_any(whole: Topology, is_wanted: Mask, search: Callable[[Topology], 
     if not is_wanted.any():
         return is_wanted
     if is_wanted.mean() > 0.7:  # A copy would cost more than it saves.
-        return is_wanted & whole.having(search(whole))
+        return is_wanted & whole.networks_with(search(whole))
     is_kept = whole.spread(is_wanted)
     vertices = np.flatnonzero(is_kept)
     number = np.empty(whole.size, np.int64)
     number[vertices] = np.arange(len(vertices))
     arcs = np.flatnonzero(is_wanted.repeat(whole.arc_counts))
     first_vertex = np.append(0, whole.sizes[is_wanted].cumsum())
-    part = whole.edited(first_vertex, number[whole.tails[arcs]], number[whole.heads[arcs]], 0)
+    part = whole.with_arcs(first_vertex, number[whole.tails[arcs]], number[whole.heads[arcs]], 0)
     part.order = number[whole.order[is_kept[whole.order]]]
-    return whole.having(vertices[search(part)])
+    return whole.networks_with(vertices[search(part)])
 
 
 def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:
@@ -169,10 +171,12 @@ def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:
             reason = "no dates let each reticulation among {all} have parents that lived at one time"
             return _verdict(columns, caught[contradictions == contradictions[0]], reason)
         case "galled":
-            inside = structure.enclosed(topology)[:1]
+            inside = structure.enclosed_reticulations(topology)[:1]
             return _verdict(columns, inside, "the reticulation {all} is inside the cycle of a later one")
-    successor = matching(topology, engine)
-    parents, children = map(columns.named, competitors(topology, successor, unmatched(topology, successor)))
+    successor = maximum_matching(topology, engine)
+    parents, children = map(
+        columns.names_where, competitors(topology, successor, unmatched_vertices(topology, successor))
+    )
     return Verdict(parents, too_few_children(parents, children))
 
 

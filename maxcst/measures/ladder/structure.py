@@ -11,7 +11,7 @@ import rustworkx as rx
 
 from ...jit import loop
 from ...network import Topology
-from ...network.arrays import BITS, Ints, Mask, grouped, occurs
+from ...network.arrays import BITS, Ints, Mask, group_by, occurs
 from ...network.walks import hand_down, reachable, strong_components
 
 
@@ -35,7 +35,7 @@ def invisible(topology: Topology) -> Ints:
     return np.flatnonzero((topology.parent_counts > 1) & ~is_visible)
 
 
-def enclosed(topology: Topology) -> Ints:
+def enclosed_reticulations(topology: Topology) -> Ints:
     """The reticulations inside the cycle of a later one, which are those with an arc out in the blob of the arcs in."""
     arcs = np.flatnonzero((topology.parent_counts > 1)[topology.tails])
     tails = topology.tails[arcs]
@@ -70,7 +70,7 @@ def may_be_dated(topology: Topology) -> Mask:
     is_found = np.zeros(len(arcs), np.bool_)
     for upper, lower in ((one, other), (other, one)):
         is_found |= (topology.parent_counts[lower] == 1) & (topology.tails[topology.last_arc_in[lower]] == upper)
-    return ~topology.having(hybrids[is_found])
+    return ~topology.networks_with(hybrids[is_found])
 
 
 def shortcut(topology: Topology) -> Ints:
@@ -91,7 +91,7 @@ def arcs_beside_shortcuts(topology: Topology) -> Ints:
     number = np.zeros(topology.size, np.int64)
     number[topology.rank[reticulations]] = topology.places_within(reticulations)
     into = np.flatnonzero(topology.enters_reticulation[order])
-    first, by_block = grouped(number[heads[into]] // BITS, number.max() // BITS + 1)
+    first, by_block = group_by(number[heads[into]] // BITS, number.max() // BITS + 1)
     own, summed, inherited = np.zeros((3, topology.size), np.int64)
     found = [into[:0]]
     for block in filter(len, np.split(into[by_block], first[1:-1])):

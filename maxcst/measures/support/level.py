@@ -54,4 +54,4 @@ def least_level(network: NetworkLike[V], *, time_limit: float | None = None) -> 
     check_claim(upper, level_of_support_network(columns.topology, is_kept), "the level")
     if lower < upper:
         warn(f"the least level is only known to be {in_words(lower, upper)}, as {doubt}")
-    return LeastLevel(network_of(columns.restricted(np.flatnonzero(is_kept))), lower, upper)
+    return LeastLevel(network_of(columns.restrict(np.flatnonzero(is_kept))), lower, upper)

@@ -10,7 +10,7 @@ from ...errors import NotBinaryError, shown
 from ...inputs import NetworkLike, as_columns
 from ...jit import loop
 from ...network import Columns, Topology, V
-from ...network.arrays import Ints, Mask, divided, occurs
+from ...network.arrays import Ints, Mask, divide, occurs
 
 Kind = Literal["crown", "M-fence", "N-fence", "W-fence"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -54,7 +54,7 @@ def zigzag_trails(network: NetworkLike[V]) -> tuple[Trail[V], ...]:
     """
     columns = as_columns(network)
     kinds, first, arcs = trails_of(columns)
-    parts = divided(columns.named_arcs(arcs), first)
+    parts = divide(columns.named_arcs(arcs), first)
     return tuple(map(Trail, map(KINDS.__getitem__, kinds.tolist()), parts))
 
 

@@ -57,7 +57,7 @@ class _Choices(Generic[V]):
     def tree(self, choices: ArrayLike) -> Network[V]:
         chosen = self.first.copy()
         chosen[self.arcs[self.step <= np.asarray(choices, np.int64)[self.trail]]] ^= True
-        return network_of(self.columns.restricted(np.flatnonzero(chosen)))
+        return network_of(self.columns.restrict(np.flatnonzero(chosen)))
 
     def totals(self, costs: Floats) -> list[list[float]]:
         """For each trail, what each choice costs beyond choice 0."""

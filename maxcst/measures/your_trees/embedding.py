@@ -64,12 +64,12 @@ class Embedding(Generic[V]):
         if (arcs := arcs_of(self)) is None:
             return None
         columns = columns_of(self.network)
-        return columns.named(~columns.topology.covered_by(arcs))
+        return columns.names_where(~columns.topology.covered_by(arcs))
 
     @cached_property
     def subtree(self) -> Network[V] | None:
         """This is the embedding: a covering subtree that gives the tree, with the network's own vertices and arcs."""
-        return None if (arcs := arcs_of(self)) is None else network_of(columns_of(self.network).restricted(arcs))
+        return None if (arcs := arcs_of(self)) is None else network_of(columns_of(self.network).restrict(arcs))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the cells that `maxcst embed` prints for the tree.

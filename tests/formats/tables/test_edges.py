@@ -10,7 +10,7 @@ import tszip
 import maxcst
 from maxcst.formats.limits import DEFAULT_LIMITS
 from maxcst.formats.reading import parse_entry, scan
-from maxcst.formats.text.source import opened
+from maxcst.formats.text.source import open_source
 from maxcst.network.genealogy import Genealogy
 
 from ...helpers import json_rows, run
@@ -48,7 +48,7 @@ def test_a_table_of_edges_is_its_tree_sequence(seed, samples, spelling, tmp_path
 
 def test_a_table_of_edges_has_the_same_intervals():
     ts = history(3)
-    with opened(io.StringIO(table(ts, *SPELLINGS["SINGER"])), DEFAULT_LIMITS, None) as source:
+    with open_source(io.StringIO(table(ts, *SPELLINGS["SINGER"])), DEFAULT_LIMITS, None) as source:
         parsed = parse_entry(next(scan(source, None, None)), None, DEFAULT_LIMITS, False, False)
     one, other = (whole.within(200, 450) for whole in (parsed.genealogy, Genealogy.of(ts)))
     assert (one.parents.tolist(), one.children.tolist()) == (other.parents.tolist(), other.children.tolist())

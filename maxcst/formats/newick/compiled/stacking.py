@@ -101,7 +101,7 @@ def _read_plain_networks(
     topology.roots = first_vertex[:-1]
     if (layout := topological_layout(topology.size, tails, heads)) is None:
         component = strong_components(tails, heads, topology.size)
-        places = places[~topology.having(tails[component[tails] == component[heads]])]
+        places = places[~topology.networks_with(tails[component[tails] == component[heads]])]
         rest = _read_plain_networks(text, bounds[places], taxa, limits)
         return rest and (rest[0], places[rest[1]], rest[2])
     topology.layout = layout[0]
