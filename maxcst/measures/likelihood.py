@@ -77,11 +77,13 @@ def major_arcs(columns: Columns[V]) -> Ints:
     kept = one_arc_each(topology, is_likeliest)
     leads_to_leaf = reachable(np.flatnonzero(~topology.is_inner), heads[kept], tails[kept], topology.size)
     is_tied = leads_to_leaf & (np.bincount(heads[is_likeliest], minlength=topology.size) > 1)
-    warn_of_each(
-        topology.count(is_tied) > 0,
-        lambda at: (
-            f"no one parent is the likeliest at {listed(columns.network_at(at).names_where(is_tied[topology.span(at)]), 5)}, "
-            "so the major tree follows the input's order there"
-        ),
-    )
+    if is_tied.any():
+        tied = columns.named_in_each(is_tied)
+        warn_of_each(
+            topology.count(is_tied) > 0,
+            lambda at: (
+                f"no one parent is the likeliest at {listed(tied[at], 5)}, "
+                "so the major tree follows the input's order there"
+            ),
+        )
     return kept[leads_to_leaf[heads[kept]]]

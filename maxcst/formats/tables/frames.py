@@ -38,7 +38,7 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
         is_edges = isinstance(columns, ArcColumns) and columns.span
         if is_edges and _series(frame, columns[1]).to_numpy().dtype.kind in "iu":
             nodes = (int(name) if name.isdigit() else name for name in found.names.every)
-            return replace(found, names=Names[Any].listed(nodes))
+            return replace(found, names=Names[Any].from_list(nodes))
         return found
     if columns.kind is not None and "undirected" in {str(cell).lower() for cell in _cells(frame, columns.kind)}:
         raise NetworkError(f"the frame has edges of the type 'undirected'; {UNDIRECTED}")
