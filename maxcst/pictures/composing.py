@@ -342,13 +342,13 @@ class _Placing:
         for gap, size in ((NEAR, text.size), (NEAR + 1, text.size), (NEAR, least), *((gap, least) for gap in far)):
             box = complex(text_width(text.text, size) * (BOLDER if text.is_bold else 1), 0.85 * size)
             leaders = [(point + way * radius, point + way * (radius + gap)) for point, way in anchors]
-            # A leading line must end on the edge of the label's box, even where it comes in at a slant.
-            ways = (way / max(abs(way.real), abs(way.imag)) if gap in far else way for _, way in anchors)
-            to_middles = (complex(way.real * box.real, way.imag * box.imag) / 2 for way in ways)
+            to_middles = (complex(way.real * box.real, way.imag * box.imag) / 2 for _, way in anchors)
             middles = [end + shift for (_, end), shift in zip(leaders, to_middles, strict=True)]
             if (chosen := self._space.add_label(middles, box, leaders if gap in far else [])) is not None:
                 if gap in far:
-                    self.lines.append((Pen(text.colour if text.is_bold else marks.GREY, 0.5), *leaders[chosen]))
+                    start, end = leaders[chosen]
+                    short = end - anchors[chosen][1]  # The line stops a point before the letters.
+                    self.lines.append((Pen(text.colour if text.is_bold else marks.GREY, 0.5), start, short))
                 return text._replace(at=middles[chosen], size=size)
         self.crowded_out[kind] += 1
         return None
