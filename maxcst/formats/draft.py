@@ -39,6 +39,8 @@ class Parsed(NamedTuple):
     line: int | None = None
     is_semi_directed: bool = False
     genealogy: Genealogy | None = None  # Kept where a tree sequence was taken as written.
+    species: Mapping[str, str] | None = None  # By individual, where a file of trees says so.
+    weight: float | None = None  # A tree's [&W], in a file of trees.
 
     @staticmethod
     def of(genealogy: Genealogy, tidy: bool) -> Parsed:
@@ -76,6 +78,7 @@ class Draft:
         self.keys: dict[str, int] = {}
         self.lines: list[int | None] = []  # Where each keyed vertex was first met.
         self.is_newick = False
+        self.is_tree = False  # Whether it comes from a file of trees.
         self.is_unrooted = False
         self.is_semi_directed = False
         self.must_join_roots = False
@@ -138,7 +141,8 @@ class Draft:
         arcs = Attributes(len(tails), **{name: _pad_column(column, len(tails)) for name, column in self.values.items()})
         vertices = Attributes(size, age=None if self.ages is None else np.array(self.ages, np.float64))
         if self.is_newick:
-            arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, self._labels_as_spelt, lambda: self.tags)
+            topology = Topology(size, tails, heads)
+            arcs, vertices = as_spelt(topology, arcs, self._labels_as_spelt, lambda: self.tags, is_tree=self.is_tree)
         if repeated:
             renamed = zip(self.labels, names, occurs(tails, size), strict=True)
             labels = [None if label == name or is_inner else label for label, name, is_inner in renamed]
@@ -228,6 +232,9 @@ class Entry(NamedTuple):
     compiled: Callable[[Limits, bool], Parsed | None] | None = None
     is_in_large_input: bool = False
     newick: NewickText | None = None
+    statement: Statement | None = None  # The Newick, and where it stands.
+    species: Mapping[str, str] | None = None
+    weight: float | None = None
 
 
 class Entries(NamedTuple):

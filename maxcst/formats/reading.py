@@ -15,6 +15,7 @@ from ..network.tidying import suppress_chains
 from ..network.validation import Graph
 from .draft import Draft, Entries, Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
+from .newick.parser import tree_entry
 from .registry import InputFormat, reader_for
 from .text.source import Readable, Source, open_source, source_name
 
@@ -120,6 +121,8 @@ def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterat
     is_empty = True
     for found in reader_for(source, format)(source):
         is_empty = False
+        if source.prefers_trees and isinstance(found, Entry):
+            found = tree_entry(found, source.known_names)
         yield from _new_notes(source, name)
         yield found._replace(is_in_large_input=True) if source.is_large and isinstance(found, Entry) else found
     yield from _new_notes(source, name)
@@ -150,7 +153,8 @@ def parse_entry(
     except ParseError as error:
         error.file = error.file or name
         raise
-    return parsed._replace(notes=[_with_place(note, name, parsed.line) for note in parsed.notes])
+    notes = [_with_place(note, name, parsed.line) for note in parsed.notes]
+    return parsed._replace(notes=notes, species=entry.species, weight=entry.weight)
 
 
 def read_graph(file: Readable) -> Graph:

@@ -113,7 +113,7 @@ _TEXT = (
     ),
     Refusal(r"<(?:\?xml|!doctype|html|svg)\b", "XML or HTML, but not GraphML", _EXPORT, False),
     Refusal(ANY_LINE + r"\*vertices\s+\d", "a Pajek network", _EXPORT),
-    Refusal(r'(?:\[\s*)?\{\s*"|\[\s*\[\s*["\d]', "JSON", _EXPORT, False),
+    Refusal(r'(?:\[\s*)?\{\s*"|\[\s*\[(?!1\]\]\n)\s*["\d]', "JSON", _EXPORT, False),
     Refusal(r"NUM_HAPLOTYPES\b", "a Relate .anc file", "convert it to a tskit .trees file"),
     Refusal(r"##fileformat=VCF", "VCF", _INFER, False),
     Refusal(r">.*\n[-A-Z?*]+$", "a FASTA alignment", _INFER, False),

@@ -21,12 +21,17 @@ Found = Iterator[Entry | Entries | ParseError]
 
 _LONE_VERTEX = rf"(?:{QUOTED}|[^\s(),;\[#*]++)(?:{COMMENT})?;\s*$"
 # A title may hold parentheses too, so a name must be one word and a separator, or stand before nested ones.
-_NAMED = r"(?![#*%]|//)(?:[^(),;\[]*+(?<=[\s=:])\([^;()]*+\([^;]*+;|[^\s(),;\[=:]++ *+[=:\t]\s*+\([^;]*+;\s*$)"
+# ape puts no separator there, and unlike a call in a program, no blank after a comma.
+_NAMED = (
+    r"(?![#*%]|//)(?:[^(),;\[]*+(?<=[\s=:])\([^;()]*+\([^;]*+;|[^\s(),;\[=:]++ *+[=:\t]\s*+\([^;]*+;\s*$"
+    r"""|[^(),;\[="]++(?<!\s)\([^;,]*+(?:,(?! )[^;,]*+)++;(?!\S))"""
+)
+_R_STRINGS = re.compile(r'\s*+(?:\[\d++\])?(?:\s*+"[^"(]*+\([^"]*;")++\s*$')
 _START = rf"\((?![cC]\) [^;]*+$)|{_NAMED}"  # But not a copyright line.
 _OPENING = re.compile(rf"{_START}|{_LONE_VERTEX}")
 _FIRST_LINE = re.compile(rf"{PADDING}(?:{_START})")
-_NAME = re.compile(r"\s*+([^\s(\[][^(\[]*+)\(")
-_REMARK = re.compile(r"[#*%]|//|[-=_\s]*$")
+_NAME = re.compile(rf"{PADDING}([^\s(\[][^(\[]*+)\(")
+_REMARK = re.compile(r"[#*%]|//|\$\S+\s*$|[-=_\s]*$")
 _BROKEN_NETWORK = re.compile(r"\(\(|\)\)|\),|,\(|\)[^\s;)]*+;\s*$|\)#")
 _COPY = re.compile(r"\s*(?:Visualize in )?Dendroscope", re.IGNORECASE)
 _SNAQ_SCORE = re.compile(r"-(?i:P?loglik)\b")
@@ -96,7 +101,7 @@ def _starts_anew(pieces: list[str], line: str) -> bool:
 
 def _named_entry(piece: Statement, dialect: str) -> Entry:
     """The network of a statement that may start with its name."""
-    if (named := _NAME.match(piece.text)) and not re.match(rf"\s*{_LONE_VERTEX}", piece.text + ";"):
+    if (named := _NAME.match(piece.text)) and not re.match(PADDING + _LONE_VERTEX, piece.text + ";"):
         return newick_entry(piece.after(named.end(1)), unquote(named[1].rstrip("=: \t")), dialect)
     return newick_entry(piece, dialect=dialect)
 
@@ -105,7 +110,11 @@ def _every_network(source: Source) -> Found:
     """Yield an entry or an error for each network in a plain list of Newick."""
     dialect = "snaq" if any(map(_SNAQ_SCORE.search, source.head)) else ""
     last_line = 0  # The line on which the latest network ends.
-    for piece in statements(lines_in_bulk(source, BEFORE_NETWORK), _OPENING, _starts_anew):
+    lines = (
+        line.replace('"', " ") if isinstance(line, str) and _R_STRINGS.match(line) else line
+        for line in lines_in_bulk(source, BEFORE_NETWORK)
+    )
+    for piece in statements(lines, _OPENING, _starts_anew):
         if isinstance(piece, WholeLines):
             yield Entries(piece, partial(_named_entry, dialect=dialect), dialect == "snaq")
             last_line = piece.first_line + len(piece.bounds) - 1
@@ -282,6 +291,8 @@ _REPORTS: tuple[tuple[str, Callable[[Source], Found]], ...] = (
         _heading_reader(r"Inferred Network\b"),
     ),
     (ANY_LINE + r"Best inferred network (?:is|has|comes)\b", _heading_reader(r"Best inferred network is\b")),
+    # R prints strings after their index, side by side, or each under its name.
+    (ANY_LINE + r'(?:\[\d+\] +|"[^"\n]*;"(?: +|\n[^"(\n]+\n))"[^"(\n]*\([^"\n]*;"', _every_network),
 )
 
 

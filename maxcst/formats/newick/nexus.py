@@ -17,7 +17,7 @@ from ..limits import Limits
 from ..text.source import Source
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, skip, statements, unquote
 from .files import BEFORE_NETWORK, is_cut_off
-from .parser import newick_entry
+from .parser import newick_entry, with_weight
 
 _OPENING = re.compile(r"(?!#nexus)", re.IGNORECASE)
 _MARK = re.compile(r"\s*#nexus", re.IGNORECASE)
@@ -39,6 +39,8 @@ _UNREAD_BLOCKS = {
     "splits": "a SPLITS block only implies a splits graph, which has no root; save the file with a NETWORK block, "
     "for `maxcst solve --undirected`",
 }
+_TAXON_MAP = re.compile(rf"{COMMENT}|\s-(?:a|tm)\s*+<([^<>]*+)>", re.IGNORECASE)
+_MAP_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|[^\s,:;\[]++)\s*+(:?)")
 _LOCUS_LENGTH = re.compile(r":\s*+(\d{1,18})(?!\S)")
 
 
@@ -54,6 +56,7 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         return
     is_for_trees = not _has_block(source, "networks") or (source.prefers_trees and _has_block(source, "trees"))
     wanted = "trees" if is_for_trees else "networks"
+    species = _species_map(source) if source.prefers_trees and _has_block(source, "phylonet") else None
     taxa: dict[str, str] = {}
     numbered: dict[str, dict[str, str]] = {}  # Each TAXA block's labels by number, under its title and under "".
     title = ""
@@ -87,7 +90,10 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
                 break
             has_network = True
             has_tags = has_tags or "#" in command.text
-            yield _entry(command, taxa, sites)
+            entry = _entry(command, taxa, sites)
+            if source.prefers_trees and isinstance(entry, Entry):
+                entry = with_weight(entry._replace(species=species), command)  # It may stand before the '='.
+            yield entry
     if is_for_phylonet and wanted == "trees" and not (has_tags or (source.prefers_trees and has_network)):
         cause = "this is PhyloNet's input, which holds no network"
         if not has_network:
@@ -97,6 +103,24 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         raise unread
     if unread:
         source.notes.append(f"only the {wanted.upper()} blocks are solved; {unread}")
+
+
+def _species_map(source: Source) -> dict[str, str] | None:
+    """Each individual's species, from the maps in PhyloNet's commands: -a <species:one,two; ...>, or -tm."""
+    whole = Statement("".join(source.lines()), 1, 1, "end of file")  # A map has semicolons of its own.
+    species: dict[str, str] = {}
+    for found in _TAXON_MAP.finditer(whole.text):
+        latest = None
+        for word, colon in _MAP_TOKEN.findall(found[1] or ""):
+            name = unquote(word)
+            if colon:
+                latest = name
+            elif name and latest is None:
+                raise whole.error(f"this map has no species and ':' before {shown(name)}", found.start(1))
+            elif name and latest and (other := species.setdefault(name, latest)) != latest:
+                cause = f"the individual {shown(name)} is of two species, {shown(other)} and {shown(latest)}"
+                raise whole.error(cause, found.start(1))
+    return species or None
 
 
 def _network_blocks(source: Source) -> Iterator[Entry]:

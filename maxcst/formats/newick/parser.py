@@ -6,12 +6,14 @@ import math
 import re
 from array import array
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, compress
 
 import numpy as np
 
+from ...errors import ParseError, shown
 from ...network import network_of
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entry, NewickText, Parsed, arc_value
@@ -19,9 +21,10 @@ from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.statements import Statement
 from .reticulations import full_tag, reticulations
-from .syntax import WrittenTree, written_tree
+from .syntax import WrittenTree, may_have_marks, written_tree
 
 _UNROOTED = re.compile(r"[^(]*?\[\s*&\s*U\s*\]", re.IGNORECASE)
+_WEIGHT = re.compile(r"\[\s*+&\s*+W(?![a-z_])[\s=]*+([^][]*+)\]", re.IGNORECASE)
 _WORTH_SCANNING = 1000  # Characters. The compiled reader has a higher cost for each network.
 # A conversion may replace most of a short alignment, and is still no part of the clonal frame.
 LARGEST_CONVERSION = 0.49
@@ -35,17 +38,38 @@ def newick_entry(
     dialect: str = "",
     taxa: Mapping[str, str] | None = None,
     sites: int = 0,
+    known_names: frozenset[str] | None = None,
 ) -> Entry:
     """Return the entry that will parse one Newick statement.
 
     `dialect` is "bpp" or "snaq" where the file says so, and `taxa` is a NEXUS TRANSLATE table. `sites` is the length of
-    all the loci of a Bacter run.
+    all the loci of a Bacter run. `known_names` is given for a file of trees, and is as for `written_tree`.
     """
-    arguments = (statement, name, dialect, taxa)
+    arguments = (statement, name, dialect, taxa, known_names)
     size = len(statement.text)
     compiled = partial(_scan, *arguments) if dialect != "bpp" and size >= _WORTH_SCANNING else None
     newick = None if dialect == "bpp" else NewickText(statement.text, name, dialect == "snaq", taxa)
-    return Entry(partial(_parse, *arguments, sites), size, compiled, newick=newick)
+    return Entry(partial(_parse, *arguments, sites), size, compiled, newick=newick, statement=statement)
+
+
+def tree_entry(entry: Entry, known_names: frozenset[str]) -> Entry | ParseError:
+    """Return the entry as one of a file of trees, where marks are no part of names and a weight counts."""
+    if not (entry.newick and entry.statement):
+        return entry
+    _, name, is_snaq, taxa = entry.newick
+    tree = newick_entry(entry.statement, name, "snaq" if is_snaq else "", taxa, known_names=known_names)
+    return with_weight(entry._replace(parse=tree.parse, compiled=tree.compiled), entry.statement)
+
+
+def with_weight(entry: Entry, statement: Statement) -> Entry | ParseError:
+    """Give an entry the weight that the statement has, such as [&W 0.96] or [&W 1/3]."""
+    if not (found := _WEIGHT.search(statement.text)):
+        return entry
+    numerator, slash, denominator = found[1].partition("/")
+    with suppress(ValueError, ZeroDivisionError):
+        if 0 <= (weight := float(numerator) / float(denominator if slash else 1)) < math.inf:
+            return entry._replace(weight=weight)
+    return statement.error(f"a tree's weight must be a number, 0 or more, not {shown(found[1])}", found.start())
 
 
 def fits_a_stack(newick: NewickText) -> bool:
@@ -54,11 +78,20 @@ def fits_a_stack(newick: NewickText) -> bool:
 
 
 def _scan(
-    statement: Statement, name: str | None, dialect: str, taxa: Mapping[str, str] | None, limits: Limits, _join: bool
+    statement: Statement,
+    name: str | None,
+    dialect: str,
+    taxa: Mapping[str, str] | None,
+    known_names: frozenset[str] | None,
+    limits: Limits,
+    _join: bool,
 ) -> Parsed | None:
     from .compiled.reader import to_columns
 
-    if (columns := to_columns(statement.text, name, taxa, limits)) is None:
+    is_tree = known_names is not None
+    if is_tree and may_have_marks(statement.text):
+        return None
+    if (columns := to_columns(statement.text, name, taxa, limits, is_tree)) is None:
         return None
     tails, heads = columns.topology.tails, columns.topology.heads
     has_tags = len(tails) >= columns.topology.size
@@ -83,13 +116,20 @@ def _has_snaq_tags(occurrences: Iterable[tuple[str, float | None]]) -> bool:
 
 
 def _parse(
-    statement: Statement, name: str | None, dialect: str, taxa: Mapping[str, str] | None, sites: int, limits: Limits
+    statement: Statement,
+    name: str | None,
+    dialect: str,
+    taxa: Mapping[str, str] | None,
+    known_names: frozenset[str] | None,
+    sites: int,
+    limits: Limits,
 ) -> Draft:
     _check_size(statement, limits)
     draft = Draft(limits, name)
     draft.place = (statement.line, statement.column)
     draft.is_newick = True
-    tree = written_tree(statement)
+    draft.is_tree = known_names is not None
+    tree = written_tree(statement, known_names)
     tree.is_bpp |= dialect == "bpp"
     inner = set(tree.parents[1:])
     groups = reticulations(tree, inner, draft.notes)

@@ -23,17 +23,19 @@ def as_spelt(
     labels: Callable[[], Labels],
     tags: Callable[[], Mapping[int, str]],
     has_numbers: Mask | None = None,
+    is_tree: bool = False,
 ) -> tuple[Attributes, Attributes]:
     """The attributes of arcs and vertices that let Newick be written as it came. All are made when first needed.
 
-    In a stack, `has_numbers` says which networks have inner labels that may be supports.
+    In a stack, `has_numbers` says which networks have inner labels that may be supports. `is_tree` says that the
+    file is one of trees, where a number is presumed to be a support.
     """
     found: list[list[int]] = []  # `functools.cache` takes longer to set up than all the rest of this function.
 
     def labelled_vertices() -> list[int]:
         if not found:
             is_spared = has_numbers is not None and not has_numbers.any()
-            found.append([] if is_spared else support_labels(labels(), topology, has_numbers))
+            found.append([] if is_spared else support_labels(labels(), topology, has_numbers, is_tree))
         return found[0]
 
     def spellings() -> NDArray[Any] | None:
@@ -69,20 +71,25 @@ def as_spelt(
     return arcs.with_columns(support=supports, support_label=spellings), vertices
 
 
-def support_labels(labels: Labels, topology: Topology, is_searched: Mask | None = None) -> list[int]:
+def support_labels(
+    labels: Labels, topology: Topology, is_searched: Mask | None = None, is_tree: bool = False
+) -> list[int]:
     """Find the vertices whose labels are supports, in all networks or in the chosen ones."""
     found: list[int] = []
     for network in range(len(topology.sizes)) if is_searched is None else np.flatnonzero(is_searched).tolist():
         span = topology.span(network)
-        found += (span.start + vertex for vertex in _support_labels_of_one(labels[span], topology.network_at(network)))
+        own = _support_labels_of_one(labels[span], topology.network_at(network), is_tree)
+        found += (span.start + vertex for vertex in own)
     return found
 
 
-def _support_labels_of_one(labels: Labels, topology: Topology) -> list[int]:
+def _support_labels_of_one(labels: Labels, topology: Topology, is_tree: bool) -> list[int]:
     inner = np.flatnonzero(topology.is_inner & (topology.parent_counts == 1)).tolist()
     found = {vertex: match for vertex in inner if (label := labels[vertex]) and (match := IS_SUPPORT(label))}
-    if not found or max(float(match[1]) for match in found.values()) > LARGEST_SUPPORT:
+    if not found or (largest := max(float(match[1]) for match in found.values())) > LARGEST_SUPPORT:
         return []
+    if is_tree and largest > topology.size:  # Too large to number a vertex.
+        return list(found)
     if _number_a_binary_tree([labels[vertex] for vertex in (*found, topology.root)], int((~topology.is_inner).sum())):
         return []
     return [] if len(found) == len(inner) and _are_numbered(labels, topology, inner) else list(found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 from ...errors import ParseError, shown
@@ -24,6 +25,12 @@ _GAMMA = re.compile(r"(?<![\w.])(?:gamma|gamma_mean|phi)\s*=\s*([-+]?[\d.]+(?:e[
 _BPP_KEY = re.compile(r"(?<![\w.])(?:phi|tau-parent)\s*=", re.IGNORECASE)
 _SUPPORT = re.compile(r"(?<![\w.])support=([^\],]*)", re.IGNORECASE)
 _POSTERIOR = re.compile(r"(?<![\w.])posterior=([^\],]*)", re.IGNORECASE)
+_TREE_SUPPORT = re.compile(r"(?<![\w.])(?i:prob)=([^\],]*)|:[^\[]++\[(\d[\d.]*+)\]")  # MrBayes's, and RAxML's.
+# PAML's #1 and $1, and HyPhy's {Foreground}. Within quotes, 'sample#1' is a name.
+_MARK = r"(?:[#$]\s*+\d++|\{[^{}]*+\})"
+_MARKS = re.compile(rf"""({COMMENT})|'{_MARK}'|"{_MARK}"|(?:\s*+{_MARK})++(?=[\s:\[]|\Z)|({QUOTED})""")
+_MARKS_IN_QUOTES = re.compile(rf"(?:\s++|(?=\{{))(?:\s*+{_MARK})++(?=.\Z)")
+_NAME = re.compile(rf"{PADDING}({QUOTED}|[^:\[]*+)")
 _CONVERSION = re.compile(r"(?<![\w.])conv=", re.IGNORECASE)
 # A search for a pattern that starts with '=' is several times faster than for one that starts with the key.
 _CARRIED = re.compile(r"=(?<=(?<![\w.])segsCarried=)(\d{1,9})(?:\.0)?(?![\w.])", re.IGNORECASE)
@@ -65,9 +72,14 @@ class WrittenTree:
         return self.statement.error(cause, skip(_PADDING, self.statement.text, self.offset(occurrence)))
 
 
-def written_tree(statement: Statement) -> WrittenTree:
-    """Parse a statement into the tree that it spells, without recursion and in linear time."""
+def written_tree(statement: Statement, known_names: frozenset[str] | None = None) -> WrittenTree:
+    """Parse a statement into the tree that it spells, without recursion and in linear time.
+
+    With `known_names` it is from a file of trees, and all other names lose their marks.
+    """
     parents, _, bodies = _nesting(statement)
+    if known_names is not None and may_have_marks(statement.text):
+        bodies = _without_marks(parents, bodies, known_names)
     tree = WrittenTree(statement, parents, [None] * len(parents), [math.nan] * len(parents))
     for occurrence, body in enumerate(bodies):
         try:
@@ -77,7 +89,35 @@ def written_tree(statement: Statement) -> WrittenTree:
                 _read_bare(tree, occurrence, body.lstrip())
         except ParseError as error:
             raise tree.error(error.cause, occurrence) from None
+    if "[" in statement.text and not (tree.tags or tree.is_bpp):  # In a network, `prob` may be what is inherited.
+        for occurrence in set(parents[1:]):
+            found = _TREE_SUPPORT.search(bodies[occurrence])
+            if found and (support := arc_value("support", found[1] or found[2] or "")) is not None:
+                tree.posteriors.setdefault(occurrence, support)
     return tree
+
+
+def may_have_marks(text: str) -> bool:
+    """Whether a tree may have PAML's or HyPhy's marks. BEAST's comments have braces too, but after '='."""
+    return "#" in text or "$" in text or text.count("{") > text.count("={")
+
+
+def _without_marks(parents: list[int], bodies: list[str], known_names: frozenset[str]) -> list[str]:
+    """Drop the marks, unless they are a network's tags: there a tagged leaf has no name, or has a twin."""
+    names = [unquote(found[1].strip()) if (found := _NAME.match(body)) else "" for body in bodies]
+    uses = Counter(names)
+    leaves = (names[leaf] for leaf in set(range(len(names))).difference(parents))
+    if any(name.startswith("#") or (uses[name] > 1 and re.search(r"\S#", name)) for name in leaves):
+        return bodies
+
+    def what_stays(found: re.Match[str]) -> str:
+        comment, quoted = found.groups("")
+        return comment or _MARKS_IN_QUOTES.sub("", quoted)
+
+    pairs = zip(names, bodies, strict=True)
+    return [
+        body if name in known_names and may_have_marks(name) else _MARKS.sub(what_stays, body) for name, body in pairs
+    ]
 
 
 def _nesting(statement: Statement) -> tuple[list[int], list[int], list[str]]:

@@ -45,6 +45,7 @@ class Source:
         self.is_in_bulk = False  # Whether whoever reads it can take many networks as one item.
         self.is_undirected = False  # Whether whoever reads it needs no root.
         self.prefers_trees = False  # Whether its trees are wanted where it holds networks too.
+        self.known_names: frozenset[str] = frozenset()  # In a file of trees, these are names whatever marks they hold.
         self._reopen = reopen
         self._has_noted_encoding = False
         self._size = size

@@ -18,6 +18,7 @@ from ...network.arrays import Ints, occurs
 from ...network.names import NamePool
 
 EXACT_KEY = "maxcst_name"
+REPEATED_LEAVES = "several leaves are named"  # How that note starts, after its file and line.
 _IS_PLAIN = re.compile(r"[A-Za-z0-9_.]*").fullmatch  # Safe in every format.
 
 
@@ -80,7 +81,7 @@ def distinct_names(
         leaves = np.flatnonzero(~is_inner).tolist()
         counts = Counter(labels[leaf] for leaf in leaves)
         if repeated := [label for label, count in counts.items() if count > 1 and label is not None]:
-            note = f"several leaves are named {listed(repeated)}; they stay apart, numbered _2 and so on"
+            note = f"{REPEATED_LEAVES} {listed(repeated)}; they stay apart, numbered _2 and so on"
         keeper = {labels[vertex]: vertex for vertex in reversed([*leaves, *np.flatnonzero(is_inner).tolist()])}
     claim = NamePool(distinct).claim
     return [

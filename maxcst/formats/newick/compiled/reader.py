@@ -26,7 +26,9 @@ from .scanner import CARRIED, COMMA, LABEL, LENGTH, ODD, OPEN, PARENT, POSTERIOR
 FIRST, COUNT, WITH_CHILDREN = range(3)
 
 
-def to_columns(statement: str, name: str | None, taxa: Mapping[str, str] | None, limits: Limits) -> Columns[str] | None:
+def to_columns(
+    statement: str, name: str | None, taxa: Mapping[str, str] | None, limits: Limits, is_tree: bool = False
+) -> Columns[str] | None:
     """Read one statement as a network, or return None if the plain parser might warn or raise."""
     if not has_plain_blanks(statement) or len(text := bytes_of(statement)) > LONGEST_TEXT:
         return None
@@ -57,7 +59,7 @@ def to_columns(statement: str, name: str | None, taxa: Mapping[str, str] | None,
     supports = partial(supports_of, numbers.get(SUPPORT), numbers.get(POSTERIOR), heads)
     shares = partial(shares_of, numbers.get(SHARE), segments, heads)
     arcs = Attributes(len(tails), length=lengths, support=supports, probability=shares)
-    arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, lambda: labels.every, labels.tags)
+    arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, lambda: labels.every, labels.tags, is_tree=is_tree)
     try:
         return valid_columns(Names(size, labels.names), tails, heads, arcs, vertices, name)
     except NetworkError:

@@ -31,7 +31,7 @@ def _hash_key(key: bytes) -> np.uint64:
 
 GAMMA, GAMMA_MEAN, SUPPORT_KEY, POSTERIOR_KEY = map(_hash_key, b"gamma gamma_mean support posterior".split())
 SEGS_CARRIED, SEGMENTS_KEY, LOCI, GENES = map(_hash_key, b"segscarried segments loci genes".split())
-PHI, TAU_PARENT, CONVERSION = map(_hash_key, b"phi parent conv".split())  # These mark dialects.
+PHI, TAU_PARENT, CONVERSION, PROB = map(_hash_key, b"phi parent conv prob".split())  # These mark dialects.
 END_OF_EXACT_NAME = np.uint64(int.from_bytes(b"maxcst_name"[-8:], "little"))
 
 
@@ -137,6 +137,8 @@ def _end_of_label(text: Bytes, start: Any) -> Any:
 @step
 def _read_comment(text: Bytes, at: Any, fields: Indices, occurrence: Any) -> Any:
     """Note the settings of a comment, and return where it ends."""
+    if ZERO <= byte(text, at) <= NINE:  # It may be RAxML's support.
+        return ODD
     while True:
         while not STOPS_IN_COMMENT[np.uint64(byte(text, at))]:
             at += 1
@@ -172,7 +174,7 @@ def _note_setting(text: Bytes, equals: Any, fields: Indices, occurrence: Any) ->
         if not fields[kind, occurrence, STOP]:
             _note_span(fields, kind, occurrence, value, stop)
         return bool(stop > value and (byte(text, stop) == COMMA or byte(text, stop) == CLOSE_COMMENT))
-    return bool((key != PHI) & (key != TAU_PARENT) & (key != CONVERSION))
+    return bool((key != PHI) & (key != TAU_PARENT) & (key != CONVERSION) & (key != PROB))
 
 
 @step
