@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from itertools import product
 from unittest.mock import patch
 
+import networkx
 import pytest
 from hypothesis import strategies as st
 
@@ -128,6 +129,52 @@ def embedding(case, draw, tally):
         assert (near.rf == 0) == fit.displayed
     _check_listing(cut, unrooted, trees)
     tally["displayed" if given in trees else "not displayed"] += 1
+
+
+def individuals(case, draw, tally):
+    """Species and weak branches, by their definitions: sets of leaves, against every switching."""
+    if math.prod(map(len, filter(None, _arcs_into(case)))) > MOST_SWITCHINGS:
+        return
+    rng, unrooted = random.Random(draw(st.integers(0, 2**32))), draw(st.booleans())
+    whole = maxcst.Network.from_arcs([(str(u), str(v)) for u, v in case.arcs], probabilities=[0.5] * len(case.arcs))
+    tree = some_tree(whole, rng)
+    above = {child: parent for parent, child in tree.arcs}
+    species = {}
+    for number in range(rng.randrange(6)):  # A further individual stands beside its like, or anywhere.
+        leaf = rng.choice(tree.leaves)
+        target = leaf if rng.random() < 0.6 else rng.choice(sorted(above))
+        above |= {f"fork {number}": above[target], target: f"fork {number}", f"copy {number}": f"fork {number}"}
+        species[f"copy {number}"] = leaf
+    arcs = [(parent, child) for child, parent in above.items()]
+    supports = [rng.choice([20, 90, 90, 90]) for _ in arcs]
+    leaves = {leaf for leaf in (*tree.leaves, *species) if species.get(leaf, leaf) in whole.leaves}
+    taxa = frozenset(species.get(leaf, leaf) for leaf in leaves)
+    collapse = 50 if rng.random() < 0.5 else None
+    found = below(arcs, leaves)
+    kept = [child for (_, child), support in zip(arcs, supports, strict=True) if support > (collapse or 0)]
+    given, mixed = {frozenset([taxon]) for taxon in taxa} | {taxa}, set()
+    for clade in filter(None, map(found.get, kept)):
+        inside, outside = (frozenset(species.get(leaf, leaf) for leaf in side) for side in (clade, leaves - clade))
+        if not inside & outside:
+            given.add(inside)
+        elif len(inside) > 1 and not (unrooted and len(outside) == 1):
+            mixed.add(frozenset([clade, frozenset(leaves - clade)]) if unrooted else clade)
+    given = frozenset(frozenset([clade, taxa - clade]) if unrooted else clade for clade in given)
+
+    trees = every_tree(maxcst.subnetwork(whole, taxa), unrooted)
+    probability, eta = (0, None) if mixed else trees.get(given, (0, None))
+    with warnings.catch_warnings(action="ignore"):
+        genes = maxcst.as_network(
+            networkx.DiGraph([(*arc, {"support": each}) for arc, each in zip(arcs, supports, strict=True)])
+        )
+        fit, near = (
+            find(whole, genes, unrooted, species=species, collapse=collapse)
+            for find in (maxcst.embed, maxcst.nearest_tree)
+        )
+    assert (fit.displayed, fit.shared, fit.probability) == (eta is not None, len(taxa), pytest.approx(probability))
+    assert near.missing == len(mixed) + min(len(given - each) for each in trees)
+    assert near.rf == len(mixed) + len(given ^ shape(near.tree.arcs, taxa, unrooted))
+    tally["mixed"] += bool(mixed)
 
 
 def _arcs_into(case):

@@ -124,6 +124,7 @@ PROPERTIES = {
     "large least level": Property(level.large, level.tangled(), 30),
     "major tree": Property(ladder.major_tree, strategies.networks(), 100),
     "embedding": Property(embedding.embedding, embedding.many_leaves(), 150),
+    "individuals": Property(embedding.individuals, embedding.many_leaves(), 150),
     "odd embedding": Property(embedding.embedding, strategies.networks(), 80),
     "undirected": Property(undirected.undirected, undirected.SIZES, 40),
     "cutting": Property(cutting.cutting, strategies.networks() | strategies.strictly_binary(6, 4), 200),

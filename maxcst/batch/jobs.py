@@ -112,6 +112,18 @@ class EachEntry(Job[Result]):
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.limits = reading.limits
+        self._advised: dict[str, str] = {}  # By topic, the latest file that had advice from this process.
+
+    def heed(self, outcome: Outcome[Result]) -> None:
+        """Remember its advice, in a new dict, as another thread may be pickling the old one."""
+        if outcome.advice:
+            self._advised = self._advised | {topic: outcome.file for topic, _ in outcome.advice}
+
+    def has_advised(self, file: str, topic: str) -> bool:
+        """Whether more advice on this topic would not be shown, and so need not be looked for."""
+        return not self.reading.tells_all and (
+            self._advised.get(topic) == file or topic in self._advised.keys() & ONCE_A_RUN
+        )
 
     def tasks(self, input: Input, source: Source) -> Iterator[Task | str]:
         """The networks that are wanted, unparsed, and the reader's notes."""
@@ -197,7 +209,6 @@ class EachStack(EachEntry[Result]):
     def __init__(self, reading: Reading, work: Callable[[Stack], Finding[Result]]) -> None:
         super().__init__(reading)
         self.work = work
-        self._advised: dict[str, str] = {}  # By topic, the latest file that had advice from this process.
 
     def perform(self, task: Task) -> Outcome[Result]:
         """Parse one network, and work on it."""
@@ -220,7 +231,7 @@ class EachStack(EachEntry[Result]):
         """Yield the outcomes in order. Between the networks of which anything is said, rows pass in bulk."""
         origins = _Origins(tasks)
         files = {task.input.file for task in tasks}
-        topics = {topic for topic in ("root", "tidy") for file in files if not self._has_advised(file, topic)}
+        topics = {topic for topic in ("root", "tidy") for file in files if not self.has_advised(file, topic)}
         answer, places, errors = read.attempt(partial(self._answer, topics)) if read else (None, np.arange(0), {})
         notes, withheld = self._word_warnings(answer.warnings if answer else [], places, origins)
         advice = self._word_advice(answer.advice if answer else {}, places, origins)
@@ -287,7 +298,7 @@ class EachStack(EachEntry[Result]):
             for networks in origins.by_file(remark, places):
                 for network in networks:
                     task = origins.task(place := int(places[network]))
-                    if self._has_advised(task.input.file, topic):
+                    if self.has_advised(task.input.file, topic):
                         break
                     if words := remark.words(network):
                         is_of_file = topic == "tidy" and task.place == 1
@@ -295,17 +306,6 @@ class EachStack(EachEntry[Result]):
                         advice[place].append((topic, f"{where}: {words}"))
                         self.heed(Outcome(task.input.file, advice=((topic, words),)))
         return advice
-
-    def heed(self, outcome: Outcome[Result]) -> None:
-        """Remember its advice, in a new dict, as another thread may be pickling the old one."""
-        if outcome.advice:
-            self._advised = self._advised | {topic: outcome.file for topic, _ in outcome.advice}
-
-    def _has_advised(self, file: str, topic: str) -> bool:
-        """Whether more advice on this topic would not be shown, and so need not be looked for."""
-        return not self.reading.tells_all and (
-            self._advised.get(topic) == file or topic in self._advised.keys() & ONCE_A_RUN
-        )
 
 
 class EachNetwork(EachStack[Table]):

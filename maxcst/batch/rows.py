@@ -72,6 +72,10 @@ class Table(NamedTuple):
         columns = {key: column[span] for key, column in self.columns.items()}
         return Table(columns, len(offsets), offsets[self.offsets[span] - first])
 
+    def without(self, *keys: str) -> Table:
+        """Drop some columns."""
+        return self._replace(columns={key: column for key, column in self.columns.items() if key not in keys})
+
     def with_place(self, file: str, place: int) -> Table:
         """Put two more columns first: the file, and each network's place there."""
         places = [place] * self.length if self.offsets is None else place + self.offsets

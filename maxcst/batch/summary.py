@@ -56,7 +56,7 @@ def summarise(tables: Iterable[Table], failures: Callable[[], int], has_eta: boo
 
 def mean_of(tally: Counter[Any]) -> float | None:
     """The mean of the values that were tallied, if any were."""
-    return sum(value * count for value, count in tally.items()) / tally.total() if tally else None
+    return sum(value * count for value, count in tally.items()) / tally.total() if tally.total() else None
 
 
 def _spread(key: str, tally: Counter[int]) -> Row:

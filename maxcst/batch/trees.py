@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, compress, islice
+from typing import Any, NamedTuple
 
 from ..errors import ArgumentError, MaxcstError, MissingExtraError, UnsettledError, collected_warnings, listed, warn
 from ..exact.deadline import deadline_after, has_passed
 from ..formats.draft import Parsed
 from ..formats.reading import parse_entry
 from ..formats.registry import Writer
+from ..formats.tables.species import read_species, species_map
 from ..formats.text.source import Source
-from ..measures.rooting import reroot
+from ..formats.text.spelling import REPEATED_LEAVES
 from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees
 from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of
-from ..measures.your_trees.taxa import Match, leaves_by_name, matched
-from ..network import Columns, Network, columns_of, network_of
+from ..measures.your_trees.genes import Species, assign_species, collapse_weak, lacks_supports, leaf_labels
+from ..measures.your_trees.taxa import WAYS_TO_ROOT, Match, check_is_tree, leaves_by_name, match_tree
+from ..network import Columns, Network, columns_of
 from ..network.cutting import Cut, cut_down, names_in
+from ..network.names import Names, Spellings, loosely
+from ..network.rerooting import root_on_outgroups
 from ..network.stack import Remark, Stack
 from ..network.tidying import bare_tree
 from ..outputs import to_text
@@ -29,7 +36,7 @@ from .jobs import EachAlone, EachEntry, Reading
 from .rows import Cell, Finding, Result, Row, Table
 from .summary import mean_of
 
-_WEIGHT = re.compile(r"[^(]*?\[\s*&\s*W\s", re.IGNORECASE)
+UNASKED_SECONDS = 1.0  # No more is spent on a search that only advice needs.
 _ARBITRARY_ROOT = (
     "the root seems to be arbitrary, and it decides which rooted trees are displayed; --unrooted compares splits, "
     "and --outgroup sets the root"
@@ -50,7 +57,7 @@ class EachHost(EachAlone[Result]):
 
 def with_distinct_taxa(network: Network[str]) -> Finding[Network[str]]:
     """The work of keeping a network in which trees are to be looked for."""
-    leaves_by_name(columns_of(network), "the network")
+    leaves_by_name(columns_of(network))
     return Finding(network)
 
 
@@ -58,7 +65,6 @@ def with_distinct_taxa(network: Network[str]) -> Finding[Network[str]]:
 class PairQuestion:
     """What `maxcst embed` asks of each pair of a network and a tree."""
 
-    is_unrooted: bool
     with_nearest: bool
     is_summary: bool
     time_limit: float | None
@@ -98,13 +104,75 @@ class Host(NamedTuple):
     cells: Row
 
 
+@dataclass(frozen=True)
+class TreeEditing:
+    """What is done to each of the user's trees before it is looked for."""
+
+    reading: Reading
+    is_unrooted: bool
+    species_file: str | None
+    species_pattern: re.Pattern[str] | None
+    collapse: float | None
+    taxa: Spellings[Hashable] = field(default_factory=partial(Spellings[Hashable], ()))  # Those of the networks.
+    maps: Sequence[Any] = ()  # What the file of species could mean.
+
+    def knowing_taxa_of(self, networks: Iterable[Network[str]]) -> TreeEditing:
+        """Learn the networks' taxa, and read the file of species, whose columns are told apart by them."""
+        taxa = Spellings[Hashable](dict.fromkeys(name for network in networks for name in network.leaves))
+        return replace(self, taxa=taxa, maps=read_species(self.species_file, taxa) if self.species_file else ())
+
+    def edit(self, parsed: Parsed, remarks: dict[str, str]) -> Columns[str]:
+        """Name the species, root the tree, collapse its weak branches, and cut it as the network was."""
+        tree = columns_of(parsed.network)
+        check_is_tree(tree)
+        if (species := self._species(parsed)) is not None:
+            tree = assign_species(tree, species, remarks)
+        if self.reading.outgroups and not self.is_unrooted:
+            tree = self._root(tree)
+        if self.collapse is not None:
+            if lacks_supports(tree):
+                remarks["supports"] = "--collapse leaves the tree as it is, as none of its branches has a support"
+            tree = collapse_weak(tree, self.collapse, self.is_unrooted, remarks)
+        if self.reading.cut.taxa and (leaves := self._leaves_of(tree, self.reading.cut.taxa)):
+            tree = cut_down(tree, Cut(leaves))
+        return tree
+
+    def match(self, network: Network[str], tree: Columns[str]) -> Match[str]:
+        """Pair the leaves of an edited tree with a network's."""
+        return match_tree(network, tree, self.is_unrooted, bool(self.reading.outgroups))
+
+    def _species(self, parsed: Parsed) -> Species | None:
+        if pattern := self.species_pattern:
+            return lambda name: ((found := pattern.search(name)) and found[min(pattern.groups, 1)]) or None
+        return species_map(self.maps, parsed.network.leaves, self.species_file) if self.maps else parsed.species
+
+    def _root(self, tree: Columns[str]) -> Columns[str]:
+        if not (outgroups := self._leaves_of(tree, self.reading.outgroups)):
+            named = listed(names_in(self.reading.outgroups, tree.names))
+            raise ArgumentError(f"the tree cannot be rooted, as it lacks {named}; --unrooted needs no root")
+        try:
+            return root_on_outgroups(tree, outgroups, are_typed=False)
+        except ArgumentError:
+            raise ArgumentError(
+                f"the tree cannot be rooted, as no branch parts {listed(outgroups)} from the other taxa; "
+                "name fewer outgroups, or give --unrooted in their place"
+            ) from None
+
+    def _leaves_of(self, tree: Columns[str], typed: Sequence[Hashable]) -> tuple[str, ...]:
+        """Name the tree's leaves of the taxa in some typed lists. Taxa that the network tells apart stay apart."""
+        labels = leaf_labels(tree)
+
+        def taxon(name: Hashable) -> Hashable:
+            return tuple(self.taxa.matches(name)) or loosely(name)
+
+        wanted = set(map(taxon, names_in(typed, Names.from_list(labels.values()))))
+        return tuple(tree.names.every[leaf] for leaf, label in labels.items() if taxon(label) in wanted)
+
+
 class EachTree(EachEntry[Result]):
     """A job on every tree of the user's own."""
 
     unit = "tree"
-
-    def __init__(self, reading: Reading, is_unrooted: bool) -> None:
-        super().__init__(replace(reading, format=None, outgroups=() if is_unrooted else reading.outgroups))
 
     def tasks(self, input: Input, source: Source) -> Iterator[Task | str]:
         """Find the trees, even in a file that holds networks too."""
@@ -112,51 +180,59 @@ class EachTree(EachEntry[Result]):
         return super().tasks(input, source)
 
     def parse_tree(self, task: Task) -> Parsed:
-        """Parse a tree, and root and cut it as the networks were."""
-        parsed = parse_entry(task.piece, file_label(task.input.file), self.reading.limits, join_roots=False, tidy=False)
-        return parsed._replace(network=_edit_like_network(parsed.network, self.reading))
+        """Parse one tree as it is written. Leaves that share a name are individuals, or else an error later."""
+        parsed = parse_entry(task.piece, file_label(task.input.file), self.limits, join_roots=False, tidy=False)
+        return parsed._replace(notes=[note for note in parsed.notes if REPEATED_LEAVES not in note])
 
 
-class EachGiven(EachTree[Network[str]]):
+class EachGiven(EachTree[Parsed]):
     """The job of reading the trees."""
 
-    def perform(self, task: Task) -> Outcome[Network[str]]:
+    def perform(self, task: Task) -> Outcome[Parsed]:
         """Parse one tree."""
         parsed = self.parse_tree(task)
-        return Outcome(task.input.file, task.place, parsed.network, notes=tuple(parsed.notes))
+        return Outcome(task.input.file, task.place, parsed, notes=tuple(parsed.notes))
 
 
 class EachPair(EachTree[Table]):
-    """The job of looking for every tree in each of some networks."""
+    """The job of looking for every tree in each of some networks.
 
-    def __init__(self, reading: Reading, hosts: list[Host], question: PairQuestion) -> None:
-        super().__init__(reading, question.is_unrooted)
+    Its rows end in three columns that are not for printing: `weight`, `is_informative` and `has_supports`.
+    """
+
+    def __init__(self, editing: TreeEditing, hosts: list[Host], question: PairQuestion) -> None:
+        super().__init__(replace(editing.reading, format=None))
+        self.editing = editing.knowing_taxa_of(host.network for host in hosts)
         self.hosts = hosts
         self.question = question
 
     def perform(self, task: Task) -> Outcome[Table]:
         """Parse one tree, and make a row for each network. A pair that fails costs only itself."""
-        name = file_label(task.input.file)
         parsed = self.parse_tree(task)
-        tree = columns_of(parsed.network)
-        is_root_meant = bool(self.reading.outgroups)
-        rows: list[Row] = []
+        tree = self.editing.edit(parsed, remarks := dict[str, str]())
+        advice = {topic: f"{self.label(task)}: {words}" for topic, words in remarks.items()}
         notes = list(parsed.notes)
-        advice: dict[str, str] = {}
-        if self.question.is_summary and task.piece.newick and _WEIGHT.match(task.piece.newick.text):
-            advice["weights"] = f"{name}: the trees' weights [&W] are not used, so each tree counts once in the summary"
+        weight = 1 if parsed.weight is None else parsed.weight
+        has_supports = self.editing.collapse is not None and columns_of(parsed.network).arcs.get("support") is not None
+        rows: list[Row] = []
         errors = []
         for network, cells in self.hosts:
             which = " of ".join(map(str, cells.values()))
             pair = f"{self.label(task)}: network {which}: " if self.hosts[1:] else f"{self.label(task)}: "
             try:
-                with collected_warnings() as remarks:
-                    match = matched(network, tree, self.question.is_unrooted, is_root_meant)
-                    rows.append({"name": tree.title, **cells} | self.question.row(match))
+                with collected_warnings() as warnings:
+                    match = self.editing.match(network, tree)
+                    row = {"name": tree.title, **cells} | self.question.row(match)
             except MaxcstError as error:
                 errors.append(type(error)(f"{pair}{error}"))
                 continue
-            notes += (f"{pair}{remark}" for remark in remarks)
+            rows.append(row | {"weight": weight, "is_informative": match.is_informative, "has_supports": has_supports})
+            notes += (f"{pair}{warning}" for warning in warnings)
+            is_in_doubt = row["displayed"] is False and "unrooted" not in match.remarks
+            if is_in_doubt and not self.has_advised(task.input.file, "unrooted") and self._fits_unrooted(network, tree):
+                match.remarks["unrooted"] = (
+                    f"the tree is not displayed as it is rooted, but is without its root; {WAYS_TO_ROOT}"
+                )
             advice = {topic: f"{pair}{words}" for topic, words in match.remarks.items()} | advice
         table = Table.of(*rows) if rows else None
         if errors[1:]:
@@ -165,54 +241,67 @@ class EachPair(EachTree[Table]):
             task.input.file, task.place, table, next(iter(errors), None), tuple(notes), tuple(advice.items())
         )
 
+    def _fits_unrooted(self, network: Network[str], tree: Columns[str]) -> bool:
+        """Whether only a root that the user has not chosen keeps a tree from being displayed."""
+        if self.editing.is_unrooted or self.reading.outgroups:
+            return False
+        with collected_warnings(), suppress(MaxcstError):
+            match = match_tree(network, tree, is_unrooted=True)
+            seconds = min(UNASKED_SECONDS, math.inf if self.question.time_limit is None else self.question.time_limit)
+            return match.is_informative and bool(embedding_of(match, deadline_after(seconds)).displayed)
+        return False
+
 
 class GivenOnce(NamedTuple):
     """The one tree that `maxcst draw --given` shows."""
 
-    tree: Network[str]
-    is_unrooted: bool
-    is_root_meant: bool
+    parsed: Parsed
+    editing: TreeEditing
     time_limit: float | None
 
     def embedded_in(self, network: Network[str]) -> Embedding[str]:
         """Look for the tree in a network."""
-        match = matched(network, columns_of(self.tree), self.is_unrooted, self.is_root_meant)
-        for remark in match.remarks.values():
+        tree = self.editing.knowing_taxa_of([network]).edit(self.parsed, remarks := dict[str, str]())
+        if "supports" in remarks:
+            raise ArgumentError("--collapse cannot apply, as no branch of the tree has a support")
+        match = self.editing.match(network, tree)
+        for remark in (remarks | match.remarks).values():
             warn(remark, at_once=True)  # It may explain why the tree is not found.
         return embedding_of(match, deadline_after(self.time_limit))
 
 
-def _edit_like_network(tree: Network[str], reading: Reading) -> Network[str]:
-    """Root and cut the tree as the network was, as far as it has the taxa that the options name."""
-    columns = columns_of(tree)
-    leaves = leaves_by_name(columns, "the tree")
-    if reading.outgroups:
-        named = names_in(reading.outgroups, columns.names)
-        if not (outgroups := [name for name in named if name in leaves]):
-            raise ArgumentError(f"the tree cannot be rooted, as it lacks {listed(named)}; --unrooted needs no root")
-        try:
-            tree = reroot(tree, *outgroups)
-        except ArgumentError:
-            raise ArgumentError(
-                f"the tree cannot be rooted, as no branch parts {listed(outgroups)} from the other taxa; "
-                "name fewer outgroups, or give --unrooted in their place"
-            ) from None
-    if reading.cut.taxa and (taxa := [*filter(leaves.__contains__, names_in(reading.cut.taxa, columns.names))]):
-        return network_of(cut_down(columns_of(tree), Cut(tuple(taxa))))
-    return tree
+def once_supported(tables: Iterator[Table]) -> Iterator[Table]:
+    """Hold the rows back until some tree has a support, without which nothing has been collapsed."""
+    held = []
+    for table in tables:
+        held.append(table)
+        if table.columns["has_supports"][0]:
+            return chain(held, tables)
+    if held:
+        raise ArgumentError("--collapse cannot apply, as no branch of any tree has a support")
+    return tables
 
 
 def pool_trees(tables: Iterable[Table], networks: int, failures: Callable[[], int]) -> Iterator[Row]:
-    """Pool the rows of all pairs into one. A pair that is not settled is counted apart, and never as a no."""
+    """Pool the rows of all pairs into one, by the trees' weights. A pair that is not settled never counts as a no."""
     tallies: dict[str, Counter[Cell]] = {key: Counter() for key in ("displayed", "based", "missing")}
+    unknown = dict.fromkeys(tallies, 0)
     trees = 0
+    uninformative = 0
     for table in tables:
         trees += 1
+        is_informative = table.columns["is_informative"]
+        uninformative += is_informative.count(False)
         for key, tally in tallies.items():
-            tally.update(table.cells(key))
-    unknown = {f"{key}_unknown": tally.pop(None, 0) for key, tally in tallies.items()}
-    means = dict(zip(("displayed_share", "based_share", "missing_mean"), map(mean_of, tallies.values()), strict=True))
-    yield {"trees": trees, "networks": networks, **means, "failures": failures(), **unknown}
+            for cell in compress(table.cells(key), is_informative):
+                if cell is None:
+                    unknown[key] += 1
+                else:
+                    tally[cell] += table.columns["weight"][0]
+    row: Row = {"trees": trees, "networks": networks}
+    row |= zip(("displayed_share", "based_share", "missing_mean"), map(mean_of, tallies.values()), strict=True)
+    row |= {"failures": failures(), **{f"{key}_unknown": count for key, count in unknown.items()}}
+    yield row | {"uninformative": uninformative}
 
 
 @dataclass(frozen=True)

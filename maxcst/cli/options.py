@@ -14,6 +14,7 @@ import click
 from click.core import ParameterSource
 
 from ..batch.jobs import Reading
+from ..batch.trees import TreeEditing
 from ..batch.workers import Workers
 from ..errors import MaxcstError
 from ..flow.engines import ENGINES
@@ -238,6 +239,45 @@ def reading_options(command: Command) -> Command:
         )
 
     return with_reading
+
+
+def _pattern(_context: click.Context, _option: click.Parameter, text: str | None) -> re.Pattern[str] | None:
+    try:
+        return None if text is None else re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise click.BadParameter(f"{text!r} is no regular expression: {error}") from None
+
+
+def tree_options(command: Command) -> Command:
+    """Options on the user's own trees, handed to the command as `editing`, which holds the `reading` too."""
+
+    @unrooted_option
+    @click.option("--species", type=FILE_NAME, metavar="FILE", help="A map or table of each individual's species.")
+    @click.option(
+        "--species-pattern", callback=_pattern, metavar="REGEX", help="A leaf's species is this pattern's first group."
+    )
+    @click.option(
+        "--collapse",
+        type=click.FloatRange(0, math.inf, max_open=True),
+        callback=usable_number,
+        metavar="S",
+        help="Contract the trees' branches of support below S, in the file's own units.",
+    )
+    @reading_options
+    @wraps(command)
+    def with_editing(
+        unrooted: bool,
+        species: str | None,
+        species_pattern: re.Pattern[str] | None,
+        collapse: float | None,
+        reading: Reading,
+        **rest: Any,
+    ) -> None:
+        if species is not None and (species_pattern or not species):
+            raise click.UsageError("--species needs a file, and cannot be combined with --species-pattern")
+        command(editing=TreeEditing(reading, unrooted, species, species_pattern, collapse), **rest)
+
+    return with_editing
 
 
 def row_options(command: Command) -> Command:

@@ -15,7 +15,7 @@ from ..exact.undirected import largest_subtree
 from ..inputs import NetworkLike, as_graph, cut_of
 from ..network import V
 from ..network.arrays import Ints, Mask, occurs
-from ..network.names import spelling_hint
+from ..network.names import Spellings
 from ..network.validation import Graph
 from ..network.walks import connected_parts
 
@@ -122,11 +122,9 @@ def _default_taxa(graph: Graph, edges: Ints) -> Mask:
 
 
 def _named_taxa(graph: Graph, taxa: tuple[Hashable, ...]) -> Mask:
-    vertices = graph.names.positions(taxa)
-    for place in np.flatnonzero(vertices < 0).tolist():
-        if isinstance(name := taxa[place], str):
-            vertices[place] = graph.borne.get(name, -1)
-    if unknown := [taxa[place] for place in np.flatnonzero(vertices < 0).tolist()]:
-        hint = spelling_hint(unknown[0], graph.names.every, "vertices")
-        raise ArgumentError(f"the graph has no vertex {listed(unknown)}; {hint}")
-    return occurs(vertices, len(graph.names))
+    vertex_of = {**graph.borne, **{name: vertex for vertex, name in enumerate(graph.names.every)}}
+    spellings = Spellings(vertex_of)
+    found = [{vertex_of[each] for each in spellings.matches(name)} for name in taxa]
+    if unknown := [name for name, vertices in zip(taxa, found, strict=True) if len(vertices) != 1]:
+        raise ArgumentError(f"the graph has no vertex {listed(unknown)}; {spellings.hint(unknown[0], 'vertices')}")
+    return occurs(np.array([vertices.pop() for vertices in found], np.int64), len(graph.names))

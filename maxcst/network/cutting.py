@@ -17,7 +17,7 @@ from ..errors import ArgumentError, listed, shown
 from .ages import ages_of
 from .arrays import Floats, Ints, Mask, occurs
 from .columns import Columns
-from .names import Names, V, spelling_hint
+from .names import Names, Spellings, V
 from .probabilities import known_probabilities, likeliest_arcs, one_arc_each
 from .stack import refuse_each, warn_of_each
 from .tidying import suppress_chains
@@ -40,8 +40,7 @@ class Cut:
         if self.taxa == ():
             raise ArgumentError("taxa must name at least one leaf")
         for attribute, least in self.thresholds().items():
-            if isinstance(least, bool) or not isinstance(least, Real) or not 0 <= float(least) < math.inf:
-                raise ArgumentError(f"min_{attribute} must be a number from 0 up, not {shown(least)}")
+            check_threshold(f"min_{attribute}", least)
 
     def __bool__(self) -> bool:
         return self.taxa is not None or bool(self.thresholds())
@@ -50,6 +49,12 @@ class Cut:
         """The thresholds that are given, by the attribute of arcs that each applies to."""
         given = {"support": self.min_support, "probability": self.min_probability}
         return {attribute: least for attribute, least in given.items() if least is not None}
+
+
+def check_threshold(argument: str, least: object) -> None:
+    """Refuse a threshold that is no number from 0 up."""
+    if isinstance(least, bool) or not isinstance(least, Real) or not 0 <= float(least) < math.inf:
+        raise ArgumentError(f"{argument} must be a number from 0 up, not {shown(least)}")
 
 
 def cut_down(columns: Columns[V], cut: Cut) -> Columns[V]:
@@ -90,8 +95,12 @@ def warn_of_units(columns: Columns[Any], cut: Cut) -> None:
     """Warn where a threshold is a share and a network's numbers are percentages, or the reverse."""
     for attribute, least in cut.thresholds().items():
         greatest = columns.topology.greatest(_greatest_into(columns.topology, event_values(columns, attribute)))
-        is_in_other_units = (greatest > 0) & (greatest <= 1) if least > 1 else (greatest > 1) & (0 < least < 1)
-        warn_of_each(is_in_other_units, partial(_note_on_units, attribute, least, greatest))
+        warn_of_each(is_in_other_units(least, greatest), partial(_note_on_units, attribute, least, greatest))
+
+
+def is_in_other_units(least: float, greatest: Any) -> Any:
+    """Whether one of a threshold and the greatest number that it applies to is a share, and the other a percentage."""
+    return (greatest > 0) & (greatest <= 1) if least > 1 else (greatest > 1) & (0 < least < 1)
 
 
 def _note_on_units(attribute: str, least: float, greatest: Floats, network: int) -> str:
@@ -114,10 +123,10 @@ def leaves_named(
 
     @cache  # The networks of one file seldom differ in their taxa.
     def wanted_and_absent(taxa: frozenset[Hashable]) -> tuple[set[Hashable], list[Hashable]]:
-        known = Names.from_list(taxa)
-        names = names_in(given, known) if are_typed else given
-        found = known.positions(names)
-        return set(known.at(found[found >= 0])), list(compress(names, found < 0))
+        names = names_in(given, Names.from_list(taxa)) if are_typed else given
+        found = list(map(Spellings(taxa).matches, names))
+        wanted = {each[0] for each in found if len(each) == 1}
+        return wanted, [name for name, each in zip(names, found, strict=True) if len(each) != 1]
 
     is_leaf = ~columns.topology.is_inner
     taxa = columns.named_in_each(is_leaf)
@@ -176,7 +185,7 @@ def event_values(columns: Columns[Any], attribute: str) -> Floats:
 
 def _why_no_taxa(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
     if unknown := list(compress(names, Names.from_list(inner).positions(names) < 0)):
-        return f"the network has no leaf {listed(unknown)}; {spelling_hint(unknown[0], leaves, 'leaves')}"
+        return f"the network has no leaf {listed(unknown)}; {Spellings(leaves).hint(unknown[0], 'leaves')}"
     return f"a taxon must be a leaf, and these have children: {listed(names)}"
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from itertools import repeat
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from ..errors import listed, shown
+from ..errors import listed
 from ..jit import COMPILED_FROM_ARCS
 from .arrays import IntegerArray, Ints
 
@@ -129,11 +130,31 @@ def _new_names(names: Sequence[Any], wishes: Sequence[str]) -> Iterable[Hashable
 
 
 def loosely(name: object) -> str:
-    """A name as text, without what tools often change in it: its letter case, and blanks for underscores."""
-    return str(name).casefold().replace("_", " ")
+    """A name as text, without what tools often change: its letter case, blanks for underscores, and Unicode's form."""
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", str(name)).casefold()).replace("_", " ")
 
 
-def spelling_hint(unknown: object, names: Sequence[Hashable], kind: str) -> str:
-    """Say how a network spells a name that it lacks, or else which names of that kind it has."""
-    alike = next((name for name in names if loosely(name) == loosely(unknown)), None)
-    return f"its {kind} are {listed(names, 5)}" if alike is None else f"it spells one {shown(alike)}"
+class Spellings(Generic[V]):
+    """Some names, to be found by their own spelling or else by another ordinary one."""
+
+    def __init__(self, names: Collection[V]) -> None:
+        self._names = names
+
+    def matches(self, name: Any) -> Sequence[V]:
+        """Return the name itself if it is here, and else all that it could be. More than one is ambiguous."""
+        with suppress(TypeError):
+            if name in self._names:
+                return [name]
+        return self._alike.get(loosely(name), ())
+
+    def hint(self, unknown: object, kind: str) -> str:
+        """Say which names an ambiguous one could be, or else which names of that kind there are."""
+        alike = self.matches(unknown)
+        return f"it could be any of {listed(alike)}" if alike else f"its {kind} are {listed([*self._names], 5)}"
+
+    @cached_property
+    def _alike(self) -> dict[str, list[V]]:
+        alike: dict[str, list[V]] = {}
+        for name in self._names:
+            alike.setdefault(loosely(name), []).append(name)
+        return alike

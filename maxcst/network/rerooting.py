@@ -17,7 +17,7 @@ from .arrays import Ints, Mask
 from .attributes import IS_SUPPORT
 from .columns import Columns
 from .cutting import leaves_named
-from .names import NamePool, Names
+from .names import NamePool, Names, Spellings
 from .stack import refuse_each
 from .topology import Topology
 from .walks import reachable
@@ -168,7 +168,9 @@ def _without_root_supports(columns: Columns[Any], roots: Ints) -> Columns[Any]:
     return replace(columns, vertices=columns.vertices.with_columns(is_unnamed=is_unnamed))
 
 
-def _why_no_outgroup(names: list[Hashable], _leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
+def _why_no_outgroup(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
+    if alike := Spellings(leaves).matches(names[0]):
+        return f"the outgroup {shown(names[0])} could be any of {listed(alike)}"
     return f"the outgroup {shown(names[0])} is not {'a leaf' if names[0] in inner else 'in the network'}"
 
 

@@ -121,24 +121,10 @@ def test_a_bad_network_costs_only_itself(embedded):
 
 def test_other_taxa_get_one_warning_a_file(embedded):
     result = embedded(HYBRID, "((a,b),(c,x));\n(a,(b,d));\n((A,b),(c,d));\n")
-    assert cells(result, "shared", "displayed") == [(3, True)] * 3
-    first, second = result.stderr.splitlines()
-    assert "only the network has 'd', and only the tree has 'x'" in first
-    assert "'a' and 'A' differ only by letter case" in second
+    assert cells(result, "shared", "displayed") == [(3, True), (3, True), (4, True)]
+    (warning,) = result.stderr.splitlines()
+    assert "only the network has 'd', and only the tree has 'x'" in warning
     assert not embedded(HYBRID, MAJOR + "((a,b),c);", "--taxa=a,b,c").stderr
-    with pytest.warns(MaxcstWarning, match="'a b' and 'a_b' differ only"):
-        embed(parse("(('a b',c),(d,e));"), parse("((a_b,c),(d,e));"))
-
-
-@pytest.mark.parametrize("tree", ["(a,b,(c,d));", "[&U] (c,(d,(a,b)));"])
-def test_roots(embedded, tree):
-    result = embedded(HYBRID, tree)
-    assert (cells(result, "displayed"), "--unrooted" in result.stderr) == ([False], True)
-    for option in ("--unrooted", "--outgroup=d"):
-        result = embedded(HYBRID, tree, option)
-        assert (cells(result, "displayed", "probability"), result.stderr) == ([(True, 0.7)], "")
-    with pytest.warns(MaxcstWarning, match="compared as a rooted tree"):
-        embed(parse(HYBRID), parse(tree))
 
 
 def test_a_root_that_is_arbitrary_or_cannot_be_set(embedded):
@@ -296,7 +282,8 @@ BEGIN PHYLONET; CalGTProb net (all); END;"""
 def test_one_file_with_a_network_and_weighted_trees(embedded):
     result = embedded(PHYLONET, PHYLONET)
     assert (cells(result, "name", "probability"), result.stderr) == ([("one", 0.3), ("two", 0)], "")
-    assert embedded(PHYLONET, PHYLONET, "--summary").stderr.count("weights [&W] are not used") == 1
+    assert embedded(PHYLONET, PHYLONET, "--summary").stderr == ""
+    assert cells(embedded(PHYLONET, PHYLONET, "--summary"), "displayed_share") == [0.9]
 
 
 def test_an_earlier_runs_trees_do_not_stay(embedded, tmp_path):

@@ -138,7 +138,7 @@ def test_a_network_block_takes_the_place_of_trees():
         ("graph { }", [], "no vertices"),
         ("graph { a -- b; c -- d }", [], "no path joins 'a' to 'c'"),
         ("one,two\na,x\nb,x\nx,c\n", [], "line 1: .*header"),
-        (SQUARE_DOT, ["--taxa=A,b"], "no vertex 'A'; it spells one 'a'"),
+        (SQUARE_DOT, ["--taxa=Z,b"], "no vertex 'Z'; its vertices are 'a'"),
         (SPLITSTREE_4.replace("3 4 3", "3 4 9"), [], "line 14, column 29: .*do not include '9'"),
         (SPLITSTREE_4.partition("3 4 3")[0], [], "nedges=4, but lists 2"),
         (SPLITSTREE_6.replace("id=2,", "id=1,"), [], "a number of its own"),

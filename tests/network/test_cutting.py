@@ -59,7 +59,7 @@ def test_a_leaf_may_have_a_comma_in_its_name():
     ("options", "text", "status", "cause"),
     [
         (["--taxa=a,nobody"], WEAK, 1, "no leaf 'nobody'"),
-        (["--taxa=A"], WEAK, 1, "it spells one 'a'"),
+        (["--taxa=Z"], WEAK, 1, "no leaf 'Z'; its leaves are 'a'"),
         (["--taxa=a,p"], WEAK, 1, "these have children: 'p'"),
         (["--taxa=,"], WEAK, 2, "names no taxon"),
         (["--taxa=@absent.txt"], WEAK, 2, "absent.txt"),

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any, get_args
 import click
 import numpy as np
 
-from ...batch.jobs import EachAlone, Reading
+from ...batch.jobs import EachAlone
 from ...batch.rows import Finding
-from ...batch.trees import EachGiven, EachHost, GivenOnce
+from ...batch.trees import EachGiven, EachHost, GivenOnce, TreeEditing
 from ...errors import ArgumentError
 from ...formats.writing import ENDING_SIGNALS, replace_safely
 from ...measures.likelihood import likeliest_subtree
@@ -60,7 +60,6 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
 @click.option("--flow", is_flag=True, help="Show the paper's flow network, with its flow.")
 @click.option("--major", is_flag=True, help="Draw the major tree in black, in place of a maximum covering subtree.")
 @click.option("--given", type=options.FILE_NAME, metavar="TREE", help="Draw the tree in this file within the network.")
-@options.unrooted_option
 @options.time_limit_option("the given tree")
 @click.option("--top-down", is_flag=True, help="Put the root at the top, and not on the left.")
 @click.option("--scale", type=click.Choice(get_args(Scale)), help="Draw branch lengths to scale, or add a time axis.")
@@ -89,19 +88,18 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
     help=f"Most vertices to draw. By default it is {MAX_VERTICES['subtree']}, or {MAX_VERTICES['flow']} with --flow, "
     f"or {VERTICES_AROUND} with --around.",
 )
-@options.reading_options
+@options.tree_options
 def command(
     file: str,
     output: str,
     coverage: bool,
     flow: bool,
     given: str | None,
-    unrooted: bool,
     time_limit: float | None,
     likeliest: bool,
     index: int | None,
     max_drawn: int | None,
-    reading: Reading,
+    editing: TreeEditing,
     **style: Any,
 ) -> None:
     """Draw a network with a maximum covering subtree.
@@ -129,12 +127,14 @@ def command(
     options.warn_if_idle(flow, "--probabilities", "with --flow, whose arcs bear their costs")
     options.warn_if_idle(index is not None, "--burnin", "with --index, which counts from the file's first network")
     options.warn_if_idle(chosen.major or given is not None, "--likeliest", "where another tree is drawn")
-    options.warn_if_idle(given is None, "--unrooted --time-limit", "without --given")
-    tree = None if given is None else _only_tree(given, reading, unrooted, time_limit)
+    options.warn_if_idle(
+        given is None, "--unrooted --species --species-pattern --collapse --time-limit", "without --given"
+    )
+    tree = None if given is None else _only_tree(given, editing, time_limit)
     work = partial(_draw, chosen, likeliest, tree)
-    one = replace(reading, only=index)
-    with run_job([file], EachHost(one, work, unrooted) if tree else EachAlone(one, work)) as run:
-        refuse_overwriting(output, [*run.files, given or file])
+    one = replace(editing.reading, only=index)
+    with run_job([file], EachHost(one, work, editing.is_unrooted) if tree else EachAlone(one, work)) as run:
+        refuse_overwriting(output, [*run.files, given or file, editing.species_file or file])
         pictures = [picture for _, _, picture in islice(run.results, 2)]
         if len(pictures) > 1:
             raise ArgumentError(f"{file}: there is more than one network; name a file, and choose with --index")
@@ -148,14 +148,14 @@ def command(
                 emit(content)
 
 
-def _only_tree(file: str, reading: Reading, is_unrooted: bool, time_limit: float | None) -> GivenOnce:
-    with run_job([file], EachGiven(replace(reading, burnin=0), is_unrooted), is_last=False) as run:
+def _only_tree(file: str, editing: TreeEditing, time_limit: float | None) -> GivenOnce:
+    with run_job([file], EachGiven(replace(editing.reading, format=None, burnin=0)), is_last=False) as run:
         trees = [tree for _, _, tree in islice(run.results, 2)]
     if run.failures() or not trees:
         raise click.exceptions.Exit(1)
     if trees[1:]:
         raise ArgumentError(f"{file}: there is more than one tree, and only one can be drawn")
-    return GivenOnce(trees[0], is_unrooted, bool(reading.outgroups), time_limit)
+    return GivenOnce(trees[0], editing, time_limit)
 
 
 @contextmanager

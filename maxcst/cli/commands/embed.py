@@ -9,9 +9,17 @@ from dataclasses import replace
 import click
 
 from ...batch.files import STANDARD_INPUT
-from ...batch.jobs import Reading
 from ...batch.rows import Table
-from ...batch.trees import EachHost, EachPair, Host, PairQuestion, pool_trees, with_distinct_taxa
+from ...batch.trees import (
+    EachHost,
+    EachPair,
+    Host,
+    PairQuestion,
+    TreeEditing,
+    once_supported,
+    pool_trees,
+    with_distinct_taxa,
+)
 from ...batch.workers import Workers
 from ...formats.writing import writer_for
 from .. import options
@@ -25,7 +33,6 @@ from ..streams import tell
 @click.argument("network", type=options.FILE_NAME)
 @click.argument("trees", type=options.FILE_NAME, metavar="TREES...", nargs=-1, required=True)
 @click.option("--nearest", is_flag=True, help="Add how far each tree is from the nearest one that is displayed.")
-@options.unrooted_option
 @click.option("--summary", is_flag=True, help="Print one row that pools all trees, and counts the failures.")
 @options.output_option(
     "--tree", "Write each embedding, or with --nearest that of the nearest tree; with '-', in place of the rows."
@@ -34,19 +41,18 @@ from ..streams import tell
 @options.time_limit_option("each tree")
 @options.format_option
 @options.worker_options
-@options.reading_options
+@options.tree_options
 def command(
     network: str,
     trees: tuple[str, ...],
     nearest: bool,
-    unrooted: bool,
     summary: bool,
     tree: str | None,
     suppress: bool,
     time_limit: float | None,
     format: str,
     workers: Workers,
-    reading: Reading,
+    editing: TreeEditing,
 ) -> None:
     """Find whether a network displays your own trees, and how much of it they cover.
 
@@ -74,15 +80,19 @@ def command(
       trees, networks, failures
                          How many were compared, and how many inputs not.
       displayed_share, based_share, missing_mean
-                         These are over all pairs of a tree and a network.
+                         These are over all pairs of a tree and a network,
+                         and each tree counts by its weight [&W].
       displayed_unknown, based_unknown, missing_unknown
                          The pairs that each leaves out, as not settled.
+      uninformative      The pairs that all leave out, as they share too few
+                         taxa for trees to differ.
 
     \b
     Examples:
       maxcst embed network.nwk species.tre
       maxcst embed snaq.out genes.trees --unrooted --nearest
       maxcst embed network.nwk genes/ --outgroup fern --summary
+      maxcst embed network.nwk genes.nwk --species map.tsv --collapse 70
     """
     if network == STANDARD_INPUT and STANDARD_INPUT in trees:
         raise click.UsageError("standard input can hold the network or the trees, but not both")
@@ -90,8 +100,8 @@ def command(
     options.warn_if_idle(not tree, "--suppress", "without --tree")
     options.warn_if_idle(not has_rows, "--format --summary", "with --tree -, as no row is printed")
     writer = writer_for(tree, None) if tree else None
-    reading = replace(reading, spares_lone_entries=True)
-    with run_job([network], EachHost(reading, with_distinct_taxa, unrooted), is_last=False) as first:
+    editing = replace(editing, reading=replace(editing.reading, spares_lone_entries=True))
+    with run_job([network], EachHost(editing.reading, with_distinct_taxa, editing.is_unrooted), is_last=False) as first:
         hosts = list(first.results)
     if not hosts:
         raise click.exceptions.Exit(1)
@@ -100,17 +110,18 @@ def command(
         Host(each, {"network": place, "network_file": file} if names_files else {"network": place})
         for file, place, each in hosts
     ]
-    question = PairQuestion(unrooted, nearest, summary and has_rows, time_limit, writer, suppress)
+    question = PairQuestion(nearest, summary and has_rows, time_limit, writer, suppress)
+    inputs = [*first.files, *filter(None, [editing.species_file])]
     with (
-        run_job(trees, EachPair(reading, networks, question), workers) as run,
-        networks_to(tree, writer, first.files + run.files) if tree and writer else nullcontext() as add_tree,
+        run_job(trees, EachPair(editing, networks, question), workers) as run,
+        networks_to(tree, writer, inputs + run.files) if tree and writer else nullcontext() as add_tree,
     ):
         run.console.failures += first.failures()
 
         def tables() -> Iterator[Table]:
             written = 0
             unwritten = 0
-            for table in run.tables():
+            for table in run.tables() if editing.collapse is None else once_supported(run.tables()):
                 texts = table.columns.pop("tree", ())
                 unwritten += texts.count(None)
                 for text in texts:
@@ -127,4 +138,4 @@ def command(
         if question.is_summary:
             print_rows(pool_trees(tables(), len(networks), run.failures), format)
         else:
-            print_tables(tables(), format)
+            print_tables((table.without("weight", "is_informative", "has_supports") for table in tables()), format)

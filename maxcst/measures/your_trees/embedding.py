@@ -11,7 +11,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ...errors import MissingExtraError, UnsettledError, warn
+from ...errors import ArgumentError, MissingExtraError, UnsettledError, warn
 from ...exact.checks import check_claim, compared_trees
 from ...exact.deadline import collector_paused, deadline_after, in_words, proved_value
 from ...exact.trees.display import display
@@ -21,7 +21,8 @@ from ...inputs import NetworkLike, as_columns, as_network
 from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
 from .displayed import parts_of, product_of, tree_of
-from .taxa import Match, matched
+from .genes import Species, assign_species, collapse_weak, lacks_supports
+from .taxa import Match, check_is_tree, match_tree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +122,13 @@ def arcs_of(result: Embedding[V] | NearestTree[V]) -> Ints | None:
 
 
 def embed(
-    network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool = False, *, time_limit: float | None = None
+    network: NetworkLike[V],
+    tree: NetworkLike[Any],
+    unrooted: bool = False,
+    *,
+    species: Species | None = None,
+    collapse: float | None = None,
+    time_limit: float | None = None,
 ) -> Embedding[V]:
     """Find whether `network` displays `tree`, and that tree's eta and probability, as an `Embedding`.
 
@@ -129,36 +136,59 @@ def embed(
     compared in place of clades. The problem is NP-hard, and the answer is exact; what is not settled within
     `time_limit` seconds is None, with a warning.
 
-    Raises ArgumentError if `tree` has a reticulation, if a taxon is repeated, or if none is shared. Only a very dense
-    network needs the extra `sat`, and raises MissingExtraError without it.
+    Where the leaves are individuals, `species` maps each one's name to its species, or is a function that does. A leaf
+    that it omits keeps its name. `collapse` first contracts the tree's branches whose support is below that number.
+
+    Raises ArgumentError if `tree` has a reticulation, if a taxon is ambiguous or repeated, if none is shared, or if
+    there is no support to collapse by. Only a very dense network needs the extra `sat`, and raises MissingExtraError
+    without it.
 
     >>> hybrid = maxcst.parse("((a,(b)#H1:::0.7),(#H1,c));")
     >>> embed(hybrid, maxcst.parse("(a,(b,c));")), embed(hybrid, maxcst.parse("(b,(a,c));"))
     (<Embedding: displayed, eta 0, probability 0.3>, <Embedding: not displayed>)
     """
     deadline = deadline_after(time_limit)
-    return embedding_of(_matched_aloud(network, tree, unrooted), deadline)
+    return embedding_of(_match_aloud(network, tree, bool(unrooted), species, collapse), deadline)
 
 
 def nearest_tree(
-    network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool = False, *, time_limit: float | None = None
+    network: NetworkLike[V],
+    tree: NetworkLike[Any],
+    unrooted: bool = False,
+    *,
+    species: Species | None = None,
+    collapse: float | None = None,
+    time_limit: float | None = None,
 ) -> NearestTree[V]:
     """Find the tree displayed by `network` that lacks the fewest clades of `tree`, as a `NearestTree`.
 
-    The taxa, `unrooted` and the errors are as for `embed`. The answer is exact, unless `time_limit` seconds run out,
-    when there are bounds and a warning. Blobs of more than about 15 reticulations need the extra `sat`.
+    The taxa, `unrooted`, `species`, `collapse` and the errors are as for `embed`. The answer is exact, unless
+    `time_limit` seconds run out, when there are bounds and a warning. Blobs of more than about 15 reticulations need
+    the extra `sat`.
 
     >>> near = nearest_tree(maxcst.parse("((a,(b)#H1:::0.7)p,(#H1,c)q)r;"), maxcst.parse("(b,(a,c));"))
     >>> near.missing, near.rf, maxcst.to_text(near.tree)
     (1, 2, '((a,b)p,c)r;\\n')
     """
     deadline = deadline_after(time_limit)
-    return nearest_of(_matched_aloud(network, tree, unrooted), deadline)
+    return nearest_of(_match_aloud(network, tree, bool(unrooted), species, collapse), deadline)
 
 
-def _matched_aloud(network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool) -> Match[V]:
-    match = matched(as_network(network), as_columns(tree), bool(unrooted))
-    for remark in match.remarks.values():
+def _match_aloud(
+    network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool, species: Species | None, collapse: float | None
+) -> Match[V]:
+    network = as_network(network)
+    given = as_columns(tree)
+    check_is_tree(given)
+    remarks: dict[str, str] = {}
+    if species is not None:
+        given = assign_species(given, species, remarks)
+    if collapse is not None:
+        if lacks_supports(given):
+            raise ArgumentError("collapse cannot apply, as no branch of the tree has a support")
+        given = collapse_weak(given, collapse, unrooted, remarks)
+    match = match_tree(network, given, unrooted)
+    for remark in (remarks | match.remarks).values():
         warn(remark)
     return match
 
@@ -168,7 +198,7 @@ def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
     """Search for an embedding, check it, and warn of whatever stays unknown."""
     columns = columns_of(match.network)
     try:
-        found = display(parts_of(columns, match.is_unrooted), match.tree, deadline)
+        found = None if match.mixed else display(parts_of(columns, match.is_unrooted), match.tree, deadline)
     except UnsettledError as error:
         warn(f"it is not known whether the tree is displayed, as {error}")
         return Embedding(match.network, match.shared, None)
@@ -198,14 +228,15 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
     arcs, lower, doubt = nearest(parts, match.tree, deadline)
     missing, extra = _compared(match, arcs)
     check_claim(lower, missing if doubt is None else min(lower, missing), "the number of missing clades")
-    if lower < missing:
-        warn(f"the nearest tree is only known to lack {in_words(lower, missing)} clades, as {doubt}")
-    if fit is None and extra and not missing:  # The tree itself is nearer than any that resolves it.
+    lower += match.mixed
+    if lower < missing + match.mixed:
+        warn(f"the nearest tree is only known to lack {in_words(lower, missing + match.mixed)} clades, as {doubt}")
+    if (fit is None or match.mixed) and extra and not missing:  # The tree itself is nearer than any that resolves it.
         with suppress(UnsettledError, MissingExtraError):
             if itself := display(parts, match.tree, deadline):
                 arcs = itself.arcs
                 missing, extra = _compared(match, arcs)
-    return NearestTree(match.network, match.shared, lower, missing, missing + extra, arcs)
+    return NearestTree(match.network, match.shared, lower, missing + match.mixed, missing + match.mixed + extra, arcs)
 
 
 def _compared(match: Match[Any], arcs: list[int]) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any, Generic, NamedTuple
 
@@ -11,7 +12,11 @@ from ...errors import ArgumentError, listed, shown
 from ...exact.trees.parts import GivenTree
 from ...network import Columns, Network, Topology, V, columns_of, network_of
 from ...network.cutting import Cut, cut_down
-from ...network.names import loosely
+from ...network.names import Spellings
+from .genes import leaf_labels, species_tree
+
+WAYS_TO_ROOT = "--unrooted (unrooted=True) compares splits, and --outgroup (reroot) sets the root"
+_INDIVIDUALS = "--species or --species-pattern (species=) says which species each leaf belongs to"
 
 
 class Match(NamedTuple, Generic[V]):
@@ -21,57 +26,88 @@ class Match(NamedTuple, Generic[V]):
     topology: Topology
     tree: GivenTree
     shared: int
+    mixed: int  # The clades that mix species, which no tree of species has. They are not in `tree`.
     is_unrooted: bool
     remarks: dict[str, str]
 
+    @property
+    def is_informative(self) -> bool:
+        """Whether enough taxa are shared for two trees on them to differ."""
+        return self.shared >= (4 if self.is_unrooted else 3)
 
-def matched(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_root_meant: bool = False) -> Match[V]:
+
+def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_root_meant: bool = False) -> Match[V]:
     """Pair the leaves. `is_root_meant` says that the user has rooted the tree, so that no doubt is cast on its root."""
     topology = tree.topology
-    if reticulations := len(topology.tails) - topology.size + 1:
-        raise ArgumentError(
-            f"this is no tree, as it has {reticulations:,} reticulation{'s' * (reticulations > 1)}; "
-            "the network comes first, and then the trees"
-        )
-    leaf_of = leaves_by_name(columns_of(network), "the network")
-    own = leaves_by_name(tree, "the tree")
-    shared = own.keys() & leaf_of.keys()
+    leaf_of = leaves_by_name(columns_of(network))
+    labels = leaf_labels(tree)
+    taxon_of = _taxa_of(labels, columns_of(network).prepared.setdefault("spellings", Spellings(leaf_of)))
+    shared = frozenset(taxon_of.values())
+    if tree.vertices.get("species") is None:
+        counts = Counter(taxon_of.get(leaf, label) for leaf, label in labels.items())
+        if repeated := [name for name, count in counts.items() if count > 1]:
+            raise ArgumentError(f"the tree has more than one leaf named {listed(repeated)}; {_INDIVIDUALS}")
     remarks = {}
-    if len(shared) < max(len(own), len(leaf_of)):
-        topic, words = _differences(list(leaf_of), list(own), shared)
+    count = f"{len(shared):,} taxa" if len(shared) > 1 else "one taxon"
+    if len(shared) < len(leaf_of) or len(taxon_of) < len(labels):
+        only = {
+            "network": [name for name in leaf_of if name not in shared],
+            "tree": list(dict.fromkeys(label for leaf, label in labels.items() if leaf not in taxon_of)),
+        }
+        words = ", and ".join(f"only the {side} has {listed(names, 3)}" for side, names in only.items() if names)
         if not shared:
-            raise ArgumentError(f"the tree and the network have no taxon in common: {words}")
-        taxa, are = (f"{len(shared):,} taxa", "are") if len(shared) > 1 else ("one taxon", "is")
-        remarks[topic] = f"the tree and the network are cut to the {taxa} that they share: {words}"
-        if len(shared) < 3 + is_unrooted:
-            remarks["few"] = f"only {taxa} {are} shared, so any network would display the tree"
+            raise ArgumentError(f"the tree and the network have no taxon in common: {words}; {_INDIVIDUALS}")
+        remarks["taxa"] = f"the tree and the network are cut to the {count} that they share: {words}"
     if len(shared) < len(leaf_of):
-        network = _cut_to(network, frozenset(shared))
-        leaf_of = leaves_by_name(columns_of(network), "the network")
+        network = _cut_to(network, shared)
+        leaf_of = leaves_by_name(columns_of(network))
     if not (is_unrooted or is_root_meant) and (sign := _sign_of_no_root(tree)):
-        remarks["unrooted"] = (
-            f"the tree {sign}, but is compared as a rooted tree; --unrooted (unrooted=True) compares splits, "
-            "and --outgroup (reroot) sets the root"
-        )
+        remarks["unrooted"] = f"the tree {sign}, but is compared as a rooted tree; {WAYS_TO_ROOT}"
     leaves = [-1] * topology.size
-    for name in shared:
-        leaves[own[name]] = leaf_of[name]
+    for leaf, taxon in taxon_of.items():
+        leaves[leaf] = leaf_of[taxon]
+    mixed = 0
+    if len(shared) < len(taxon_of):
+        topology, leaves, mixed = species_tree(topology, leaves, is_unrooted)
     parents = np.full(topology.size, -1)
     parents[topology.heads] = topology.tails
     given = GivenTree(topology.order.tolist(), parents.tolist(), leaves)
-    return Match(network, topology, given, len(shared), is_unrooted, remarks)
+    match = Match(network, topology, given, len(shared), mixed, is_unrooted, remarks)
+    if "taxa" in remarks and not match.is_informative and not mixed:
+        remarks["few"] = (
+            f"only {count} {'are' if len(shared) > 1 else 'is'} shared, so any network would display the tree"
+        )
+    return match
 
 
-def leaves_by_name(columns: Columns[Any], owner: str) -> dict[Hashable, int]:
+def check_is_tree(tree: Columns[Any]) -> None:
+    """Refuse a network that stands where a tree should."""
+    if reticulations := len(tree.topology.tails) - tree.topology.size + 1:
+        count = f"{reticulations:,} reticulations" if reticulations > 1 else "1 reticulation"
+        raise ArgumentError(f"this is no tree, as it has {count}; the network comes first, and then the trees")
+
+
+def leaves_by_name(network: Columns[Any]) -> dict[Hashable, int]:
     """Map each taxon to its leaf. A name that its file repeats could mean either leaf, and is refused."""
-    if "leaves" not in columns.prepared:
-        if (repeats := columns.vertices.get("repeated_label")) is not None and any(repeats):
+    if "leaves" not in network.prepared:
+        if (repeats := network.vertices.get("repeated_label")) is not None and any(repeats):
             names = list(dict.fromkeys(filter(None, repeats)))
-            raise ArgumentError(f"{owner} has more than one leaf named {listed(names)}; keep one leaf for each taxon")
-        leaves = np.flatnonzero(~columns.topology.is_inner)
-        columns.prepared["leaves"] = dict(zip(columns.names.at(leaves), leaves.tolist(), strict=True))
-    found: dict[Hashable, int] = columns.prepared["leaves"]
+            raise ArgumentError(
+                f"the network has more than one leaf named {listed(names)}; keep one leaf for each taxon"
+            )
+        leaves = np.flatnonzero(~network.topology.is_inner)
+        network.prepared["leaves"] = dict(zip(network.names.at(leaves), leaves.tolist(), strict=True))
+    found: dict[Hashable, int] = network.prepared["leaves"]
     return found
+
+
+def _taxa_of(labels: dict[int, Hashable], taxa: Spellings[Hashable]) -> dict[int, Hashable]:
+    """Find the network's taxon for each of the tree's leaves that has one."""
+    found = {leaf: alike for leaf, label in labels.items() if (alike := taxa.matches(label))}
+    for leaf, alike in found.items():
+        if alike[1:]:
+            raise ArgumentError(f"the tree's {shown(labels[leaf])} could be any of the network's {listed(alike)}")
+    return {leaf: alike[0] for leaf, alike in found.items()}
 
 
 def _cut_to(network: Network[V], taxa: frozenset[Hashable]) -> Network[V]:
@@ -81,18 +117,6 @@ def _cut_to(network: Network[V], taxa: frozenset[Hashable]) -> Network[V]:
     if latest is None or latest[0] != taxa:
         latest = columns.prepared["cut"] = taxa, network_of(cut_down(columns, Cut(tuple(taxa))))
     return latest[1]
-
-
-def _differences(of_network: list[Hashable], of_tree: list[Hashable], shared: set[Hashable]) -> tuple[str, str]:
-    sides = {"network": of_network, "tree": of_tree}
-    only = {side: [name for name in names if name not in shared] for side, names in sides.items()}
-    words = ", and ".join(f"only the {side} has {listed(names, 3)}" for side, names in only.items() if names)
-    spelling = {loosely(name): name for name in only["network"]}
-    for name in only["tree"]:
-        if (alike := spelling.get(loosely(name))) is not None:
-            cause = "in their type" if str(alike) == str(name) else "by letter case, or by _ for a blank"
-            return "spelling", f"{words}; {shown(alike)} and {shown(name)} differ only {cause}, so spell them alike"
-    return "taxa", words
 
 
 def _sign_of_no_root(tree: Columns[Any]) -> str | None:
