@@ -9,11 +9,13 @@ import treeswift
 
 import maxcst
 
+from .gene_trees import study
 from .processes import MAXCST, output
 from .ratios import Row
 
 KINDS = ("displayed", "near_miss")
 SEEDS = [f"seed{number}" for number in range(5)]
+STUDIES = {50: 5, 100: 10}  # The reticulations for each number of taxa.
 RATIOS = [
     *(
         Row(f"{kind}, {title}", f"one_tree[{kind}-{{}}-{above}]", f"one_tree[{kind}-{{}}-{below}]", mean_of=SEEDS)
@@ -24,10 +26,13 @@ RATIOS = [
         )
         for kind in KINDS
     ),
-    Row(
-        "`maxcst embed --nearest --unrooted` of 1,000 gene trees: time over TreeSwift's reading of them",
-        "gene_trees[ours]",
-        "gene_trees[theirs]",
+    *(
+        Row(
+            f"`maxcst embed --nearest --unrooted` of 1,000 gene trees, {taxa} taxa: time over TreeSwift's reading",
+            f"gene_trees[{taxa}-ours]",
+            f"gene_trees[{taxa}-theirs]",
+        )
+        for taxa in STUDIES
     ),
 ]
 
@@ -91,10 +96,10 @@ def test_one_tree(benchmark, kind, seed, job):
 
 @pytest.mark.benchmark(group="gene trees")
 @pytest.mark.parametrize("side", ["ours", "theirs"])
-def test_gene_trees(benchmark, tmp_path, side):
-    network, draw = named(50, 5, 0), random.Random(0)
-    trees = [newick(random_tree(network, draw, draw.randrange(6))) for _ in range(1000)]
-    (tmp_path / "network").write_text(newick(network))
+@pytest.mark.parametrize("taxa", STUDIES)
+def test_gene_trees(benchmark, tmp_path, taxa, side):
+    network, trees = study(taxa, STUDIES[taxa], 1000)
+    (tmp_path / "network").write_text(network)
     (tmp_path / "genes").write_text("".join(trees))
     command = [*MAXCST, "embed", "network", "genes", "--nearest", "--unrooted"]
     count = {

@@ -14,7 +14,10 @@ import pytest
 from hypothesis import strategies as st
 
 import maxcst
+from maxcst.batch.trees import PairQuestion
 from maxcst.exact.trees import parts, tables
+from maxcst.measures.your_trees.taxa import match_tree
+from maxcst.network import columns_of
 
 from .oracle import Case
 from .strategies import contracted
@@ -127,6 +130,7 @@ def embedding(case, draw, tally):
         assert found in trees
         assert (near.missing, len(given - found), near.rf) == (missing, missing, len(given ^ found)), method
         assert (near.rf == 0) == fit.displayed
+    _check_rows(whole, tree, unrooted)
     _check_listing(cut, unrooted, trees)
     tally["displayed" if given in trees else "not displayed"] += 1
 
@@ -179,6 +183,20 @@ def individuals(case, draw, tally):
 
 def _arcs_into(case):
     return [[arc for arc in case.arcs if arc[1] == vertex] for vertex in case.vertices]
+
+
+def _check_rows(network, tree, unrooted):
+    """The command asks the uncut network, with any taxa absent, and must find what cutting it would."""
+    draw = random.Random(len(tree.arcs))
+    shared = sorted(set(network.leaves) & set(tree.leaves))
+    for count in {len(shared), *(draw.randint(1, len(shared)) for _ in range(3))}:
+        taxa = draw.sample(shared, count)
+        trees = every_tree(maxcst.subnetwork(network, taxa) if count < len(network.leaves) else network, unrooted)
+        given = shape(tree.arcs, taxa, unrooted)
+        match = match_tree(network, columns_of(maxcst.subnetwork(tree, taxa)), unrooted)
+        row = PairQuestion(True, False, None, None, False).row(match)
+        assert (row["missing"], row["rf"]) == min((len(given - each), len(given ^ each)) for each in trees)
+        assert (row["probability"], row["eta"]) == pytest.approx(trees.get(given, (0, None)))
 
 
 def _check_listing(network, unrooted, trees):

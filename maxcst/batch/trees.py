@@ -21,7 +21,7 @@ from ..formats.tables.species import read_species, species_map
 from ..formats.text.source import Source
 from ..formats.text.spelling import REPEATED_LEAVES
 from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees
-from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of
+from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of, refutation_of
 from ..measures.your_trees.genes import Species, assign_species, collapse_weak, lacks_supports, leaf_labels
 from ..measures.your_trees.taxa import WAYS_TO_ROOT, Match, check_is_tree, leaves_by_name, match_tree
 from ..network import Columns, Network, columns_of
@@ -74,12 +74,13 @@ class PairQuestion:
     def row(self, match: Match[str]) -> Row:
         """Answer for one pair. The text of the subtree, where it is wanted, goes in the column `tree`."""
         deadline = deadline_after(self.time_limit)
-        fit = embedding_of(match, deadline)
+        refutation = None if self.writer else refutation_of(match, deadline)
+        fit = Embedding(match.network, match.shared, False, 0.0) if refutation else embedding_of(match, deadline)
         row: Row = fit.as_dict()
         near = None
         if self.with_nearest or self.is_summary:
             try:
-                near = nearest_of(match, deadline, fit)
+                near = refutation or nearest_of(match, deadline, fit)
             except MissingExtraError as error:
                 if self.with_nearest:
                     raise
@@ -90,7 +91,7 @@ class PairQuestion:
             row |= {"eta_lower": fit.eta_lower, "eta_upper": fit.eta_upper}
             row |= {"missing_lower": near.lower, "missing_upper": near.upper} if near else {}
         if self.writer:
-            columns = columns_of(match.network)
+            columns = columns_of(fit.network)
             arcs = arcs_of(near if near and self.with_nearest else fit)
             shaped = bare_tree if self.is_suppressed else Columns.restrict
             row["tree"] = None if arcs is None else self.writer.text(shaped(columns, arcs))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import random
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import rustworkx as rx
@@ -24,41 +26,37 @@ def compared_trees(
 ) -> tuple[int, int]:
     """Check that the arcs are a covering subtree. Count the tree's clades that it lacks, and its own that are extra.
 
-    `leaves` has the network's leaf for each vertex of the tree, or -1. Clades are compared by Day's method.
+    `leaves` has the network's leaf for each vertex of the tree, or -1, and only those taxa count.
     """
-    tails, heads = network.tails[arcs].tolist(), network.heads[arcs].tolist()
-    taxon_at = {vertex: leaf for vertex, leaf in enumerate(leaves) if leaf >= 0}
-    covered = {network.root, *heads}
-    _demand(len(covered) == len(heads) + 1 and covered.issuperset(tails), "the arcs are no tree below the root")
-    ends = covered.difference(tails)
-    _demand(ends == set((~network.is_inner).nonzero()[0].tolist()) == set(taxon_at.values()), "the leaves differ")
-    start, own_start = next(iter(taxon_at.items())) if is_unrooted else (tree.root, network.root)
-    walk = _walk(tree.size, tree.tails.tolist(), tree.heads.tolist(), start)
-    # In the order of this walk, every clade of the given tree is a run of numbers.
-    numbers = {vertex: number for number, vertex in enumerate(vertex for vertex, _ in walk if vertex in taxon_at)}
-    given = _clades(walk, numbers)
-    own_numbers = {taxon_at[vertex]: number for vertex, number in numbers.items()}
-    own = _clades(_walk(network.size, tails, heads, own_start), own_numbers)
+    chosen = np.array(arcs, np.int64)
+    tails = set(network.tails[chosen].tolist())
+    covered = {network.root, *network.heads[chosen].tolist()}
+    _demand(len(covered) == len(arcs) + 1 and covered >= tails, "the arcs are no tree below the root")
+    _demand(covered - tails == set((~network.is_inner).nonzero()[0].tolist()), "the leaves differ")
+    weights = _random_weights(network.size)
+    own_weights = [0] * len(weights)
+    for leaf in leaves:
+        own_weights[leaf] = weights[leaf]
+    given = _clades(tree, np.arange(len(tree.heads)), [weights[leaf] for leaf in leaves], is_unrooted)
+    own = _clades(network, chosen, own_weights, is_unrooted)
     return len(given - own), len(own - given)
 
 
-def _walk(size: int, ends: Iterable[int], other_ends: Iterable[int], start: int) -> list[tuple[int, int]]:
-    """List a tree's vertices in depth-first order, each with the one that it was reached from."""
-    graph: rx.PyGraph[None, None] = rx.PyGraph()
-    graph.add_nodes_from([None] * size)
-    graph.extend_from_edge_list(zip(ends, other_ends, strict=True))
-    return [(start, -1), *((vertex, before) for before, vertex in rx.dfs_edges(graph, start))]
+@lru_cache(1)
+def _random_weights(size: int) -> list[int]:
+    """Draw a weight for each vertex, independently of any search. The last, for -1, is 0."""
+    draw = random.Random("check")
+    return [*(draw.getrandbits(128) for _ in range(size)), 0]
 
 
-def _clades(walk: list[tuple[int, int]], numbers: dict[int, int]) -> set[tuple[int, int, int]]:
-    """Describe each clade by its least number, its greatest, and how many it has."""
-    spans = {vertex: (number, number, 1) for vertex, number in numbers.items()}
-    for vertex, before in walk[:0:-1]:
-        if span := spans.get(vertex):
-            if other := spans.get(before):
-                span = min(span[0], other[0]), max(span[1], other[1]), span[2] + other[2]
-            spans[before] = span
-    return set(spans.values())
+def _clades(graph: Topology, arcs: Ints, weights: list[int], is_unrooted: bool) -> set[int]:
+    """Describe each clade of a tree by the sum of its weights, or each split by that of its lighter side."""
+    upwards = arcs[graph.rank[graph.heads[arcs]].argsort()[::-1]]
+    for tail, head in zip(graph.tails[upwards].tolist(), graph.heads[upwards].tolist(), strict=True):
+        weights[tail] += weights[head]
+    total = weights[graph.root]
+    half = total // 2 if is_unrooted else total
+    return {weight if weight <= half else total - weight for weight in weights} - {0}
 
 
 def level_of_support_network(network: Topology, is_kept: Mask) -> int:

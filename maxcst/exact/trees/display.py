@@ -43,18 +43,18 @@ def display(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
 
 
 def _looked_up(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
-    keys = network.canonical(network.keys_by_vertex(tree))
+    keys = network.canonical([0, *network.keys_by_vertex(tree)])
     if not network.fixed <= keys:
         return None
+    rest = keys - network.fixed
     chosen = []
-    explained = len(network.fixed)
     for part in network.parts:
         options = network.options(part, deadline)
-        if (own := frozenset(part.keys & keys)) not in options:
+        if (own := frozenset(part.holders.keys() & rest)) not in options:
             return None
         chosen.append(options[own])
-        explained += len(own)
-    if explained < len(keys):
+        rest -= own
+    if rest:
         return None
     arcs = network.bridges + [arc for option in chosen for arc in arcs_in(option.trace)]
     return Display(arcs, len(arcs), [option.probability for option in chosen])

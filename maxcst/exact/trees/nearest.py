@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import accumulate
-from operator import or_
+from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
+
+import numpy as np
 
 from ...errors import UnsettledError
 from ...extras import is_installed, require
+from ..deadline import check_time
 from ..solvers import TRUE, Formula, best_solution
 from .labels import dominators
-from .parts import GivenTree, Part, Parts, arcs_in
+from .parts import GivenTree, Keys, Part, Parts, arcs_in
 
 _PURPOSE = "the nearest tree in a blob of this many reticulations"
 
@@ -25,16 +28,24 @@ class Nearest(NamedTuple):
 
 
 def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
-    """List the trees of each small part, and give each large part to MaxSAT."""
+    """Score each small or listed part's trees, and give the rest to MaxSAT. After `list_all`, taxa may be absent."""
     keys_by_vertex = network.keys_by_vertex(tree)
-    keys = network.canonical(keys_by_vertex) - network.fixed
+    taxa = keys_by_vertex[tree.order[0]]
+    fixed = network.canonical(network.fixed, taxa)
+    keys = network.canonical(keys_by_vertex, taxa) - fixed
+    sides = {side: key for key in keys for side in ((key, taxa - key) if network.is_unrooted else (key,))}
     arcs = list(network.bridges)
     missing = len(keys)
     doubt = None
     for part in network.parts:
         try:
-            if part.is_small or not is_installed("pysat"):
-                found, most = _listed(network, part, keys, deadline)
+            if part.options or part.is_small or not is_installed("pysat"):
+                options = network.options(part, deadline)
+                trees, most = _fullest_trees(part, sides, -1 if taxa == network.total else taxa, deadline)
+                best = next(trees)
+                if not network.is_resolved:  # Of equally near trees, one with the fewest other clades is taken.
+                    best = min([best, *trees], key=lambda own: len(network.canonical(own, taxa) - fixed))
+                found = arcs_in(options[best].trace)
             else:
                 found, most = _Search(network, part, deadline).best(tree, keys_by_vertex)
         except UnsettledError as error:
@@ -48,11 +59,31 @@ def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
     return Nearest(arcs, max(missing, 0), doubt)
 
 
-def _listed(network: Parts, part: Part, keys: set[int], deadline: float) -> tuple[list[int], int]:
-    """Of equally near trees, this takes one with the fewest other clades, and of those the likeliest."""
-    options = network.options(part, deadline)
-    best = max(options, key=lambda own: (len(own & keys), -len(own), options[own].probability))
-    return arcs_in(options[best].trace), len(best & keys)
+def _fullest_trees(part: Part, sides: dict[int, int], taxa: int, deadline: float) -> tuple[Iterator[Keys], int]:
+    """Find the part's trees that have the most given clades, likeliest first, and how many they have.
+
+    `sides` maps either side of each given clade to its key, and the bits outside `taxa` do not count.
+    """
+    holders = defaultdict[int, int](int)
+    for key in [key for key in part.holders if key & taxa in sides]:
+        if not part.holders[key]:
+            check_time(deadline)
+            packed = np.packbits([key in own for own in part.trees], bitorder="little")
+            part.holders[key] = int.from_bytes(packed, "little")
+        holders[sides[key & taxa]] |= part.holders[key]
+    # All trees are counted at once: bit t of digits[d] is binary digit d of the count for tree t.
+    digits = [0] * len(holders).bit_length()
+    for carry in holders.values():
+        place = 0
+        while carry:
+            digits[place], carry = digits[place] ^ carry, digits[place] & carry
+            place += 1
+    best = (1 << len(part.trees)) - 1
+    most = 0
+    for digit in reversed(digits):
+        most = 2 * most + bool(best & digit)
+        best = best & digit or best
+    return compress(part.trees, map("1".__eq__, reversed(f"{best:b}"))), most
 
 
 def _likeliest_arcs(network: Parts, part: Part) -> list[int]:
@@ -116,38 +147,20 @@ class _Search:
     def _clades(self, tree: GivenTree, keys: list[int]) -> dict[int, set[int]]:
         """By their keys, the tree's clades that consist of whole exits. Either side of a split may serve."""
         network = self._network
-        outside = 1 << len(self._exits)
-        mask_of = self._exit_masks()
-        inner = [mask_of.get(leaf, outside) if leaf >= 0 else 0 for leaf in tree.leaves]
-        children = defaultdict[int, list[int]](list)
-        for vertex in tree.order[:0:-1]:
-            inner[tree.parents[vertex]] |= inner[vertex]
-            children[tree.parents[vertex]].append(vertex)
-        outer = {tree.order[0]: 0}  # The exits that have a taxon which is not below the vertex.
+        exit_at = {network.leaf_below(vertex): vertex for vertex in self._exits}
+        exits = [exit_at.get(leaf, -1) for leaf in tree.leaves]
+        # One leaf stands for each exit. A clade consists of whole exits if their keys add up to its own.
+        wholes = tree.sums_below([network.keys[vertex] for vertex in exits])
+        masks = tree.sums_below([self._reach.get(vertex, 0) for vertex in exits])
+        root = tree.order[0]
         clades = defaultdict[int, set[int]](set)
-        for vertex in tree.order:
-            rest = outer.pop(vertex)
-            masks = [inner[child] for child in children[vertex]]
-            after = list(accumulate(reversed(masks), or_, initial=0))[::-1]
-            for child, before, later in zip(
-                children[vertex], accumulate(masks, or_, initial=rest), after[1:], strict=False
-            ):
-                outer[child] = before | later
-            (key,) = network.canonical([keys[vertex]])
-            if not inner[vertex] & rest & ~outside and key not in network.fixed:
-                for side in (inner[vertex], rest)[: 1 + network.is_unrooted]:
-                    if side < outside:
-                        clades[key].add(side)
+        for key, whole, mask in zip(keys, wholes, masks, strict=True):
+            (compared,) = network.canonical([key])
+            if key == whole and compared not in network.fixed:
+                clades[compared].add(mask)
+            if network.is_unrooted and keys[root] - key == wholes[root] - whole and compared not in network.fixed:
+                clades[compared].add(masks[root] - mask)
         return clades
-
-    def _exit_masks(self) -> dict[int, int]:
-        """For each vertex at or below an exit, that exit."""
-        network = self._network
-        mask_of = {vertex: self._reach[vertex] for vertex in self._exits}
-        for arc in network.topology.arc_order.tolist():
-            if network.tails[arc] in mask_of:
-                mask_of[network.heads[arc]] = mask_of[network.tails[arc]]
-        return mask_of
 
     def _is_clade(self, clade: int) -> int | None:
         """Make a variable that forces this clade: all below one top vertex is coloured, and it has just these exits."""

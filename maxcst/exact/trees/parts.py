@@ -3,13 +3,14 @@
 A *gate* is a vertex that lies on every path to its descendants, so its clade is the same in every displayed tree. A
 *part* is a blob with the arcs that hang from it, from one gate down to the next ones, which are its *exits*.
 
-A clade's *key* is the sum of its taxa's keys. Those are single bits up to 128 taxa, and beyond that 128 random bits.
+A clade's *key* is the sum of its taxa's keys. Those are single bits up to 512 taxa, and beyond that 128 random bits.
 """
 
 from __future__ import annotations
 
 import math
 import random
+import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -24,11 +25,13 @@ from ...network.walks import connected_parts
 from ..deadline import check_time, collector_paused
 
 KEY_BITS = 128
-BITWISE_TAXA = 128
+BITWISE_TAXA = 512
 FEW_SWITCHINGS = 256  # Up to here, listing a part's trees is quicker than a search.
+REPAID_CELLS = 1_000_000  # Switchings times arcs. Up to here, a file of trees repays the listing.
 MOST_CELLS = 8_000_000  # Partial trees times their exits. These take under a gigabyte.
 _SHIFT = 32
 
+Keys: TypeAlias = frozenset[int]  # The clades of one tree of a part, but for the fixed ones.
 Trace: TypeAlias = "tuple[Any, Any] | int | None"  # Arcs in nested pairs, which partial solutions share.
 
 
@@ -51,6 +54,12 @@ class GivenTree(NamedTuple):
     parents: list[int]  # The root has -1.
     leaves: list[int]
 
+    def sums_below(self, values: list[int]) -> list[int]:
+        """Add to each vertex's value those of its descendants, in place."""
+        for vertex in self.order[:0:-1]:
+            values[self.parents[vertex]] += values[vertex]
+        return values
+
 
 class Option(NamedTuple):
     """One distinct tree of a part, with the arcs of the switching that gives it through the most vertices."""
@@ -67,8 +76,9 @@ class Part:
         self.arcs = arcs
         self.bits = bits  # The base-2 logarithm of the number of its switchings.
         self.is_small = bits <= math.log2(FEW_SWITCHINGS)
-        self.options: dict[frozenset[int], Option] | None = None  # By the keys of the clades that are not fixed.
-        self.keys: set[int] = set()  # Every key that one of its options has.
+        self.options: dict[Keys, Option] = {}
+        self.trees: list[Keys] = []  # Likeliest first.
+        self.holders: dict[int, int] = {}  # For each key, a bit for each tree that has it; 0 until that is needed.
         self.refusal: str | None = None  # Why its trees cannot be listed.
 
 
@@ -90,6 +100,14 @@ class Parts:
         self.bridges: list[int] = []  # The arcs between gates, which every tree uses.
         self.parts: list[Part] = []
         self.fixed = self._divide()  # The keys of the clades that every displayed tree has.
+        surplus = np.maximum(topology.child_counts - 2, 0)
+        self.is_resolved = surplus.sum() <= (self.is_unrooted and surplus[topology.root] == 1)  # Trees are all binary.
+        # With taxa absent, two parts at one gate could make the same split.
+        self._is_listable = (
+            len(self.leaves) <= BITWISE_TAXA
+            and sum(2 ** min(part.bits, 64) * len(part.arcs) for part in self.parts) <= REPAID_CELLS
+            and not (self.is_unrooted and len({self.tails[part.arcs[0]] for part in self.parts}) < len(self.parts))
+        )
 
     def _divide(self) -> set[int]:
         topology = self.topology
@@ -118,29 +136,47 @@ class Parts:
                     self.bridges += arcs
         return self.canonical([0, *(self.keys[gate] for gate in gates)])
 
-    def canonical(self, keys: Iterable[int]) -> set[int]:
-        """Turn the keys of clades into those that are compared. Both sides of a split get the same one."""
-        total = self.total
+    def canonical(self, keys: Iterable[int], taxa: int | None = None) -> set[int]:
+        """Turn the keys of clades into those that are compared. Both sides of a split get the same one.
+
+        `taxa` is the key of the only taxa that count.
+        """
+        total = taxa or self.total
+        if total != self.total:
+            keys = [key & total for key in keys]
         return {key if 2 * key < total else total - key for key in keys} if self.is_unrooted else set(keys)
 
     def keys_by_vertex(self, tree: GivenTree) -> list[int]:
-        """The key of the clade below each vertex of a given tree, and then 0."""
-        keys = [*map(self.keys.__getitem__, tree.leaves), 0]
-        for vertex in tree.order[:0:-1]:
-            keys[tree.parents[vertex]] += keys[vertex]
-        return keys
+        """Give the key of the clade below each vertex of a given tree."""
+        return tree.sums_below([self.keys[leaf] for leaf in tree.leaves])
+
+    def leaf_below(self, vertex: int) -> int:
+        """Find one leaf at or below a vertex."""
+        while (arc := self.topology.last_arc_out[vertex]) >= 0:
+            vertex = self.heads[arc]
+        return vertex
+
+    def list_all(self, deadline: float) -> bool:
+        """List every part so that it serves trees which lack taxa, or else return False with half of the time left."""
+        halfway = (time.monotonic() + deadline) / 2
+        try:
+            return self._is_listable and all(self.options(part, halfway) for part in self.parts)
+        except UnsettledError:
+            self._is_listable = False
+            return False
 
     @collector_paused()
-    def options(self, part: Part, deadline: float) -> dict[frozenset[int], Option]:
+    def options(self, part: Part, deadline: float) -> dict[Keys, Option]:
         """List a part's distinct trees, once. Raises UnsettledError if time or memory does not allow it."""
         if part.refusal:
             raise UnsettledError(part.refusal)
-        if part.options is None:
-            options: dict[frozenset[int], Option] = {}
+        if not part.options:
+            options: dict[Keys, Option] = {}
             for keys, option in self._rooted_trees(part, deadline):
                 check_time(deadline)
                 _add(options, frozenset(self.canonical(keys) - self.fixed), option)
-            part.keys = set().union(*options)
+            part.trees = sorted(options, key=lambda own: -options[own].probability)
+            part.holders = dict.fromkeys(set().union(*options), 0)
             part.options = options
         return part.options
 

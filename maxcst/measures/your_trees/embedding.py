@@ -22,7 +22,7 @@ from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
 from .displayed import parts_of, product_of, tree_of
 from .genes import Species, assign_species, collapse_weak, lacks_supports
-from .taxa import Match, check_is_tree, match_tree
+from .taxa import Match, check_is_tree, cut_to_shared, match_tree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -196,6 +196,7 @@ def _match_aloud(
 @collector_paused()
 def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
     """Search for an embedding, check it, and warn of whatever stays unknown."""
+    match = cut_to_shared(match)
     columns = columns_of(match.network)
     try:
         found = None if match.mixed else display(parts_of(columns, match.is_unrooted), match.tree, deadline)
@@ -222,6 +223,7 @@ def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
 @collector_paused()
 def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None) -> NearestTree[V]:
     """Search for the nearest tree and check it. `fit` is the tree's embedding, if that has been looked for."""
+    match = cut_to_shared(match)
     if fit is not None and fit._arcs_used is not None:
         return NearestTree(match.network, match.shared, 0, 0, 0, fit._arcs_used)
     parts = parts_of(columns_of(match.network), match.is_unrooted)
@@ -237,6 +239,19 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
                 arcs = itself.arcs
                 missing, extra = _compared(match, arcs)
     return NearestTree(match.network, match.shared, lower, missing + match.mixed, missing + match.mixed + extra, arcs)
+
+
+def refutation_of(match: Match[V], deadline: float) -> NearestTree[V] | None:
+    """Find and check the nearest tree in the uncut network. None means that this is slow, or the tree is displayed."""
+    parts = parts_of(columns_of(match.network), match.is_unrooted)
+    if not parts.list_all(deadline):
+        return None
+    arcs, lower, _ = nearest(parts, match.tree, math.inf)
+    missing, extra = _compared(match, arcs)
+    check_claim(lower, missing, "the number of missing clades")
+    missing += match.mixed
+    rf = missing + extra
+    return NearestTree(match.network, match.shared, missing, missing, rf, arcs) if rf else None
 
 
 def _compared(match: Match[Any], arcs: list[int]) -> tuple[int, int]:

@@ -20,7 +20,7 @@ _INDIVIDUALS = "--species or --species-pattern (species=) says which species eac
 
 
 class Match(NamedTuple, Generic[V]):
-    """The network cut to the shared taxa, the tree in two forms, and by topic what the user should be told."""
+    """The network, the tree in two forms, and by topic what the user should be told."""
 
     network: Network[V]
     topology: Topology
@@ -58,9 +58,6 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
         if not shared:
             raise ArgumentError(f"the tree and the network have no taxon in common: {words}; {_INDIVIDUALS}")
         remarks["taxa"] = f"the tree and the network are cut to the {count} that they share: {words}"
-    if len(shared) < len(leaf_of):
-        network = _cut_to(network, shared)
-        leaf_of = leaves_by_name(columns_of(network))
     if not (is_unrooted or is_root_meant) and (sign := _sign_of_no_root(tree)):
         remarks["unrooted"] = f"the tree {sign}, but is compared as a rooted tree; {WAYS_TO_ROOT}"
     leaves = [-1] * topology.size
@@ -110,13 +107,18 @@ def _taxa_of(labels: dict[int, Hashable], taxa: Spellings[Hashable]) -> dict[int
     return {leaf: alike[0] for leaf, alike in found.items()}
 
 
-def _cut_to(network: Network[V], taxa: frozenset[Hashable]) -> Network[V]:
-    """Trees often lack the same taxa, so the latest cut is kept."""
-    columns = columns_of(network)
-    latest: tuple[frozenset[Hashable], Network[V]] | None = columns.prepared.get("cut")
-    if latest is None or latest[0] != taxa:
-        latest = columns.prepared["cut"] = taxa, network_of(cut_down(columns, Cut(tuple(taxa))))
-    return latest[1]
+def cut_to_shared(match: Match[V]) -> Match[V]:
+    """Cut the network down to the tree's taxa. Trees often lack the same ones, so the latest cut is kept."""
+    columns = columns_of(match.network)
+    if match.shared == len(leaf_of := leaves_by_name(columns)):
+        return match
+    leaves = frozenset(match.tree.leaves)
+    if (latest := columns.prepared.get("cut")) is None or latest[0] != leaves:
+        taxa = tuple(taxon for taxon, leaf in leaf_of.items() if leaf in leaves)
+        latest = columns.prepared["cut"] = leaves, network_of(cut_down(columns, Cut(taxa)))
+    moved = {leaf_of[taxon]: leaf for taxon, leaf in leaves_by_name(columns_of(latest[1])).items()}
+    tree = match.tree._replace(leaves=[moved.get(leaf, -1) for leaf in match.tree.leaves])
+    return match._replace(network=latest[1], tree=tree)
 
 
 def _sign_of_no_root(tree: Columns[Any]) -> str | None:
