@@ -6,11 +6,12 @@ import os
 import re
 import stat
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import FileError, MaxcstError
+from ..errors import FileError, MaxcstError, listed
 from ..formats.graphs.tools import companion
 from ..formats.limits import DEFAULT_LIMITS
 from ..formats.text.source import open_source
@@ -26,14 +27,57 @@ _DIGITS = re.compile("([0-9]+)")
 _BESIDE_MAIN_OUTPUT = re.compile(r"(.+)\.(?:log|err|networks)(?:\.gz)?", re.IGNORECASE)
 _BEAST_STATE = re.compile(r"(.+?)(?:\.xml)?\.state(?:\.new)?", re.IGNORECASE)
 _BPP_OUTPUT = re.compile(r"(jobname|outfile)\s*=\s*(\S+)", re.IGNORECASE)
+# The files of IQ-TREE, RAxML-NG and RAxML. Each name has a run's prefix and a kind.
+_OF_TREE_SEARCH = (
+    r"(?P<run>.+)(?P<kind>\.(?:treefile|contree|bionj|parstree|ufboot|boottrees|runtrees|treels|iqtree|mldist"
+    r"|ckp|model(?=\.gz)))(?:\.gz)?",
+    r"(?P<run>.+)(?P<kind>\.raxml\.(?:[a-z]+(?:Trees?|Model)\w*|(?:support|consensus|ancestral)\w*|bootstraps"
+    r"|log|rba|ckp|rfDistances|siteLH|reduced\.\w+))(?:\.TMP|\.gz)?",
+    r"(?P<kind>RAxML_checkpoint)\.(?P<run>.+?)(?:\.RUN\.\d+)?\.\d+",
+    r"(?P<kind>RAxML_(?:\w+Tree\w*|bipartition\w+|bootstrap|info|log|result|distances|[a-z]+[A-Z]\w+))"
+    r"\.(?P<run>.+?)(?:\.(?:RUN|PARTITION)\.\d+)*(?:\.gz)?",
+)
+_BEST_TREES = re.compile(r"\.treefile|\.raxml\.bestTree|RAxML_bestTree")
+_STAND_INS = re.compile(r"\.contree|\.raxml\.support\w*|RAxML_(?:bipartitions\w*|result|fastTree)")
+# Other programs use these endings too, so they tell nothing unless the folder has a search for trees.
+_BESIDE_TREE_SEARCH = re.compile(
+    r"(.+?)(\.(?:log|trees|state|rate|mlrate|sitelh|siteprob|alninfo|splits|splits\.nex|rootstrap\.nex|timetree\.\w+"
+    r"|best_scheme|best_scheme\.nex|best_model\.nex))"
+)
+_NO_GENE_TREE = re.compile(
+    r"\.cf\.(?:tree|tree\.nex|branch|stat\w*)$|\.(?:fa|fas|fasta|faa|fna|aln|phy|phylip|reduced)$"
+)
 
 
-def inputs_of(argument: str, on_error: Callable[[FileError], object], skipped: list[str]) -> list[Input]:
+class Skipped:
+    """The files of some folders that were passed over, of which one warning tells."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, str | None] = {}  # Each with its kind, if it is from a search for trees.
+        self.stand_ins: list[str] = []  # These are read, as their runs have no best tree.
+        self.unfinished: list[str] = []
+
+    def warning(self, lacking: str) -> str:
+        """Word the warning, which is empty if there is nothing to tell. `lacking` is what such a file holds."""
+        parts = []
+        if kinds := [kind for kind in self.files.values() if kind]:
+            named = ", ".join(sorted(set(kinds)))
+            parts.append(f"a locus counts once, so files of these kinds are skipped, {len(kinds):,} in all: {named}")
+        if self.stand_ins:
+            parts.append(f"where a run's best tree is not there, another is read: {listed(self.stand_ins, 5)}")
+        if self.unfinished:
+            parts.append(f"runs with no final tree are left out: {listed(self.unfinished, 5)}")
+        if others := [file for file, kind in self.files.items() if not kind]:
+            what = f"{len(others):,} files, which hold" if others[1:] else "a file that holds"
+            parts.append(f"skipped {what} {lacking}: {listed(others, 5)}")
+        return "; ".join(parts)
+
+
+def inputs_of(argument: str, on_error: Callable[[FileError], object], skipped: Skipped) -> list[Input]:
     """The file itself, or those in a folder that may hold networks. The folder's other files are added to `skipped`."""
     if argument == STANDARD_INPUT or not os.path.isdir(argument):
         return [Input(argument)]
-    taken, others = _files_below(argument, on_error)
-    skipped += others
+    taken = _files_below(argument, on_error, skipped)
     outputs = []
     for stream in filter(None, (sys.stdout, sys.stderr)):  # As in `maxcst solve . > results.tsv`.
         with suppress(OSError, ValueError):
@@ -51,15 +95,46 @@ def _is_among(file: str, others: list[os.stat_result]) -> bool:
     return False
 
 
-def _files_below(folder: str, on_error: Callable[[FileError], object]) -> tuple[list[str], list[str]]:
-    """List the visible files at any depth in natural order, and separately those that are plainly no run's result."""
+def _files_below(folder: str, on_error: Callable[[FileError], object], skipped: Skipped) -> list[str]:
+    """List the visible files at any depth in natural order, without those that are plainly no run's result."""
+    paths = sorted(_walk(folder, on_error), key=_natural)
+    kinds = _beside_best_trees(paths, skipped)
     taken: list[str] = []
-    skipped: list[str] = []
-    for path in sorted(_walk(folder, on_error), key=_natural):
+    for path in paths:
         name = os.path.basename(path)
         is_other = _NOT_A_NETWORK.fullmatch(name) or (_MAY_BE_BESIDE.search(name) and _has_main_file(Path(path)))
-        (skipped if is_other else taken).append(path)
-    return taken, skipped
+        if is_other or path in kinds:
+            skipped.files[path] = kinds.get(path)
+        else:
+            taken.append(path)
+    return taken
+
+
+def _beside_best_trees(paths: list[str], skipped: Skipped) -> dict[str, str]:
+    """Find the files of searches for trees, with their kinds, except for the one that stands for each locus."""
+    runs = defaultdict[str, dict[str, str]](dict)
+    for path in paths:
+        folder, name = os.path.split(path)
+        if found := next(filter(None, (re.fullmatch(pattern, name) for pattern in _OF_TREE_SEARCH)), None):
+            runs[os.path.join(folder, found["run"])][path] = found["kind"]
+    kinds: dict[str, str] = {}
+    for path in paths if runs else ():
+        if (found := _BESIDE_TREE_SEARCH.fullmatch(path)) and found[1] in runs:
+            kinds[path] = found[2]
+        elif (found := _NO_GENE_TREE.search(path)) and (".cf." in found[0] or not _has_newick(Path(path))):
+            kinds[path] = found[0]
+    for run, files in runs.items():
+        kinds |= files
+        finals = (path for rank in (_BEST_TREES, _STAND_INS) for path, kind in files.items() if rank.fullmatch(kind))
+        if (final := next(finals, None)) is None:
+            skipped.unfinished.append(run)
+        elif _STAND_INS.fullmatch(kinds.pop(final)):
+            skipped.stand_ins.append(final)
+    return kinds
+
+
+def _has_newick(path: Path) -> bool:
+    return any(line.endswith(";") and ")" in line for line in _head(path))
 
 
 def _has_main_file(path: Path) -> bool:

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputTypeError, MaxcstError, listed, shown, warn
+from ..errors import InputTypeError, MaxcstError, shown, warn
 from ..flow.engines import Engine, check_engine
 from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.reading import kind_of
 from ..formats.registry import InputFormat
 from ..inputs import cut_of
 from .files import Messages, outcomes_of
-from .folders import inputs_of
+from .folders import Skipped, inputs_of
 from .jobs import EachNetwork, Reading, burnin_of
 from .rows import Classify, Solve, Table
 from .workers import check_executor
@@ -72,7 +72,7 @@ def survey(
             raise error
         on_error(error)
 
-    skipped: list[str] = []
+    skipped = Skipped()
     inputs = [found for file in files for found in inputs_of(os.fspath(file), fail, skipped)]
     tables: list[Table] = []
     kinds = Counter[str]()
@@ -88,7 +88,7 @@ def survey(
         for outcome in outcomes:
             messages.add(outcome)
             if outcome.is_skipped:
-                skipped.append(outcome.file)
+                skipped.files[outcome.file] = None
             if outcome.error is not None:
                 fail(outcome.error)
             if outcome.result is not None:
@@ -96,8 +96,8 @@ def survey(
     messages.end_file()
     if withheld := sum(max(0, count - FILES_A_WARNING) for count in kinds.values()):
         warn(f"{withheld:,} more warnings of these kinds, about other files, are not shown")
-    if skipped:
-        warn(f"some files hold no network or no run's main result, and are skipped: {listed(skipped, 5)}")
+    if warning := skipped.warning("no network or no run's main result"):
+        warn(warning)
     heading = work.empty_table()
     return {key: _concatenate([heading, *tables], key) for key in heading.columns}
 

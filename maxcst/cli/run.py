@@ -12,11 +12,11 @@ from typing import Any, Generic, NamedTuple
 import click
 
 from ..batch.files import Job, Messages, Outcome, file_size, outcomes_of
-from ..batch.folders import inputs_of
+from ..batch.folders import Skipped, inputs_of
 from ..batch.rows import Result, Table
 from ..batch.summary import summarise
 from ..batch.workers import Workers
-from ..errors import MaxcstError, listed
+from ..errors import MaxcstError
 from .report import print_tables
 from .streams import Progress, tell
 
@@ -37,7 +37,7 @@ class Console(Messages):
     def __init__(self, tells_all: bool = False) -> None:
         super().__init__(partial(tell, "warning"), tells_all)
         self.failures = 0
-        self.skipped: list[str] = []
+        self.skipped = Skipped()
         self._errors = 0  # Of the latest file.
 
     def tell(self, kind: str, message: str) -> None:
@@ -56,10 +56,9 @@ class Console(Messages):
                 progress.count += outcome.pieces
                 yield outcome.file, outcome.place, outcome.result
         self.end_file()
-        if self.skipped:
-            what = f"{len(self.skipped):,} files, which hold" if self.skipped[1:] else "a file that holds"
-            lacking, advice = _NOTHING_FOUND[unit]
-            self.tell("warning", f"skipped {what} {lacking}: {listed(self.skipped, 5)}")
+        lacking, advice = _NOTHING_FOUND[unit]
+        if warning := self.skipped.warning(lacking):
+            self.tell("warning", warning)
             if not progress.count and not self.failures:
                 self.tell("error", advice)
 
@@ -71,7 +70,7 @@ class Console(Messages):
         """Report the warnings and the error of the next outcome."""
         super().add(outcome)
         if outcome.is_skipped:
-            self.skipped.append(outcome.file)
+            self.skipped.files[outcome.file] = None
         if outcome.error is not None:
             self._errors += 1
             self.failures += 1
