@@ -11,6 +11,7 @@ import numpy as np
 import rustworkx as rx
 
 from .errors import InputTypeError, NetworkError, ParseError, shown, warn
+from .formats.graphs.tree_objects import TREES, from_tree
 from .formats.reading import read, read_graph
 from .formats.tables.frames import FRAMES, from_frame, graph_of_frame
 from .network import Columns, Network, V, columns_of, network_of
@@ -29,6 +30,24 @@ class ForeignNetwork(Protocol):
 
     @property
     def nodes(self) -> Any: ...
+
+
+class NodeTree(Protocol):
+    """A tree of ete3, ete4 or toytree. DendroPy's passes as an iterable."""
+
+    def traverse(self) -> Any: ...
+
+
+class CladeTree(Protocol):
+    """A tree of Biopython."""
+
+    def get_terminals(self) -> Any: ...
+
+
+class NewickTree(Protocol):
+    """A tree of TreeSwift or tskit."""
+
+    def newick(self) -> Any: ...
 
 
 class Frame(Protocol):
@@ -65,7 +84,7 @@ class NumberedArcs(Protocol[Name]):
     def dtype(self) -> np.dtype[np.integer[Any]]: ...
 
 
-_Foreign: TypeAlias = ForeignNetwork | Frame | IndexedGraph | SparseMatrix
+_Foreign: TypeAlias = ForeignNetwork | Frame | IndexedGraph | SparseMatrix | NodeTree | CladeTree | NewickTree
 NetworkLike: TypeAlias = (
     Network[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | NetworkFile[V] | _Foreign
 )
@@ -83,8 +102,8 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
     vertices that only a notation adds: see docs/formats.md.
 
     `source` is a Network, a Path, (parent, child) pairs, an array, a data frame, a tree sequence or another library's
-    graph. With `join_roots`, several roots get one new parent. Raises NetworkError if the graph is no rooted network,
-    and InputTypeError for a source of any other type.
+    graph or tree. With `join_roots`, several roots get one new parent. Raises NetworkError if the graph is no rooted
+    network, and InputTypeError for a source of any other type.
 
     >>> as_network([("r", "x"), ("x", "a"), ("r", "b")], tidy=True).arcs
     (('r', 'a'), ('r', 'b'))
@@ -97,7 +116,9 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
         return from_genealogy(genealogy, tidy)
     if isinstance(source, os.PathLike):
         return read(source, join_roots=join_roots, tidy=tidy)
-    columns = (from_frame if classes_of(source) & FRAMES else from_object)(source, join_roots)
+    classes = classes_of(source)
+    convert = from_frame if classes & FRAMES else from_tree if classes & TREES else from_object
+    columns = convert(source, join_roots)
     return network_of(suppress_chains(columns) if tidy else columns)
 
 
@@ -112,7 +133,7 @@ def as_graph(source: Any) -> Graph:
         return read_graph(source)
     if isinstance(source, str):
         raise InputTypeError(f"expected a graph, not {shown(source)}; give a file as a pathlib.Path")
-    if isinstance(source, Network) or is_tree_sequence(source):
+    if isinstance(source, Network) or is_tree_sequence(source) or classes_of(source) & TREES:
         return Graph.of(as_columns(source))
     if classes_of(source) & FRAMES:
         with contextlib.suppress(NetworkError, ParseError):

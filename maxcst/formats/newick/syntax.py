@@ -25,10 +25,10 @@ _GAMMA = re.compile(r"(?<![\w.])(?:gamma|gamma_mean|phi)\s*=\s*([-+]?[\d.]+(?:e[
 _BPP_KEY = re.compile(r"(?<![\w.])(?:phi|tau-parent)\s*=", re.IGNORECASE)
 _SUPPORT = re.compile(r"(?<![\w.])support=([^\],]*)", re.IGNORECASE)
 _POSTERIOR = re.compile(r"(?<![\w.])posterior=([^\],]*)", re.IGNORECASE)
-_TREE_SUPPORT = re.compile(r"(?<![\w.])(?i:prob)=([^\],]*)|:[^\[]++\[(\d[\d.]*+)\]")  # MrBayes's, and RAxML's.
+_TREE_SUPPORT = re.compile(r"(?<![\w.])(?i:prob)=([^\],]*)|:[^\[:]++\[(\d[\d.]*+)\]")  # MrBayes's, and RAxML's.
 # PAML's #1 and $1, and HyPhy's {Foreground}. Within quotes, 'sample#1' is a name.
 _MARK = r"(?:[#$]\s*+\d++|\{[^{}]*+\})"
-_MARKS = re.compile(rf"""({COMMENT})|'{_MARK}'|"{_MARK}"|(?:\s*+{_MARK})++(?=[\s:\[]|\Z)|({QUOTED})""")
+_MARKS = re.compile(rf"""({COMMENT})|'{_MARK}'|"{_MARK}"|(?<!\s)(?:\s*+{_MARK})++(?=[\s:\[]|\Z)|({QUOTED})""")
 _MARKS_IN_QUOTES = re.compile(rf"(?:\s++|(?=\{{))(?:\s*+{_MARK})++(?=.\Z)")
 _NAME = re.compile(rf"{PADDING}({QUOTED}|[^:\[]*+)")
 _CONVERSION = re.compile(r"(?<![\w.])conv=", re.IGNORECASE)
