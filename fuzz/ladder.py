@@ -3,11 +3,12 @@
 import warnings
 from collections import Counter
 
+import rustworkx as rx
 from hypothesis import strategies as st
 
 import maxcst
 from maxcst.measures.ladder.structure import immediate_dominators
-from maxcst.network import Topology, columns_of
+from maxcst.network import columns_of
 
 from . import ladder_oracle as literal
 from . import oracle
@@ -59,11 +60,11 @@ def distances(case, _draw, _tally):
 
 
 def large(case, _draw, _tally):
-    """Beyond the oracle's search for a distance. The dominators of large networks are checked against rustworkx's."""
+    """Beyond the oracle's search for a distance. The dominators are checked against rustworkx's."""
     network = network_of(case)
-    small = columns_of(network).topology
-    as_large = Topology(small.size, small.tails, small.heads, small.root, is_large=True)
-    assert immediate_dominators(as_large).tolist() == immediate_dominators(small).tolist()
+    topology = columns_of(network).topology
+    expected = dict(rx.immediate_dominators(topology.graph, topology.root)) | {topology.root: topology.root}
+    assert dict(enumerate(immediate_dominators(topology).tolist())) == expected
     exact, hurried = maxcst.orchard_distance(network), maxcst.orchard_distance(network, time_limit=0)
     to_tree_child = maxcst.tree_child_distance(network)
     order = [maxcst.deviation(network).p, hurried.lower, exact.distance, hurried.upper, to_tree_child.distance]

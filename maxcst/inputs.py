@@ -10,10 +10,11 @@ from typing import Any, Protocol, TypeAlias, TypeVar, overload
 import numpy as np
 import rustworkx as rx
 
-from .errors import InputTypeError, NetworkError, ParseError, shown, warn
+from .errors import InputTypeError, NetworkError, ParseError, collected_warnings, shown, warn
 from .formats.graphs.tree_objects import TREES, from_tree
 from .formats.reading import read, read_graph
 from .formats.tables.frames import FRAMES, from_frame, graph_of_frame
+from .formats.text.spelling import REPEATED_LEAVES
 from .network import Columns, Network, V, columns_of, network_of
 from .network.arrays import IntegerArray
 from .network.cutting import Cut, cut_down, warn_of_units
@@ -125,6 +126,16 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
 def as_columns(source: NetworkLike[V]) -> Columns[V]:
     """Convert whatever `as_network` accepts to the columns that algorithms work on."""
     return columns_of(as_network(source))
+
+
+def as_tree(source: NetworkLike[V]) -> Columns[V]:
+    """Convert a user's tree. Leaves that share a name are individuals, or else an error later, and get no warning."""
+    with collected_warnings() as notes:
+        tree = as_columns(source)
+    for note in notes:
+        if REPEATED_LEAVES not in note:
+            warn(note)
+    return tree
 
 
 def as_graph(source: Any) -> Graph:

@@ -189,6 +189,6 @@ import sys
 from maxcst.cli.group import cli
 for words in {commands}:
     assert not cli(words, standalone_mode=False), words
-print("numba" in sys.modules, "maxcst.formats.text.decimals" in sys.modules)"""
+print("numba" in sys.modules, "llvmlite" in sys.modules)"""
     python(code)
     assert python(code).splitlines()[-1] == "False True"

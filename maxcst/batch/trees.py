@@ -174,10 +174,12 @@ class EachTree(EachEntry[Result]):
     """A job on every tree of the user's own."""
 
     unit = "tree"
+    known_names: frozenset[str] = frozenset()  # These stay whole, even where their ends look like PAML's marks.
 
     def tasks(self, input: Input, source: Source) -> Iterator[Task | str]:
         """Find the trees, even in a file that holds networks too."""
         source.prefers_trees = True
+        source.known_names = self.known_names
         return super().tasks(input, source)
 
     def parse_tree(self, task: Task) -> Parsed:
@@ -204,6 +206,7 @@ class EachPair(EachTree[Table]):
     def __init__(self, editing: TreeEditing, hosts: list[Host], question: PairQuestion) -> None:
         super().__init__(replace(editing.reading, format=None))
         self.editing = editing.knowing_taxa_of(host.network for host in hosts)
+        self.known_names = frozenset(chain(*(host.network.leaves for host in hosts), *self.editing.maps))
         self.hosts = hosts
         self.question = question
 

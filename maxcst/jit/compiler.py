@@ -196,14 +196,6 @@ def eight_bytes(_typing: Any, text: Any, _at: Any) -> Any:
     return (numba.uint64(text, numba.int64), emit) if text.layout == "C" and text.dtype == numba.uint8 else None
 
 
-def shifted_product(_typing: Any, _one: Any, _other: Any, _shift: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        one, other, shift = (builder.zext(each, ir.IntType(128)) for each in arguments)
-        return builder.trunc(builder.lshr(builder.mul(one, other), shift), ir.IntType(64))
-
-    return numba.int64(numba.int64, numba.int64, numba.int64), emit
-
-
 def bit_length(_typing: Any, _number: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.sub(ir.IntType(64)(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))

@@ -105,7 +105,5 @@ prefetch: Callable[[NDArray[Any], Any], None] = cast("Any", Instruction("prefetc
 bit_length: Callable[[Any], int] = cast("Any", Instruction("bit_length"))
 # text[at], without the test for a negative index that would double the cost of a scan.
 byte: Callable[[NDArray[np.uint8], Any], int] = cast("Any", Instruction("byte"))
-# one * other >> shift, in 128 bits.
-shifted_product: Callable[[Any, Any, Any], int] = cast("Any", Instruction("shifted_product"))
 # text[at:at + 8] as one number, with the first byte lowest.
 eight_bytes: Callable[[NDArray[np.uint8], Any], Any] = cast("Any", Instruction("eight_bytes"))

@@ -10,7 +10,6 @@ import pytest
 import maxcst
 from fuzz import readers
 from maxcst import generate
-from maxcst.formats.text.decimals import decimals
 
 from ..helpers import json_rows, python, run
 
@@ -32,22 +31,6 @@ def test_plain_files_never_reach_the_plain_readers(large, format, pack, monkeypa
 def test_the_compiled_reader_hands_back_or_agrees_on_every_twist_of_a_table(join_roots):
     for _, text in readers.twisted_tables(random.Random(join_roots)):
         readers.compare(text.encode(), join_roots=join_roots)
-
-
-def test_both_writers_give_one_text(large, monkeypatch):
-    text = maxcst.to_text(large)
-    monkeypatch.setattr("maxcst.formats.newick.writer.is_long", lambda _: False)
-    assert maxcst.to_text(large) == text
-
-
-def test_floats_are_spelt_as_python_spells_them():
-    draw = np.random.default_rng(0)
-    powers = np.append(10.0 ** np.arange(-20, 20), 2.0 ** np.arange(-60, 60))
-    rounded = np.rint(draw.lognormal(8, 5, 100_000)) / 10.0 ** draw.integers(0, 14, 100_000)
-    halves = draw.integers(0, 2**53, 100_000) / 2.0 ** draw.integers(0, 20, 100_000)
-    odd = [0, -0.0, -2.2250738585072014e-308, *powers, *np.nextafter(powers, 0), *np.nextafter(powers, np.inf)]
-    values = np.concatenate([odd, rounded, halves, -draw.lognormal(0, 15, 200_000)])
-    assert decimals(values).words() == list(map(repr, values.tolist()))
 
 
 @pytest.mark.parametrize(("limit", "line"), [("max_arcs", 1002), ("max_vertices", 1001)])

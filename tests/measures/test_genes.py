@@ -1,6 +1,7 @@
 """Gene trees as studies have them: with individuals, other spellings, weak branches and weights."""
 
 import pytest
+import treeswift
 
 import maxcst
 from maxcst import parse
@@ -169,3 +170,13 @@ def test_a_drawn_tree_may_have_individuals(embed, tmp_path):
     (tmp_path / "gene.nwk").write_text(INDIVIDUALS.splitlines()[1])
     result = run("draw", "net.nwk", "--given=gene.nwk", "--species=map", "-o", "out.dot")
     assert (result.exit_code, result.stderr, (tmp_path / "out.dot").exists()) == (0, "", True)
+
+
+def test_a_taxon_that_ends_like_a_mark_stays_whole(embed):
+    result = embed("(('Pinus #1',c),b #1);", network="(('Pinus #1',b),c);")
+    assert (column(result, "shared"), column(result, "displayed")) == ([3], [False])
+
+
+def test_a_tree_object_may_repeat_its_species():
+    tree = treeswift.read_tree_newick("((((ash,ash),birch),(cedar,elm)),(fir,yew));")
+    assert maxcst.embed(parse(NETWORK), tree, species=str).probability == 0.7

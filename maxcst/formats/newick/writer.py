@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import is_long, loop
+from ...jit import loop
 from ...network import Columns
 from ...network.arrays import Floats, Ints, divide, occurs
 from ..text.spelling import EXACT_KEY, spellings
@@ -188,10 +188,6 @@ def _occurrences(columns: Columns[Any]) -> list[str]:
 
 def _number_words(values: Floats) -> list[str]:
     """Spell each number as `repr` does, and NaN as nothing."""
-    if is_long(len(values)):
-        from ..text.decimals import decimals
-
-        return decimals(values).words()
     return [repr(value) if value == value else "" for value in values.tolist()]
 
 

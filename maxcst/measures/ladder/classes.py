@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Generic
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import MaxcstError, listed
 from ...flow.engines import Engine, check_engine, minimum_cost_flow
+from ...flow.problem import etas_in
 from ...inputs import NetworkLike, as_columns
 from ...network import Columns, Topology, V
 from ...network.arrays import Ints, Mask
@@ -101,49 +99,30 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
 
 def class_columns(topology: Topology, engine: Engine) -> dict[str, NDArray[Any]]:
     """Give each network's numbers, and say whether it is in each class."""
-    tree_child = ~topology.networks_with(structure.omnians(topology))
-    stack_free = ~topology.networks_with(topology.tails[structure.stacked_arcs(topology)])
-    galled = ~topology.networks_with(structure.enclosed_reticulations(topology))
 
-    # The dearer searches see only the networks that the cheaper ones leave open.
-    holding_any = partial(_holding_any, topology)
-    normal = tree_child & ~holding_any(tree_child, lambda part: part.tails[structure.arcs_beside_shortcuts(part)])
-    visible = stack_free & ~holding_any(stack_free & ~tree_child & ~galled, structure.invisible)
-    orchard = ~holding_any(~tree_child, structure.stuck_reticulations)
-    tree_based = ~holding_any(
-        ~orchard, lambda part: unmatched_vertices(part, minimum_cost_flow(part, engine).successor)
-    )
-    may_be_dated = structure.may_be_dated(topology)
-    time_consistent = may_be_dated & ~holding_any(may_be_dated, lambda part: structure.undatable(part)[0])
+    def lacking(vertices: Ints) -> Mask:
+        return ~topology.networks_with(vertices)
+
+    tree_child = lacking(structure.omnians(topology))
+    # A tree-child network is in all the wider classes and no other is normal, which often spares a search.
+    normal = visible = orchard = tree_child
+    if tree_child.any():
+        normal = tree_child & lacking(topology.tails[structure.arcs_beside_shortcuts(topology)])
+    if not tree_child.all():
+        visible = lacking(structure.invisible(topology))
+        orchard = lacking(structure.stuck_reticulations(topology))
     return {
         "reticulations": topology.arc_counts - topology.sizes + 1,
         "level": topology.greatest(topology.blob_levels),
         "tree_child": tree_child,
         "normal": normal,
-        "stack_free": stack_free,
+        "stack_free": lacking(topology.tails[structure.stacked_arcs(topology)]),
         "visible": visible,
         "orchard": orchard,
-        "tree_based": tree_based,
-        "time_consistent": time_consistent,
-        "galled": galled,
+        "tree_based": orchard if orchard.all() else etas_in(topology, minimum_cost_flow(topology, engine)) == 0,
+        "time_consistent": lacking(structure.undatable(topology)[0]),
+        "galled": lacking(structure.enclosed_reticulations(topology)),
     }
-
-
-def _holding_any(whole: Topology, is_wanted: Mask, search: Callable[[Topology], Ints]) -> Mask:
-    """Tell which of the wanted networks hold any of the vertices that the search finds. It may be spared the rest."""
-    if not is_wanted.any():
-        return is_wanted
-    if is_wanted.mean() > 0.7:  # A copy would cost more than it saves.
-        return is_wanted & whole.networks_with(search(whole))
-    is_kept = whole.spread(is_wanted)
-    vertices = np.flatnonzero(is_kept)
-    number = np.empty(whole.size, np.int64)
-    number[vertices] = np.arange(len(vertices))
-    arcs = np.flatnonzero(is_wanted.repeat(whole.arc_counts))
-    first_vertex = np.append(0, whole.sizes[is_wanted].cumsum())
-    part = whole.with_arcs(first_vertex, number[whole.tails[arcs]], number[whole.heads[arcs]], 0)
-    part.order = number[whole.order[is_kept[whole.order]]]
-    return whole.networks_with(vertices[search(part)])
 
 
 def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:

@@ -7,7 +7,6 @@ cherry picking stops, those inside another's cycle, and those that cannot be dat
 from __future__ import annotations
 
 import numpy as np
-import rustworkx as rx
 
 from ...jit import loop
 from ...network import Topology
@@ -60,17 +59,6 @@ def undatable(topology: Topology) -> tuple[Ints, Ints]:
     is_contradictory = occurs(component[earlier[component[earlier] == component[later]]], topology.size)
     caught = np.flatnonzero(occurs(hybrids[is_contradictory[component[parents]]], topology.size))
     return caught, component[tails[topology.last_arc_in[caught]]]
-
-
-def may_be_dated(topology: Topology) -> Mask:
-    """Rule out at little cost the networks in which one parent of a reticulation is the only parent of another."""
-    arcs = np.flatnonzero(topology.enters_reticulation)
-    hybrids = topology.heads[arcs]
-    one, other = topology.tails[arcs], topology.tails[topology.last_arc_in[hybrids]]
-    is_found = np.zeros(len(arcs), np.bool_)
-    for upper, lower in ((one, other), (other, one)):
-        is_found |= (topology.parent_counts[lower] == 1) & (topology.tails[topology.last_arc_in[lower]] == upper)
-    return ~topology.networks_with(hybrids[is_found])
 
 
 def shortcut(topology: Topology) -> Ints:
@@ -184,18 +172,10 @@ def _pick(
 
 
 def immediate_dominators(topology: Topology) -> Ints:
-    """Find each vertex's immediate dominator. The root is its own.
-
-    rustworkx's method is quadratic on deep networks, so large ones take an O(m log n) one.
-    """
+    """Find each vertex's immediate dominator in O(m log n), as rustworkx's is quadratic. A root is its own."""
     dominator = np.arange(topology.size)
-    if topology.is_large:
-        depth = np.zeros(topology.size, np.int64)
-        jump = dominator.copy()
-        _common_ancestors(topology.order, *topology.arcs_in, topology.tails, dominator, depth, jump)
-    else:
-        found = rx.immediate_dominators(topology.graph, topology.root)
-        dominator[list(found)] = list(found.values())
+    depth = np.zeros(topology.size, np.int64)
+    _common_ancestors(topology.order, *topology.arcs_in, topology.tails, dominator, depth, dominator.copy())
     return dominator
 
 

@@ -17,7 +17,7 @@ from ...exact.deadline import collector_paused, deadline_after, in_words, proved
 from ...exact.trees.display import display
 from ...exact.trees.nearest import nearest
 from ...flow.engines import eta_of
-from ...inputs import NetworkLike, as_columns, as_network
+from ...inputs import NetworkLike, as_network, as_tree
 from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
 from .displayed import parts_of, product_of, tree_of
@@ -178,7 +178,7 @@ def _match_aloud(
     network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool, species: Species | None, collapse: float | None
 ) -> Match[V]:
     network = as_network(network)
-    given = as_columns(tree)
+    given = as_tree(tree)
     check_is_tree(given)
     remarks: dict[str, str] = {}
     if species is not None:
