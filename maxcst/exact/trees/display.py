@@ -28,7 +28,7 @@ def display(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
     """Find a largest embedding. None proves that there is none, and UnsettledError says that it is not known."""
     check_time(deadline)
     if all(part.is_small for part in network.parts):
-        return _looked_up(network, tree, deadline)
+        return _look_up(network, tree, deadline)
     candidates = Candidates(network, Labels(network, tree))
     if not candidates.prune(deadline):
         return None
@@ -39,10 +39,10 @@ def display(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
         return found and Display(found[0], len(found[0]), found[1])
     except UnsettledError:
         check_time(deadline)
-    return _solved(candidates, deadline)
+    return _solve(candidates, deadline)
 
 
-def _looked_up(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
+def _look_up(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
     keys = network.canonical([0, *network.keys_by_vertex(tree)])
     if not network.fixed <= keys:
         return None
@@ -60,7 +60,7 @@ def _looked_up(network: Parts, tree: GivenTree, deadline: float) -> Display | No
     return Display(arcs, len(arcs), [option.probability for option in chosen])
 
 
-def _solved(candidates: Candidates, deadline: float) -> Display | None:
+def _solve(candidates: Candidates, deadline: float) -> Display | None:
     """MaxSAT, with a variable for each label that an arc may carry, and a wish that each vertex be used."""
     formula = Formula("a tree in a network as dense as this", deadline)
     if deadline == math.inf:

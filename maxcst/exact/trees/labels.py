@@ -23,7 +23,7 @@ class Labels:
     def __init__(self, network: Parts, tree: GivenTree) -> None:
         order, parents = tree.order, tree.parents
         if network.is_unrooted:
-            order, parents = _hung_from(tree, tree.leaves.index(_highest_leaf(network)))
+            order, parents = _hang_from(tree, tree.leaves.index(_highest_leaf(network)))
         self.of_leaf: dict[int, int] = {}
         self.children: list[frozenset[int]] = []
         self.sizes: list[int] = []
@@ -83,7 +83,7 @@ def _highest_leaf(network: Parts) -> int:
     return min(network.leaves, key=depths.__getitem__)
 
 
-def _hung_from(tree: GivenTree, leaf: int) -> tuple[list[int], list[int]]:
+def _hang_from(tree: GivenTree, leaf: int) -> tuple[list[int], list[int]]:
     parents = tree.parents.copy()
     path = [leaf]
     while (above := tree.parents[path[-1]]) >= 0:

@@ -164,7 +164,8 @@ class _Search:
 
     def _is_clade(self, clade: int) -> int | None:
         """Make a variable that forces this clade: all below one top vertex is coloured, and it has just these exits."""
-        formula, into, out_of = self._formula, self._into, self._out_of
+        formula = self._formula
+        into, out_of = self._into, self._out_of
         tails, heads = self._network.tails, self._network.heads
         others = ~clade
         region = [self._exits[place] for place, bit in enumerate(reversed(f"{clade:b}")) if bit == "1"]

@@ -69,7 +69,7 @@ def joined_tables(candidates: Candidates, deadline: float) -> tuple[list[int], l
     while tables:
         _, one, other = heapq.heappop(queue)
         if one in tables and other in tables:
-            table = _joined(tables[one], tables[other], room, factors, deadline)
+            table = _join(tables[one], tables[other], room, factors, deadline)
             room += tables.pop(one).size + tables.pop(other).size - table.size
             for arc in table.arcs:
                 ends[arc] -= {one, other}
@@ -87,7 +87,8 @@ def _room(candidates: Candidates) -> int:
 
 def _vertex_tables(candidates: Candidates, deadline: float) -> Iterator[_Table]:
     """A used vertex gets its label from one parent, and passes it to one child or divides it among several."""
-    network, carried = candidates.network, candidates.carried
+    network = candidates.network
+    carried = candidates.carried
     stride = candidates.tree.whole + 1
     # An arc that can only carry one label, and must, needs no item.
     known = {
@@ -141,7 +142,7 @@ def _divisions(
     return [tuple([arc * stride + part for arc, part in zip(way, parts_in_order, strict=True)]) for way in ways]
 
 
-def _joined(one: _Table, other: _Table, room: int, factors: list[float], deadline: float) -> _Table:
+def _join(one: _Table, other: _Table, room: int, factors: list[float], deadline: float) -> _Table:
     shared = one.items & other.items
     arcs = one.arcs ^ other.arcs
     most = room // (len(arcs) + ROW_OVERHEAD)

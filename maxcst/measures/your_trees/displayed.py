@@ -37,12 +37,12 @@ class DisplayedTree(Generic[V]):
 
     @property
     def eta(self) -> int:
-        """This is the fewest vertices that a covering subtree which gives this tree leaves out."""
+        """The fewest vertices that a covering subtree which gives this tree leaves out."""
         return columns_of(self.network).topology.size - len(self._arcs_used) - 1
 
     @cached_property
     def tree(self) -> Network[V]:
-        """This is the tree itself, with the branch lengths of such a covering subtree."""
+        """The tree itself, with the branch lengths of such a covering subtree."""
         return tree_of(self.network, self._arcs_used)
 
     def __repr__(self) -> str:

@@ -43,25 +43,25 @@ class Embedding(Generic[V]):
 
     @property
     def eta_upper(self) -> int | None:
-        """This is the number of vertices that `subtree` leaves out."""
+        """The number of vertices that `subtree` leaves out."""
         size = columns_of(self.network).topology.size
         return None if self._arcs_used is None else size - len(self._arcs_used) - 1
 
     @property
     def eta(self) -> int | None:
-        """This is the fewest vertices that a covering subtree which gives the tree leaves out."""
+        """The fewest vertices that a covering subtree which gives the tree leaves out."""
         return proved_value(self.eta_lower, self.eta_upper)
 
     @property
     def based(self) -> bool | None:
-        """This is true if the network is based on the tree, so that the tree's eta is 0."""
+        """Whether the network is based on the tree, so that the tree's eta is 0."""
         if self.displayed is False or self.eta_lower:
             return False
         return True if self.eta == 0 else None
 
     @cached_property
     def uncovered(self) -> tuple[V, ...] | None:
-        """These are the vertices that `subtree` leaves out."""
+        """The vertices that `subtree` leaves out."""
         if (arcs := arcs_of(self)) is None:
             return None
         columns = columns_of(self.network)
@@ -69,7 +69,7 @@ class Embedding(Generic[V]):
 
     @cached_property
     def subtree(self) -> Network[V] | None:
-        """This is the embedding: a covering subtree that gives the tree, with the network's own vertices and arcs."""
+        """The embedding: a covering subtree that gives the tree, with the network's own vertices and arcs."""
         return None if (arcs := arcs_of(self)) is None else network_of(columns_of(self.network).restrict(arcs))
 
     def as_dict(self) -> dict[str, Any]:
@@ -104,12 +104,12 @@ class NearestTree(Generic[V]):
 
     @property
     def missing(self) -> int | None:
-        """This is the fewest of the given tree's clades that a displayed tree lacks, or None if it is not proved."""
+        """The fewest of the given tree's clades that a displayed tree lacks, or None if it is not proved."""
         return proved_value(self.lower, self.upper)
 
     @cached_property
     def tree(self) -> Network[V]:
-        """This is the displayed tree, with the network's branch lengths."""
+        """The displayed tree, with the network's branch lengths."""
         return tree_of(self.network, self._arcs_used)
 
     def __repr__(self) -> str:
@@ -205,7 +205,7 @@ def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
         return Embedding(match.network, match.shared, None)
     if found is None:
         return Embedding(match.network, match.shared, False, 0.0, -math.inf)
-    check_claim((0, 0), _compared(match, found.arcs), "the number of missing and extra clades")
+    check_claim((0, 0), _compare(match, found.arcs), "the number of missing and extra clades")
     lower = columns.topology.size - found.most_arcs - 1
     if found.factors is None:
         lower = max(lower, eta_of(columns.topology, "auto"))
@@ -228,7 +228,7 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
         return NearestTree(match.network, match.shared, 0, 0, 0, fit._arcs_used)
     parts = parts_of(columns_of(match.network), match.is_unrooted)
     arcs, lower, doubt = nearest(parts, match.tree, deadline)
-    missing, extra = _compared(match, arcs)
+    missing, extra = _compare(match, arcs)
     check_claim(lower, missing if doubt is None else min(lower, missing), "the number of missing clades")
     lower += match.mixed
     if lower < missing + match.mixed:
@@ -237,7 +237,7 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
         with suppress(UnsettledError, MissingExtraError):
             if itself := display(parts, match.tree, deadline):
                 arcs = itself.arcs
-                missing, extra = _compared(match, arcs)
+                missing, extra = _compare(match, arcs)
     return NearestTree(match.network, match.shared, lower, missing + match.mixed, missing + match.mixed + extra, arcs)
 
 
@@ -247,13 +247,13 @@ def refutation_of(match: Match[V], deadline: float) -> NearestTree[V] | None:
     if not parts.list_all(deadline):
         return None
     arcs, lower, _ = nearest(parts, match.tree, math.inf)
-    missing, extra = _compared(match, arcs)
+    missing, extra = _compare(match, arcs)
     check_claim(lower, missing, "the number of missing clades")
     missing += match.mixed
     rf = missing + extra
     return NearestTree(match.network, match.shared, missing, missing, rf, arcs) if rf else None
 
 
-def _compared(match: Match[Any], arcs: list[int]) -> tuple[int, int]:
+def _compare(match: Match[Any], arcs: list[int]) -> tuple[int, int]:
     topology = columns_of(match.network).topology
     return compared_trees(topology, arcs, match.topology, match.tree.leaves, match.is_unrooted)
