@@ -252,7 +252,9 @@ class EachPair(EachTree[Table]):
         with collected_warnings(), suppress(MaxcstError):
             match = match_tree(network, tree, is_unrooted=True)
             seconds = min(UNASKED_SECONDS, math.inf if self.question.time_limit is None else self.question.time_limit)
-            return match.is_informative and bool(embedding_of(match, deadline_after(seconds)).displayed)
+            deadline = deadline_after(seconds)
+            may_fit = match.is_informative and not refutation_of(match, deadline)
+            return may_fit and bool(embedding_of(match, deadline).displayed)
         return False
 
 

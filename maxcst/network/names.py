@@ -74,7 +74,7 @@ class Names(Generic[V]):
 
     def at(self, vertices: Ints) -> list[V]:
         """Return the names of these vertices. Asking for most of them makes all, so that each name is one object."""
-        if "every" in vars(self) or 2 * len(vertices) > self._size:
+        if "every" in vars(self) or 4 * len(vertices) > 3 * self._size:
             return list(map(self.every.__getitem__, vertices.tolist()))
         return list(self._spell(vertices)) if len(vertices) else []
 

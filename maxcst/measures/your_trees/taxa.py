@@ -41,7 +41,9 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
     topology = tree.topology
     leaf_of = leaves_by_name(columns_of(network))
     labels = leaf_labels(tree)
-    taxon_of = _taxa_of(labels, columns_of(network).prepared.setdefault("spellings", Spellings(leaf_of)))
+    taxon_of = labels
+    if not leaf_of.keys() >= set(labels.values()):
+        taxon_of = _taxa_of(labels, columns_of(network).prepared.setdefault("spellings", Spellings(leaf_of)))
     shared = frozenset(taxon_of.values())
     if tree.vertices.get("species") is None:
         counts = Counter(taxon_of.get(leaf, label) for leaf, label in labels.items())

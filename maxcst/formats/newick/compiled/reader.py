@@ -183,6 +183,8 @@ class _Labels:
 
     def names(self, vertices: Ints) -> list[str]:
         """Return the names of these vertices. Unless names clash, no string is made for any other vertex."""
+        if not self.is_inner[vertices].any() and all(words := self._words(vertices)):
+            return words  # A leaf keeps its label, as no two leaves share one.
         if (own := self._own_names) is None:
             return list(map(self._all_names.__getitem__, vertices.tolist()))
         names = (spans := own.at(vertices)).words()
