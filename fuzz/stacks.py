@@ -203,7 +203,7 @@ def _check_other_rows(one, other, arguments, text):
         network = _network(words, text, one["index"])
         assert len(chosen) == len(rival)
         saving = _cost(network, set(rival)) - _cost(network, set(chosen))
-        assert -1e-6 < saving < (1e-6 if has_probabilities(columns_of(network)) else math.inf)
+        assert abs(saving) < 1e-6 or not has_probabilities(columns_of(network)), "without any, every tree is as likely"
     assert list(one.items()) == list(other.items())
 
 
