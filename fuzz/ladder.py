@@ -7,7 +7,7 @@ import rustworkx as rx
 from hypothesis import strategies as st
 
 import maxcst
-from maxcst.measures.ladder.structure import immediate_dominators
+from maxcst.measures.ladder.classes import immediate_dominators
 from maxcst.network import columns_of
 
 from . import ladder_oracle as literal

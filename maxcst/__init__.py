@@ -10,8 +10,7 @@ __version__ = "0.1.0"
 # Each public name is imported when first used, so that the command can answer Ctrl-C before numpy loads.
 # Type checkers read __init__.pyi in place of this file.
 _NAMES_IN = {
-    "batch.networks": "solve_many",
-    "batch.survey": "survey",
+    "batch.survey": "solve_many survey",
     "errors": "ArgumentError FileError InputTypeError LimitError MaxcstError MaxcstWarning MissingExtraError "
     "NetworkError NoNetworkError NotBinaryError ParseError UnsettledError VerificationError",
     "flow.encoding": "FlowArc FlowVertex",
@@ -28,9 +27,8 @@ _NAMES_IN = {
     "measures.likelihood": "inheritance_costs likeliest_subtree major_tree",
     "measures.location": "Coverage Location coverage locate",
     "measures.rooting": "EtaRange eta_range reroot",
-    "measures.support.counts": "SupportCounts support_counts",
     "measures.support.trees": "RankedTree likeliest_support_trees sample_support_trees support_trees",
-    "measures.support.trails": "Trail zigzag_trails",
+    "measures.support.trails": "SupportCounts Trail support_counts zigzag_trails",
     "measures.tree_based": "Deviation TreeBased deviation is_tree_based",
     "measures.undirected": "UndirectedSubtree solve_undirected",
     "measures.genome": "eta_windows to_tskit",
@@ -72,7 +70,7 @@ for _old, _new in {
     "measures.displayed": "measures.your_trees.displayed",
     "measures.embedding": "measures.your_trees.embedding",
     "measures.level": "measures.support.level",
-    "measures.support_counts": "measures.support.counts",
+    "measures.support_counts": "measures.support.trails",
     "measures.support_trees": "measures.support.trees",
     "measures.trails": "measures.support.trails",
 }.items():

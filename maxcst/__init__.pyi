@@ -1,5 +1,5 @@
 from . import generate as generate
-from .batch.networks import solve_many as solve_many
+from .batch.survey import solve_many as solve_many
 from .batch.survey import survey as survey
 from .errors import ArgumentError as ArgumentError
 from .errors import FileError as FileError
@@ -45,11 +45,11 @@ from .measures.location import locate as locate
 from .measures.rooting import EtaRange as EtaRange
 from .measures.rooting import eta_range as eta_range
 from .measures.rooting import reroot as reroot
-from .measures.support.counts import SupportCounts as SupportCounts
-from .measures.support.counts import support_counts as support_counts
 from .measures.support.level import LeastLevel as LeastLevel
 from .measures.support.level import least_level as least_level
+from .measures.support.trails import SupportCounts as SupportCounts
 from .measures.support.trails import Trail as Trail
+from .measures.support.trails import support_counts as support_counts
 from .measures.support.trails import zigzag_trails as zigzag_trails
 from .measures.support.trees import RankedTree as RankedTree
 from .measures.support.trees import likeliest_support_trees as likeliest_support_trees

@@ -106,7 +106,7 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
         if is_compiled(engine, is_large_network(len(arcs))):
-            from .flow.compiled.engine import eta_of_arcs
+            from .flow.compiled.auction import eta_of_arcs
 
             if (found := eta_of_arcs(arcs)) is not None:
                 return found

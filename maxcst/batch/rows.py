@@ -18,15 +18,13 @@ from ..formats.draft import Parsed
 from ..formats.reading import parse
 from ..formats.registry import Writer
 from ..formats.writing import texts_of, warn_of_reticulate_leaves
-from ..measures.ladder.classes import CLASSES, LAST_CLASSES, class_columns, objection
+from ..measures.ladder.classes import CLASSES, LAST_CLASSES, class_columns, objection, omnians
 from ..measures.ladder.distances import orchard_distance
-from ..measures.ladder.structure import omnians
 from ..measures.likelihood import major_arcs
 from ..measures.location import location_columns, not_always_covered
 from ..measures.rooting import eta_range
-from ..measures.support.counts import SupportCounts, count_supports
 from ..measures.support.level import least_level
-from ..measures.support.trails import TRAILS_APPLY, why_not_binary
+from ..measures.support.trails import TRAILS_APPLY, SupportCounts, count_supports, why_not_binary
 from ..measures.tree_based import deviations
 from ..network import Columns, Topology, network_of
 from ..network.arrays import Floats, Ints, Mask, occurs

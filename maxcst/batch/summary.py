@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.support.counts import SupportCounts
+from ..measures.support.trails import SupportCounts
 from .rows import Row, Table
 
 _SPREAD = ("eta", "p", "eta_least", "eta_greatest")

@@ -22,8 +22,18 @@ from ..formats.text.source import Source
 from ..formats.text.spelling import REPEATED_LEAVES
 from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees
 from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of, refutation_of
-from ..measures.your_trees.genes import Species, assign_species, collapse_weak, lacks_supports, leaf_labels
-from ..measures.your_trees.taxa import WAYS_TO_ROOT, Match, check_is_tree, leaves_by_name, match_tree
+from ..measures.your_trees.taxa import (
+    WAYS_TO_ROOT,
+    Match,
+    Species,
+    assign_species,
+    check_is_tree,
+    collapse_weak,
+    lacks_supports,
+    leaf_labels,
+    leaves_by_name,
+    match_tree,
+)
 from ..network import Columns, Network, columns_of
 from ..network.cutting import Cut, cut_down, names_in
 from ..network.names import Names, Spellings, loosely

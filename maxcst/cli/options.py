@@ -22,7 +22,7 @@ from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import open_source
 from ..network.cutting import Cut
-from .report import REPORTS
+from .output import REPORTS
 from .streams import tell
 
 Command = Callable[..., None]

@@ -17,7 +17,7 @@ from ..batch.rows import Result, Table
 from ..batch.summary import summarise
 from ..batch.workers import Workers
 from ..errors import MaxcstError
-from .report import print_tables
+from .output import print_tables
 from .streams import Progress, tell
 
 ERRORS_A_FILE = 3
@@ -127,12 +127,12 @@ def run_job(
 def start_workers(workers: Workers) -> Iterator[tuple[Executor | None, int]]:
     """The executor, and how many workers it has. The imports wait, as they would slow every start."""
     if workers.scheduler is not None:
-        from ..batch.cluster import connect_to_cluster
+        from ..batch.executors import connect_to_cluster
 
         with connect_to_cluster(workers.scheduler) as cluster:
             yield cluster
     elif workers.jobs > 1:
-        from ..batch.processes import Processes
+        from ..batch.executors import Processes
 
         jobs = min(workers.jobs, os.cpu_count() or 1)  # More gain nothing, and a slip could exhaust the machine.
         with Processes(jobs) as processes:

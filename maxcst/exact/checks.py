@@ -12,8 +12,7 @@ import rustworkx as rx
 
 from ..errors import VerificationError
 from ..network import Topology
-from ..network.arrays import Ints, Mask
-from ..network.walks import connected_parts
+from ..network.arrays import Ints, Mask, connected_parts
 
 
 def _demand(is_so: bool, fault: str) -> None:

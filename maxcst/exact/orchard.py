@@ -16,8 +16,7 @@ import numpy as np
 
 from ..jit import loop
 from ..network import Topology
-from ..network.arrays import Ints, Mask, group_by, occurs, renumber
-from ..network.walks import strong_components
+from ..network.arrays import Ints, Mask, group_by, occurs, renumber, strong_components
 from .deadline import has_passed
 from .solvers import Program
 

@@ -13,8 +13,7 @@ import numpy as np
 
 from ..errors import ArgumentError
 from ..network import Topology
-from ..network.arrays import Ints, occurs, renumber
-from ..network.walks import connected_parts
+from ..network.arrays import Ints, connected_parts, occurs, renumber
 from .engines import Engine, minimum_cost_flow
 from .problem import Costs, Flow, cheapest_arcs_into, tight_choices
 

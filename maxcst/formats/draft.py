@@ -14,14 +14,13 @@ import numpy as np
 from ..errors import NetworkError, ParseError, listed, shown
 from ..jit import CHARACTERS_AN_ARC
 from ..network import Network, Topology, columns_of, network_of
-from ..network.arrays import Floats, occurs
-from ..network.attributes import Attributes, attribute_places
+from ..network.arrays import Floats, connected_parts, occurs
+from ..network.columns import Attributes, attribute_places
 from ..network.genealogy import Genealogy
 from ..network.names import Names
 from ..network.stack import Stack
 from ..network.tidying import suppress_chains
 from ..network.validation import JOINING, Graph, valid_columns
-from ..network.walks import connected_parts
 from .limits import Limits
 from .newick.supports import as_spelt
 from .text.source import BLOCK, Source

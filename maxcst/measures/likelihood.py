@@ -8,11 +8,10 @@ from ..errors import listed
 from ..flow.engines import Engine
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, Topology, V, columns_of, network_of
-from ..network.arrays import Floats, Ints
+from ..network.arrays import Floats, Ints, reachable
 from ..network.probabilities import likeliest_arcs, one_arc_each, refuse_impossible, surprisals, warn_of_impossible
 from ..network.stack import warn_of_each
 from ..network.tidying import bare_tree
-from ..network.walks import reachable
 from ..solver import cheapest_subtree
 from ..subtree import CoveringSubtree
 

@@ -14,8 +14,7 @@ from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of
-from ..network.arrays import BITS, Floats, Ints, Mask, divide, none_for_nan, occurs
-from ..network.walks import hand_down, strong_components
+from ..network.arrays import BITS, Floats, Ints, Mask, divide, hand_down, none_for_nan, occurs, strong_components
 from ..subtree import notebook_picture
 
 # Both grow as the square of a network's size, so each has a bound.

@@ -13,9 +13,8 @@ from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
 from ..network import Network, Topology, V, columns_of, network_of
-from ..network.arrays import Ints, Mask, occurs
+from ..network.arrays import Ints, Mask, occurs, reachable
 from ..network.tidying import with_leaves_on
-from ..network.walks import reachable
 from ..subtree import attach_paths, follow_paths
 
 

@@ -14,10 +14,9 @@ from ..exact.deadline import collector_paused, deadline_after, proved_value, tim
 from ..exact.undirected import largest_subtree
 from ..inputs import NetworkLike, as_graph, cut_of
 from ..network import V
-from ..network.arrays import Ints, Mask, occurs
+from ..network.arrays import Ints, Mask, connected_parts, occurs
 from ..network.names import Spellings
 from ..network.validation import Graph
-from ..network.walks import connected_parts
 
 _NAME_THEM = "--taxa (taxa=) names the taxa"
 

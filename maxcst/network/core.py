@@ -13,8 +13,7 @@ import rustworkx as rx
 from ..errors import InputTypeError, shown
 from .ages import ages_of
 from .arrays import IntegerArray, Ints, none_for_nan
-from .attributes import Attributes
-from .columns import ArcData, Columns
+from .columns import ArcData, Attributes, Columns
 from .foreign import from_object, from_pairs
 from .names import Names, V
 from .topology import Topology

@@ -15,14 +15,13 @@ import numpy as np
 
 from ..errors import ArgumentError, listed, shown
 from .ages import ages_of
-from .arrays import Floats, Ints, Mask, occurs
+from .arrays import Floats, Ints, Mask, occurs, reachable
 from .columns import Columns
 from .names import Names, Spellings, V
 from .probabilities import known_probabilities, likeliest_arcs, one_arc_each
 from .stack import refuse_each, warn_of_each
 from .tidying import suppress_chains
 from .topology import Topology
-from .walks import reachable
 
 _LISTED_NAME = re.compile(r"""(?:'((?:[^']|'')+)'|"([^"]+)"|([^,;\s](?:[^,;\t]*[^,;\s])?))\s*(?:[,;\t]|$)""")
 

@@ -13,8 +13,7 @@ import rustworkx as rx
 
 from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown, warn
 from .arrays import Floats, Ints, check_shape, checked_arcs, renumber
-from .attributes import Attributes, attribute_places
-from .columns import ArcData, Columns
+from .columns import ArcData, Attributes, Columns, attribute_places
 from .names import NamePool, Names
 from .validation import UNDIRECTED, Graph
 

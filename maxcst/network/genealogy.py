@@ -10,13 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import ArgumentError, NetworkError
-from .arrays import Floats, IntegerArray, Ints, Mask, occurs, renumber
-from .attributes import Attributes
-from .columns import Columns
+from .arrays import Floats, IntegerArray, Ints, Mask, occurs, reachable, renumber
+from .columns import Attributes, Columns
 from .names import Names
 from .tidying import suppress_chains
 from .validation import valid_columns
-from .walks import reachable
 
 SAMPLE = 1
 # msprime records a recombination or a gene conversion as two nodes of one age, which both have that flag.

@@ -13,14 +13,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import listed, shown
-from .arrays import Ints, Mask
-from .attributes import IS_SUPPORT
-from .columns import Columns
+from .arrays import Ints, Mask, reachable
+from .columns import IS_SUPPORT, Columns
 from .cutting import leaves_named
 from .names import NamePool, Names, Spellings
 from .stack import refuse_each
 from .topology import Topology
-from .walks import reachable
 
 _WITHOUT_OUTGROUP = "give no outgroup, and let `maxcst measures --rootings` (eta_range) show eta over all roots"
 

@@ -11,8 +11,7 @@ import numpy as np
 from ..errors import listed
 from ..jit import loop
 from .arrays import Floats, Ints, Mask
-from .attributes import Attributes
-from .columns import Columns
+from .columns import Attributes, Columns
 from .names import V
 
 

@@ -10,8 +10,7 @@ import rustworkx as rx
 from numpy.typing import NDArray
 
 from ..jit import COMPILED_FROM_ARCS
-from .arrays import Groups, Ints, Mask, group_by, occurs
-from .walks import blobs_of
+from .arrays import Groups, Ints, Mask, blobs_of, group_by, occurs
 
 if TYPE_CHECKING:
     from .child_lists import ChildLists

@@ -11,12 +11,10 @@ import rustworkx as rx
 
 from ..errors import NetworkError, listed
 from ..jit import is_large_network
-from .arrays import Ints, Mask, occurs
-from .attributes import Attributes
-from .columns import Columns
+from .arrays import Ints, Mask, occurs, strong_components
+from .columns import Attributes, Columns
 from .names import Names, V
 from .topology import Topology
-from .walks import strong_components
 
 UNDIRECTED = "only `maxcst solve --undirected` (solve_undirected) does without directions, which is NP-hard"
 JOINING = "; --join-roots (join_roots=True) puts one new root above them"

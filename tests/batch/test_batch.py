@@ -9,7 +9,7 @@ import pytest
 
 import maxcst
 from maxcst import generate
-from maxcst.batch.processes import Processes
+from maxcst.batch.executors import Processes
 from maxcst.batch.workers import in_order
 
 from ..helpers import DIAMOND, EXAMPLE, SEVEN

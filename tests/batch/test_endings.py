@@ -170,7 +170,7 @@ def test_a_full_disk_under_the_trees(solve, many, old_file):
 
 
 def test_an_unreachable_scheduler(old_file, monkeypatch):
-    monkeypatch.setattr("maxcst.batch.cluster.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("maxcst.batch.executors.CONNECT_SECONDS", 0.5)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         result = run("solve", EXAMPLE, "--tree", old_file, "--scheduler", f"127.0.0.1:{deaf.getsockname()[1]}")

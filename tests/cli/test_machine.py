@@ -15,7 +15,7 @@ from ..helpers import COMMAND, EXAMPLE, ROOT, python, run
 
 KERNEL = """
 import numpy, sys
-from maxcst.network.walks import hand_down
+from maxcst.network.arrays import hand_down
 arcs = numpy.zeros(100_000, numpy.int64)
 bits = numpy.array([7, 0])
 hand_down(arcs, arcs + 1, bits, bits)

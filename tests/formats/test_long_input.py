@@ -7,7 +7,7 @@ import pytest
 import maxcst
 from fuzz.growth import MORE_TAXA, with_more_taxa
 from fuzz.parsers import SEEDS
-from maxcst.network.attributes import IS_SUPPORT
+from maxcst.network.columns import IS_SUPPORT
 
 from ..helpers import json_rows, run, shape
 

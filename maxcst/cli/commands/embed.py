@@ -23,8 +23,7 @@ from ...batch.trees import (
 from ...batch.workers import Workers
 from ...formats.writing import writer_for
 from .. import options
-from ..output import STANDARD_OUTPUT, networks_to
-from ..report import print_rows, print_tables
+from ..output import STANDARD_OUTPUT, networks_to, print_rows, print_tables
 from ..run import run_job
 from ..streams import tell
 

@@ -12,7 +12,7 @@ from ...batch.rows import Row
 from ...batch.trees import EachHost, TreeListing
 from ...errors import UnsettledError
 from .. import options
-from ..report import print_rows
+from ..output import print_rows
 from ..run import run_job
 
 

@@ -14,7 +14,7 @@ from ...errors import VerificationError
 from ...network import Network, columns_of
 from ...proofs import Claim, checked_eta, claims, digest
 from .. import options
-from ..report import print_rows
+from ..output import print_rows
 from ..run import Run, run_job
 from ..streams import tell
 

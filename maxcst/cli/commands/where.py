@@ -15,8 +15,7 @@ from ...batch.workers import Workers
 from ...flow.engines import Engine
 from ...pictures.figures import taxa_shares
 from .. import options
-from ..output import chart_to
-from ..report import print_tables
+from ..output import chart_to, print_tables
 from ..run import run_job
 from ..streams import tell
 

@@ -17,8 +17,7 @@ from ...measures.genome import Spacing
 from ...network.cutting import Cut
 from ...pictures.figures import eta_along_genome
 from .. import options
-from ..output import chart_to
-from ..report import print_rows
+from ..output import chart_to, print_rows
 from ..run import run_job
 
 

@@ -20,8 +20,7 @@ import numpy as np
 
 from ...errors import UnsettledError
 from ...network import Topology
-from ...network.arrays import Floats, occurs
-from ...network.walks import connected_parts
+from ...network.arrays import Floats, connected_parts, occurs
 from ..deadline import check_time, collector_paused
 
 KEY_BITS = 128

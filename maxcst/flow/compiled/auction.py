@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...jit.kernels import Indices, bit_length, kernel, prefetch, step
-from ...network.arrays import Ints
-from ...network.child_lists import ChildLists, parent_lists
-from ..problem import Costs
+from ...network import Topology
+from ...network.arrays import IntegerArray, Ints, group_by, renumber
+from ...network.child_lists import ChildLists, parent_lists, topological_layout
+from ..problem import Costs, Flow
 from .search import HOPS, LEVEL, LONGEST_ROUND, NOBODY, Assignment, Table
 
 LOT, VALUE, DISTANCE, PATH_HOPS = range(4)  # Columns of the table of bidders. VALUE is its lot's level plus cost.
@@ -25,6 +26,43 @@ AHEAD = 12
 ONE_LEVEL = 1 << 32  # With the usual costs, level and hops make one number, which compares without a branch.
 HOPS_WRAP = ~(1 << 31)  # Keeps hops from ever carrying into the level.
 ENDLESS = 1 << 62
+
+
+def minimum_cost_flow(topology: Topology, costs: Costs | None = None) -> Flow:
+    """Find the flow of an acyclic graph. O(m) a phase; with costs, times their number of bits."""
+    auction = Auction(topology.layout, None) if costs is None else Auction(*_with_costs(topology, costs))
+    auction.run()
+    return auction.flow(topology.size)
+
+
+def eta_of_layout(layout: ChildLists) -> int:
+    """Compute eta from child lists in topological order, without building the flow."""
+    auction = Auction(layout, None)
+    auction.run()
+    return int(np.count_nonzero(auction.owners == np.arange(len(auction.owners), dtype=np.uint32)))
+
+
+def eta_of_arcs(arcs: IntegerArray) -> int | None:
+    """Eta straight from the caller's array, which is not even copied. None if it is not a network with one root."""
+    if not len(arcs):
+        return None
+    highest = int(arcs.max())
+    if arcs.min() < 0 or highest >= arcs.size:
+        numbers, arcs = renumber(arcs)
+        highest = len(numbers) - 1
+    dense = np.require(arcs, np.int64, "A")
+    found = topological_layout(highest + 1, dense[:, 0], dense[:, 1])
+    return None if found is None or found[1] != 1 else eta_of_layout(found[0])
+
+
+def _with_costs(topology: Topology, costs: Costs) -> tuple[ChildLists, Costs]:
+    """Put each vertex's arcs in the caller's order, so that their costs can follow them."""
+    layout = topology.layout
+    rank = np.zeros(topology.size, np.int64)
+    rank[layout.original] = np.arange(len(layout.original))
+    arcs = group_by(rank[topology.tails], topology.size).arcs
+    children = rank[topology.heads[arcs]].astype(np.uint32)
+    return layout._replace(children=children), Costs(costs.uncovered[layout.original], costs.arc[arcs])
 
 
 class Pace(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...network import Topology
 from ...network.arrays import Floats, Mask
-from ...network.attributes import IS_SUPPORT, Attributes
+from ...network.columns import IS_SUPPORT, Attributes
 
 Labels = Sequence[str | None]
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import NetworkError, NoNetworkError, ParseError, shown
 from ...network import Columns, V, network_of
 from ...network.arrays import occurs
-from ...network.attributes import ATTRIBUTES
+from ...network.columns import ATTRIBUTES
 from ...network.genealogy import SAMPLE, Edges, Genealogy
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entries, Entry, Parsed, arc_value, whole_file

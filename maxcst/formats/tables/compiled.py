@@ -11,7 +11,7 @@ from ...errors import NetworkError
 from ...jit.kernels import Indices, byte, kernel
 from ...network import Columns
 from ...network.arrays import Ints, Mask, occurs
-from ...network.attributes import Attributes
+from ...network.columns import Attributes
 from ...network.names import Names
 from ...network.validation import valid_columns
 from ..limits import Limits

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import ArgumentError, NetworkError, ParseError, listed, warn
 from ...network import Columns, columns_of
-from ...network.attributes import plain_word
+from ...network.columns import plain_word
 from ...network.foreign import from_pairs, graph_of_pairs
 from ...network.names import Names
 from ...network.validation import JOINING, UNDIRECTED, Graph

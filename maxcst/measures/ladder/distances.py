@@ -15,7 +15,7 @@ from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of
 from ...network.tidying import with_leaves_on
 from ..support.trails import W_FENCE, check_binary, partners, trails_of
-from .structure import omnians
+from .classes import omnians
 
 QUIET_RETICULATIONS = 2_000
 

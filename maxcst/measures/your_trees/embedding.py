@@ -21,8 +21,16 @@ from ...inputs import NetworkLike, as_network, as_tree
 from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
 from .displayed import parts_of, product_of, tree_of
-from .genes import Species, assign_species, collapse_weak, lacks_supports
-from .taxa import Match, check_is_tree, cut_to_shared, match_tree
+from .taxa import (
+    Match,
+    Species,
+    assign_species,
+    check_is_tree,
+    collapse_weak,
+    cut_to_shared,
+    lacks_supports,
+    match_tree,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

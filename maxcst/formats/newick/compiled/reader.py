@@ -12,7 +12,7 @@ from ....errors import NetworkError
 from ....jit.kernels import Indices, byte, kernel
 from ....network import Columns, Topology
 from ....network.arrays import Floats, Ints, Mask, occurs
-from ....network.attributes import Attributes
+from ....network.columns import Attributes
 from ....network.names import Names
 from ....network.validation import valid_columns
 from ...limits import Limits

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from ....jit.kernels import Indices, bit_length, byte, eight_bytes, kernel, step
 from ....network import Columns, Topology
-from ....network.arrays import Ints
-from ....network.attributes import Attributes
+from ....network.arrays import Ints, strong_components
 from ....network.child_lists import topological_layout
+from ....network.columns import Attributes
 from ....network.names import Names
 from ....network.stack import MOST_STACKED_ARCS, Stack
-from ....network.walks import strong_components
 from ...draft import Entries, Entry
 from ...limits import Limits
 from ...text.spans import EACH_BYTE, MIXER, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of
