@@ -26,7 +26,7 @@ from ..formats.reading import parse_entry, scan
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
 from ..jit import CHARACTERS_AN_ARC
-from ..measures.genome import Spacing, checked_time, solve_window, taxa_of, windows_of
+from ..measures.genome import Spacing, lengths_with_edges, solve_window, taxa_of, windows_of
 from ..measures.rooting import advice_on_root
 from ..network import Columns, Network, network_of
 from ..network.arrays import Ints
@@ -355,15 +355,21 @@ class EachWindow(Job[tuple[str, dict[str, Any]]]):
             taxa = taxa_of(whole.within(*interval) if interval else whole, self.cut, self.tidy)
             spans = self.spacing.spans(ts)
             genome = f"{name} ({number})" if number > 1 else name
-            for done, window in enumerate(windows_of(ts, whole, spans, checked_time(self.max_time), taxa), 1):
+            lengths, note = lengths_with_edges(ts, spans, "their eta is blank")
+            if note:
+                yield f"{genome}: {note}"
+            for done, window in enumerate(windows_of(ts, whole, spans, self.max_time, taxa), 1):
                 place += 1
                 size = CHARACTERS_AN_ARC * len(window.genealogy.parents)
-                yield Task(input, place, (genome, window), size, source.position * done // len(spans))
+                yield Task(
+                    input, place, (genome, window, lengths.item(done - 1)), size, source.position * done // len(spans)
+                )
 
     def perform(self, task: Task) -> Outcome[tuple[str, dict[str, Any]]]:
         """Solve one window."""
-        genome, window = task.piece
-        left, right = (int(end) if end.is_integer() else end for end in (window.left, window.right))
+        genome, window, length = task.piece
+        left, right, span = (int(each) if each.is_integer() else each for each in (window.left, window.right, length))
+        vertices, arcs, eta = solve_window(window, self.tidy)
         row = {"file": task.input.file, "left": left, "right": right, "trees": window.trees}
-        row |= zip(("vertices", "arcs", "eta"), solve_window(window, self.tidy), strict=True)
+        row |= {"vertices": vertices, "arcs": arcs, "eta": eta if span else None, "span": span}
         return Outcome(task.input.file, task.place, (genome, row))

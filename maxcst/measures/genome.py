@@ -17,7 +17,7 @@ from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input
 from ..network import columns_of
 from ..network.arrays import Floats, Ints, group_by
 from ..network.cutting import Cut, cut_down, names_in
-from ..network.genealogy import SAMPLE, Genealogy, node_number, untidy_note
+from ..network.genealogy import SAMPLE, Edges, Genealogy, node_number, untidy_note
 from ..subtree import CoveringSubtree, answer_of
 
 USUAL_WINDOWS = 50
@@ -48,6 +48,8 @@ class Spacing(NamedTuple):
         """A row for each window of this tree sequence, with its left and right end."""
         left, right = self.interval or (0, ts.sequence_length)
         if (ends := self.breakpoints) is None:
+            if not (self.size or self.interval) and ts.num_edges:
+                left, right = ts.edges_left.min(), ts.edges_right.max()
             return _spans_of(ts, _even_spans(left, right, self.size, self.step))
         spans = _spans_of(ts, ends.split(",") if "," in ends else ends).clip(left, right)
         if not len(inside := spans[spans[:, 0] < spans[:, 1]]):
@@ -65,7 +67,7 @@ def eta_windows(
 
     `windows` holds increasing breakpoints, as for tskit's statistics, or else a (left, right) pair for each window,
     so that they can overlap. `max_time` keeps the edges whose parent is no older.
-    The time taken follows the number of edges in the windows.
+    The time taken follows the number of edges in the windows. Where `ts` has no edges, a window gets 0, with a warning.
 
     `tidy` first removes the vertices that only the notation adds. Raises InputTypeError if `ts` is not tskit's, and
     ArgumentError for windows that do not increase along the genome.
@@ -77,10 +79,26 @@ def eta_windows(
     """
     if (whole := genealogy_of(ts)) is None:
         raise InputTypeError(f"eta_windows takes a tskit TreeSequence, not {shown(ts)}; tskit.load reads one")
-    cut = windows_of(ts, whole, _spans_of(ts, windows), checked_time(max_time))
+    if max_time is not None and not (isinstance(max_time, Real) and max_time == max_time):
+        raise ArgumentError(f"max_time must be a number, not {shown(max_time)}")
+    spans = _spans_of(ts, windows)
+    if note := lengths_with_edges(ts, spans, "an eta of 0 there means nothing")[1]:
+        warn(note)
     if not tidy and (flaws := whole.flaws()):
         warn(untidy_note(flaws))
-    return np.array([solve_window(window, tidy)[2] for window in cut], np.int64)
+    return np.array([solve_window(window, tidy)[2] for window in windows_of(ts, whole, spans, max_time)], np.int64)
+
+
+def lengths_with_edges(ts: Any, spans: Floats, consequence: str) -> tuple[Floats, str | None]:
+    """How much of each window has any edge, whatever its age; and what to tell the user if some have none."""
+    edges = Edges.of(ts)
+    ends = np.append(0, edges.stretches())  # Gaps and stretches alternate between these.
+    so_far = np.cumsum(np.diff(ends, prepend=0) * (np.arange(len(ends)) % 2 == 0))
+    lengths = np.diff(np.interp(spans, ends, so_far)).ravel()
+    if not len(empty := spans[lengths == 0]):
+        return lengths, None
+    where = f"{len(empty):,} of the {len(spans):,} windows, first at {empty[0, 0]:,.15g}"
+    return lengths, f"there are no edges in {where}, so {consequence}; {edges.note_on_nearest(empty[0, 0])}"
 
 
 def _spans_of(ts: Any, windows: Any) -> Floats:
@@ -130,14 +148,9 @@ def taxa_of(genealogy: Genealogy, cut: Cut, tidy: bool) -> Ints | None:
     return np.unique([node_number(name, nodes) % (nodes + 1) for name in names_in(cut.taxa, columns.names)])
 
 
-def checked_time(max_time: float | None) -> float:
-    """Validate `max_time`. If it is None, the limit keeps every edge."""
-    if max_time is not None and not (isinstance(max_time, Real) and max_time == max_time):
-        raise ArgumentError(f"max_time must be a number, not {shown(max_time)}")
-    return np.inf if max_time is None else max_time
-
-
-def windows_of(ts: Any, whole: Genealogy, spans: Floats, max_time: float, taxa: Ints | None = None) -> Iterator[Window]:
+def windows_of(
+    ts: Any, whole: Genealogy, spans: Floats, max_time: float | None, taxa: Ints | None = None
+) -> Iterator[Window]:
     """A sweep over `ts` and its genealogy. Each edge joins the current ones in its first window, until its last."""
     count = len(spans)
     lefts, rights = spans.T
@@ -146,7 +159,7 @@ def windows_of(ts: Any, whole: Genealogy, spans: Floats, max_time: float, taxa: 
     arc_of = np.cumsum((np.diff(parents, prepend=-1) != 0) | (np.diff(children, prepend=-1) != 0)) - 1
     first = np.searchsorted(rights, ts.edges_left[edges], "right")
     last = np.searchsorted(lefts, ts.edges_right[edges]) - 1
-    is_kept = (first <= last) & (whole.times[parents] <= max_time)
+    is_kept = (first <= last) & (whole.times[parents] <= (np.inf if max_time is None else max_time))
     is_large = is_large_input(CHARACTERS_AN_ARC * int((last - first + 1)[is_kept].sum()))
     starts, joining = group_by(np.where(is_kept, first, count), count + 1)
     places = ts.breakpoints(as_array=True)

@@ -31,6 +31,25 @@ class Edges(NamedTuple):
     children: IntegerArray
     length: float
 
+    @staticmethod
+    def of(ts: Any) -> Edges:
+        """The edges of a tskit tree sequence."""
+        return Edges(ts.edges_left, ts.edges_right, ts.edges_parent, ts.edges_child, ts.sequence_length)
+
+    def stretches(self) -> Floats:
+        """A row for each unbroken stretch that has edges, with its left and right end."""
+        lefts = np.sort(self.lefts)
+        rights = np.sort(self.rights)
+        gaps = np.flatnonzero(rights[:-1] < lefts[1:])  # All the edges that have started have ended here.
+        return np.column_stack([np.append(lefts[:1], lefts[gaps + 1]), np.append(rights[gaps], rights[-1:])])
+
+    def note_on_nearest(self, position: float) -> str:
+        """Say where the data are, on either side of a position that has none."""
+        stretches = self.stretches()
+        after = stretches[:, 1].searchsorted(position, "right")
+        nearest = [f"from {left:,.15g} to {right:,.15g}" for left, right in stretches[max(after - 1, 0) : after + 1]]
+        return f"the nearest data lie {' and '.join(nearest)}" if nearest else "nor has the rest of the genome"
+
 
 @dataclass(frozen=True)
 class Genealogy:
@@ -49,8 +68,7 @@ class Genealogy:
     @staticmethod
     def of(ts: Any) -> Genealogy:
         """The genealogy of a tskit tree sequence."""
-        edges = Edges(ts.edges_left, ts.edges_right, ts.edges_parent, ts.edges_child, ts.sequence_length)
-        return Genealogy.of_edges(edges, ts.nodes_time.copy(), ts.nodes_flags.copy())
+        return Genealogy.of_edges(Edges.of(ts), ts.nodes_time.copy(), ts.nodes_flags.copy())
 
     @staticmethod
     def of_edges(edges: Edges, times: Floats, flags: NDArray[np.uint32]) -> Genealogy:
@@ -67,6 +85,10 @@ class Genealogy:
                 f"{edges.length:,.15g}; this one is from {left:,.15g} to {right:,.15g}"
             )
         overlaps = (edges.lefts < right) & (edges.rights > left)
+        if not overlaps.any():
+            raise ArgumentError(
+                f"the interval from {left:,.15g} to {right:,.15g} has no edges; {edges.note_on_nearest(left)}"
+            )
         parents, children = _distinct_arcs(edges.parents[overlaps], edges.children[overlaps])
         return replace(self, parents=parents, children=children, edges=None, pairs_of_whole=self._pairs)
 

@@ -70,8 +70,8 @@ def figure_bytes(figure: Any, format: str) -> bytes:
 
 
 @own_settings()
-def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) -> Any:
-    """Chart eta by position. Each genome gives a left end, a right end and an eta for each of its windows."""
+def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int | None]]]) -> Any:
+    """Chart eta by position. A genome gives each window's left end, right end and eta, which is None in a gap."""
     axes = _axes((6.5, 2.8), "Position along the genome", "Eta in the window")
     lines = []
     for place, windows in enumerate(genomes.values()):
@@ -79,8 +79,10 @@ def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int]]]) 
         style = {"color": COLOURS[place % len(COLOURS)], "linewidth": 1.4, "clip_on": False, "zorder": 3}
         if lefts[1:] == rights[:-1]:
             lines += axes.step([*lefts, rights[-1]], [*etas, etas[-1]], where="post", **style)
-        else:  # Windows that overlap or leave gaps are drawn at their middles.
-            lines += axes.plot([(left + right) / 2 for left, right, _ in windows], etas, **style)
+        else:  # Windows that overlap or leave gaps are drawn at their middles. One with no neighbour needs a dot.
+            middles = [(left + right) / 2 for left, right, _ in windows]
+            lines += axes.plot(middles, etas, marker="." if None in etas or not etas[1:] else "", **style)
+        axes.update_datalim([(lefts[0], 0), (rights[-1], 0)] if None in etas else [])
     axes.margins(x=0)
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.yaxis.get_major_locator().set_params(integer=True)

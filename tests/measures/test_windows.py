@@ -1,6 +1,7 @@
 """Windows that overlap, that are cut down, and that come from folders."""
 
 import msprime
+import numpy as np
 import pytest
 
 import maxcst
@@ -94,6 +95,49 @@ def test_a_folder_stands_for_its_tree_sequences(history, file, tmp_path):
     for path in tmp_path.glob("*.trees"):
         path.unlink()
     assert run("windows", tmp_path).exit_code == 1
+
+
+@pytest.fixture
+def patchy(history, tmp_path):
+    history.keep_intervals([(20, 40), (65, 70)], simplify=False).dump(tmp_path / "patchy.trees")
+    return tmp_path / "patchy.trees"
+
+
+def test_a_window_with_no_edges_has_no_eta(patchy):
+    result = run("windows", patchy, "--size=20", "--tidy", "--format=jsonl", "--plot", patchy.with_suffix(".svg"))
+    found = [(row["eta"] is None, row["span"]) for row in json_rows(result)]
+    assert found == [(True, 0), (False, 20), (True, 0), (False, 5), (True, 0)]
+    (warning,) = result.stderr.splitlines()
+    assert "no edges in 3 of the 5 windows" in warning
+
+
+def test_default_windows_run_from_the_first_edge_to_the_last(patchy):
+    found = rows("windows", patchy, "--tidy")
+    assert [(row["left"], row["span"]) for row in found] == [(at, not 40 <= at < 65) for at in range(20, 70)]
+
+
+def test_a_genome_with_no_edges_has_only_blanks(history, tmp_path):
+    (empty := history.delete_intervals([(0, 100)], simplify=False)).dump(tmp_path / "a.trees")
+    assert [row["eta"] for row in rows("windows", tmp_path, "--plot", tmp_path / "a.svg")] == [None] * 50
+    with pytest.warns(maxcst.MaxcstWarning, match="no edges in 2 of the 2 windows"):
+        etas = maxcst.eta_windows(empty, [0, 50, 100], tidy=True)
+    assert (etas.tolist(), etas.dtype) == ([0, 0], np.int64)
+
+
+@pytest.mark.parametrize("command", ["windows", "solve", "where"])
+@pytest.mark.parametrize(
+    ("ends", "data"), [((0, 20), "20 to 40"), ((40, 65), "20 to 40 and from 65 to 70"), ((70, 99), "65 to 70")]
+)
+def test_an_empty_interval_is_told_where_the_data_are(patchy, command, ends, data):
+    result = run(command, patchy, "--tidy", "--interval", *ends)
+    assert result.exit_code == 1
+    assert result.stderr.endswith(f"has no edges; the nearest data lie from {data}\n")
+
+
+def test_a_blank_window_is_a_gap_in_the_plot():
+    (axes,) = eta_along_genome({"one": [(0, 10, None), (10, 20, 3), (20, 30, None)]}).axes
+    drawn = [point for point in axes.lines[0].get_path().vertices.tolist() if not np.isnan(point[1])]
+    assert (drawn, axes.get_xlim()) == ([[10, 3], [20, 3]], (0, 30))
 
 
 def test_overlapping_windows_are_drawn_at_their_middles():

@@ -28,7 +28,7 @@ def _length_option(flag: str, description: str) -> Callable[[options.Command], o
 
 @click.command("windows", cls=options.Grouped)
 @options.files_argument
-@_length_option("--size", "Each window's length. By default it is a fiftieth of the whole.")
+@_length_option("--size", "Each window's length. By default, 50 windows run from the first edge to the last.")
 @_length_option("--step", "From one window's start to the next one's. They overlap if it is less than their size.")
 @click.option("--breakpoints", "ends", metavar="LIST", help="The windows' ends, as 0,5e5,1e6; or 'trees' or 'sites'.")
 @click.option(
@@ -70,6 +70,8 @@ def command(
       trees           How many local trees overlap it.
       vertices, arcs  How many of each its network has.
       eta             The fewest vertices that a covering subtree leaves out.
+                      It is blank where the file has no edges.
+      span            The length of the window that has any edges.
 
     \b
     Examples:
@@ -80,7 +82,7 @@ def command(
     if ends is not None and (size or step):
         raise click.UsageError(f"choose one of {'--size' if size else '--step'} and --breakpoints")
     job = EachWindow(Spacing(size, step, ends, interval), max_time, tidy, cut, limits)
-    genomes = defaultdict[str, list[tuple[float, float, int]]](list)
+    genomes = defaultdict[str, list[tuple[float, float, int | None]]](list)
     with run_job(files, job, workers) as run, chart_to(plot, run.files) if plot else nullcontext() as save:
 
         def rows() -> Iterator[dict[str, Any]]:
