@@ -1,7 +1,8 @@
 """Cutting and tidying against their definitions, taken a sentence at a time, on lists of arcs."""
 
+import warnings
 from collections import Counter
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 from hypothesis import strategies as st
@@ -70,6 +71,32 @@ def cutting(case, draw, tally):
     assert set(cut.leaves) == (taxa or set(network.leaves))
     maxcst.solve(cut).verify()
     tally["cut"] += len(cut.arcs) < len(arcs)
+
+
+def literal_holds_to(network):
+    """For each listed vertex, the last support before the first threshold that takes it off the list."""
+    supports = sorted(set(network.supports) - {None})
+    found = {each.vertex: None for each in maxcst.locate(network)}
+    parents = Counter(child for _, child in network.arcs)
+    if any(parents[arc[1]] > 1 and each is not None for arc, each in zip(network.arcs, network.supports, strict=True)):
+        for last, threshold in pairwise([*supports, supports[-1] + 1]):
+            with warnings.catch_warnings(action="ignore"):  # The last threshold may look like a percentage.
+                classes = maxcst.coverage(maxcst.subnetwork(network, min_support=threshold))
+            for vertex in found.keys() - {*classes.sometimes, *classes.never}:
+                found[vertex] = last if found[vertex] is None else found[vertex]
+    return found
+
+
+def holds_to(case, draw, tally):
+    if not case.arcs:
+        return
+    supports = st.sampled_from(["", 0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 1])
+    shares = st.sampled_from(draw(st.sampled_from([[""], ["", 0.2, 0.5, 0.7]])))
+    rows = (f"{parent},{child},{draw(shares)},{draw(supports)}\n" for parent, child in case.arcs)
+    network = maxcst.parse("parent,child,probability,support\n" + "".join(rows))
+    found = {each.vertex: each.holds_to for each in maxcst.locate(network)}
+    assert found == literal_holds_to(network)
+    tally["held"] += any(found.values())
 
 
 def tidied_numbers(case, draw, _tally):

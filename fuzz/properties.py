@@ -128,6 +128,7 @@ PROPERTIES = {
     "odd embedding": Property(embedding.embedding, strategies.networks(), 80),
     "undirected": Property(undirected.undirected, undirected.SIZES, 40),
     "cutting": Property(cutting.cutting, strategies.networks() | strategies.strictly_binary(6, 4), 200),
+    "holds to": Property(cutting.holds_to, strategies.networks() | strategies.strictly_binary(6, 8), 50),
     "tidied numbers": Property(cutting.tidied_numbers, strategies.with_chains(strategies.binary(8)), 60),
     "rooting": Property(measures.rooting, _ROOTABLE | strategies.with_outgroup(_ROOTABLE), 80),
     "rerooted numbers": Property(measures.rerooted_numbers, strategies.with_outgroup(_ROOTABLE), 150),

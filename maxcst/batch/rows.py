@@ -157,7 +157,7 @@ class Where(Question):
 
     def __call__(self, stack: Stack) -> Finding[Table]:
         flow = minimum_cost_flow(stack.columns.topology, self.engine)
-        cells, networks = location_columns(stack.columns, flow, self.only_taxa)
+        cells, networks = location_columns(stack.columns, flow, self.engine, self.only_taxa)
         return Finding(Table(cells, len(stack), networks), etas_in(stack.columns.topology, flow))
 
 

@@ -12,14 +12,19 @@ from ..errors import listed, warn
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
+from ..jit import CHARACTERS_AN_ARC, is_large_input
 from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of
 from ..network.arrays import BITS, Floats, Ints, Mask, divide, hand_down, none_for_nan, occurs, strong_components
+from ..network.columns import Attributes
+from ..network.cutting import Cut, cut_down, event_values
+from ..network.names import Names
 from ..subtree import notebook_picture
 
-# Both grow as the square of a network's size, so each has a bound.
+# All grow as the square of a network's size, so each has a bound.
 MOST_NAMES = 10_000_000
 MOST_STEPS = 1_000_000_000
+MOST_ARCS_SOLVED_AGAIN = 30_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,11 +96,13 @@ class _Place(NamedTuple, Generic[V]):
 class Location(_Place[V]):
     """A vertex that maximum covering subtrees cover only "sometimes", or "never"; its age; and the leaves below it.
 
-    `support` is that of the arc into the vertex, or the least of several. It is an attribute and no item of the tuple,
-    so a location unpacks into five values.
+    `support` is that of the arc into the vertex, or the least of several. `holds_to` is the last of the network's
+    supports, going up, that as `min_support` leaves the vertex listed; or None if no threshold removes it. These two
+    are attributes and no items of the tuple, so a location unpacks into five values.
     """
 
     support: float | None = None
+    holds_to: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The row that `maxcst where` prints, from which pandas or polars make a frame.
@@ -103,17 +110,19 @@ class Location(_Place[V]):
         >>> maxcst.locate(maxcst.parse("(((a)#H1)70,(#H1)y)r;"))[0].as_dict()["support"]
         70.0
         """
-        return self._asdict() | {"support": self.support}
+        return self._asdict() | {"support": self.support, "holds_to": self.holds_to}
 
     def __repr__(self) -> str:
-        return super().__repr__()[:-1] + (")" if self.support is None else f", support={self.support})")
+        known = "".join(f", {key}={value}" for key, value in vars(self).items() if value is not None)
+        return f"{super().__repr__()[:-1]}{known})"
 
 
 def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V], ...]:
     """Return a `Location` for each vertex of `network` that some maximum subtree leaves out, youngest first.
 
     Taxa are traced until 10 million names are listed or a billion arcs are followed, which takes one pass over the
-    arcs for every 63 rows. Later rows have None for `taxa` and `taxa_count`, and there is a warning.
+    arcs for every 63 rows. Later rows have None for `taxa` and `taxa_count`, and there is a warning. `holds_to` takes
+    a solve for each distinct support in a blob, and likewise stops once 30 million arcs have been solved.
 
     Each one's taxa are sorted. `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
 
@@ -121,14 +130,17 @@ def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V
     Location(vertex='x', coverage='sometimes', age=2.0, taxa_count=1, taxa=('a',))
     """
     columns = as_columns(network)
-    cells, _ = location_columns(columns, minimum_cost_flow(columns.topology, engine))
+    cells, _ = location_columns(columns, minimum_cost_flow(columns.topology, engine), engine)
     found = tuple(map(Location, *(cells[field] for field in Location._fields)))
-    for location, support in zip(found, cells["support"], strict=True):
+    for location, support, holds_to in zip(found, cells["support"], cells["holds_to"], strict=True):
         location.support = support
+        location.holds_to = holds_to
     return found
 
 
-def location_columns(columns: Columns[V], flow: Flow, only_taxa: bool = False) -> tuple[dict[str, Any], Ints]:
+def location_columns(
+    columns: Columns[V], flow: Flow, engine: Engine, only_taxa: bool = False
+) -> tuple[dict[str, Any], Ints]:
     """Give the columns of `locate`, and each row's network. With `only_taxa`, a network's rows are in no order."""
     topology = columns.topology
     sometimes, never = not_always_covered(topology, flow)
@@ -149,8 +161,45 @@ def location_columns(columns: Columns[V], flow: Flow, only_taxa: bool = False) -
         "taxa_count": [None if each is None else len(each) for each in taxa],
         "taxa": taxa,
         "support": none_for_nan(supports[vertices]),
+        "holds_to": [None] * len(vertices),
     }
+    if len(vertices) and not only_taxa and columns.arcs.get("support") is not None:
+        cells["holds_to"] = none_for_nan(_last_thresholds(columns, vertices, engine))
     return cells, networks
+
+
+def _last_thresholds(columns: Columns[V], vertices: Ints, engine: Engine) -> Floats:
+    """For each listed vertex, the support of the events whose removal first takes it off the list, or NaN.
+
+    A vertex can come back at a higher threshold, so none is skipped. Blobs do not affect each other, so each support
+    is replaced by its rank within its blob, and one cut then takes every blob a step further.
+    """
+    topology = columns.topology
+    ranks = event_values(columns, "support")
+    events = np.flatnonzero(~np.isnan(ranks))
+    blobs = topology.blob_of[topology.heads[events]]
+    pairs, places = np.unique(np.column_stack([blobs, ranks[events]]), axis=0, return_inverse=True)
+    sorted_blobs, supports = pairs.T
+    ranks[events] = places.ravel() - sorted_blobs.searchsorted(blobs)
+    first, stop = (sorted_blobs.searchsorted(topology.blob_of[vertices], side) for side in ("left", "right"))
+    numbers = Attributes(len(ranks), support=ranks, probability=columns.arcs.get("probability"))
+    ranked = Columns(topology, Names.from_numbers(np.arange(topology.size)), numbers, Attributes(topology.size))
+    found = np.full(len(vertices), np.nan)
+    rank = 0
+    while len(rows := np.flatnonzero(np.isnan(found) & (first + rank < stop))):
+        if not topology.is_stack and rank * len(ranks) > MOST_ARCS_SOLVED_AGAIN:
+            warn(f"the network is so large that holds_to is blank for {len(rows):,} vertices which outlast weak events")
+            break
+        if engine == "auto" and is_large_input(CHARACTERS_AN_ARC * rank * len(ranks)):
+            engine = "compiled"
+        is_open = topology.networks_with(vertices[rows])
+        rest = ranked.restrict(np.flatnonzero(is_open.repeat(topology.arc_counts)), topology.roots[is_open])
+        rest = cut_down(rest, Cut(min_support=rank + 1))
+        sometimes, never = not_always_covered(rest.topology, minimum_cost_flow(rest.topology, engine))
+        gone = rows[~np.isin(vertices[rows], rest.names_where(sometimes | never))]
+        found[gone] = supports[first[gone] + rank]
+        rank += 1
+    return found
 
 
 def vertex_supports(columns: Columns[V]) -> Floats:

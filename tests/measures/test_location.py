@@ -1,5 +1,7 @@
 """Where a history is not tree-like: in one network, over a sample, and along a genome."""
 
+import pickle
+import random
 from itertools import pairwise
 
 import msprime
@@ -8,11 +10,12 @@ import pytest
 import rustworkx as rx
 
 import maxcst
+from fuzz import cutting, stacks
 from maxcst import generate
 
-from ..helpers import ROOT, json_rows, run
+from ..helpers import ROOT, SHARED, json_rows, needs_shared, run
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(tree sequence has|no one node)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(tree sequence has|no one node|no edges)")
 LOG = ROOT / "docs" / "sample.trees"
 
 
@@ -57,8 +60,48 @@ def test_a_summary_counts_a_set_of_taxa_once_a_network_and_shares_among_all():
     ]
 
 
+def with_supports(arcs, seed):
+    draw = random.Random(seed)
+    rows = (f"v{parent},v{child},{draw.randrange(12)}\n" for parent, child in arcs.tolist())
+    return maxcst.parse("parent,child,support\n" + "".join(rows))
+
+
+def test_a_conflict_holds_only_to_its_weakest_event():
+    text = "((a,((b)#H3::95)#H1::90),((#H1::90,c),((d,(#H3::95)#H2::2),(#H2::2,e))));"
+    found = pickle.loads(pickle.dumps(maxcst.locate(maxcst.parse(text))))
+    assert [(each.support, each.holds_to) for each in found] == [(90, 2), (2, 2)]
+    assert repr(found[0]).endswith("support=90.0, holds_to=2.0)")
+    del found[0].holds_to  # As in a pickle of an earlier release.
+    assert pickle.loads(pickle.dumps(found[0])).as_dict()["holds_to"] is None
+    assert {each.holds_to for each in maxcst.locate(maxcst.parse("(((a)#H1)70,(#H1)y)r;"))} == {None}
+
+
+def test_holds_to_follows_its_definition_alone_and_in_company():
+    networks = [with_supports(generate.reticulate(60, seed, share=0.8), seed) for seed in range(4)]
+    for network in networks:
+        assert {each.vertex: each.holds_to for each in maxcst.locate(network)} == cutting.literal_holds_to(network)
+    assert stacks.compare(["where", "-"], "(a,b);\n(((a)#H1),(#H1));\n" + "".join(map(maxcst.to_text, networks))) > 4
+
+
+def test_past_its_limit_holds_to_is_blank_and_the_user_is_told(monkeypatch):
+    network = with_supports(generate.dense(100), 0)
+    whole = [each.holds_to for each in maxcst.locate(network)]
+    monkeypatch.setattr("maxcst.measures.location.MOST_ARCS_SOLVED_AGAIN", 2 * len(network.arcs))
+    with pytest.warns(maxcst.MaxcstWarning, match="holds_to is blank"):
+        found = [each.holds_to for each in maxcst.locate(network)]
+    assert {0, None} <= set(found)
+    assert all(each in (None, right) for each, right in zip(found, whole, strict=True))
+
+
+@needs_shared
+def test_the_influenza_conflict_rests_on_an_event_that_no_row_shows():
+    rows = json_rows(run("where", SHARED / "large" / "h3n2_sub1.summary.trees", "--format=jsonl"))
+    (row,) = (row for row in rows if row["vertex"] == "H17")
+    assert (round(row["support"], 2), round(row["holds_to"], 4)) == (0.11, 0.0008)
+
+
 def test_a_tree_gives_a_header_and_no_row():
-    header = "file,index,vertex,coverage,age,taxa_count,taxa,support\n"
+    header = "file,index,vertex,coverage,age,taxa_count,taxa,support,holds_to\n"
     assert run("where", "-", "--format=csv", stdin="(a,b);").stdout == header
 
 
@@ -81,6 +124,10 @@ def test_windows_match_a_loop_over_keep_intervals(name, tidy, max_time, tmp_path
     result = run(
         "windows", tmp_path / "in.trees", "--breakpoints", ",".join(map(str, ends)), "--format=jsonl", *options
     )
+    for row in expected:
+        overlaps = [min(tree.interval.right, row[1]) - max(tree.interval.left, row[0]) for tree in ts.trees()]
+        span = sum(max(0, each) for each, tree in zip(overlaps, ts.trees(), strict=True) if tree.num_edges)
+        row[-1:] = row[-1] if span else None, span
     assert [list(row.values())[1:] for row in json_rows(result)] == expected
 
 

@@ -52,6 +52,8 @@ def command(
       taxa_count, taxa
                    How many leaves lie below it, and which.
       support      That of the arc into it, or the least of several.
+      holds_to     As --min-support rises through the network's supports, the
+                   last at which it is still listed. Blank if none removes it.
 
     \b
     Columns of --summary:
