@@ -26,6 +26,8 @@ COMMANDS = (
         "solve --likeliest",
         "solve --tree=-",
         "solve --tree=- --suppress",
+        "convert --major --plain",
+        "convert --plain",
     ),
     *(
         "solve --proof",

@@ -20,33 +20,38 @@ def write(
     *,
     format: OutputFormat | None = None,
     pendant_leaves: bool = False,
+    plain: bool = False,
 ) -> None:
     """Write `network` to `path` with its lengths and probabilities. An existing file is replaced only by a whole one.
 
     `format` is "newick", "csv", "tsv", "dot" or "graphml". By default the extension decides, and any
     other extension means Newick. A name that ends in .gz is compressed. With `pendant_leaves`, a leaf
-    that has several parents hangs from a new reticulation instead, as some readers of Newick require.
+    that has several parents hangs from a new reticulation instead, as some readers of Newick require. With `plain`,
+    a tree is written as Newick with only its leaves' names and its lengths, and with no vertex of one child.
 
-    Raises FileError if the file cannot be written.
+    Raises FileError if the file cannot be written, and ArgumentError if `plain` meets a reticulation or another format.
 
     >>> write(maxcst.parse("((a,(b)#H1),(#H1,c));"), "network.graphml")
     """
     columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
     with replace_safely(path) as emit:
-        writer = writer_for(path, format)
+        writer = writer_for(path, format, plain)
+        text = writer.text(columns)
         warn_of_extension(path, writer)
         warn_of_reticulate_leaves(columns, writer)
         with document(writer, emit, path) as add:
-            add([writer.text(columns)])
+            add([text])
 
 
-def to_text(network: NetworkLike[V], format: OutputFormat = "newick", *, pendant_leaves: bool = False) -> str:
-    """Return the text that `write` would put in a file for `network`, with the same `format` and `pendant_leaves`.
+def to_text(
+    network: NetworkLike[V], format: OutputFormat = "newick", *, pendant_leaves: bool = False, plain: bool = False
+) -> str:
+    """Return the text that `write` would put in a file for `network`, with the same options.
 
     >>> to_text([("r", "a"), ("r", "b")])
     '(a,b)r;\\n'
     """
-    writer = writer_for("", format)
+    writer = writer_for("", format, plain)
     columns = with_pendant_leaves(as_columns(network)) if pendant_leaves else as_columns(network)
     return writer.opening + writer.text(columns) + writer.closing
 

@@ -20,7 +20,7 @@ from ..formats.registry import Writer
 from ..formats.tables.species import read_species, species_map
 from ..formats.text.source import Source
 from ..formats.text.spelling import REPEATED_LEAVES
-from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees
+from ..measures.your_trees.displayed import DisplayedTree, count_displayed_trees, displayed_trees, parts_of
 from ..measures.your_trees.embedding import Embedding, arcs_of, embedding_of, nearest_of, refutation_of
 from ..measures.your_trees.taxa import (
     WAYS_TO_ROOT,
@@ -29,24 +29,29 @@ from ..measures.your_trees.taxa import (
     assign_species,
     check_is_tree,
     collapse_weak,
+    cut_to_shared,
     lacks_supports,
     leaf_labels,
     leaves_by_name,
     match_tree,
 )
-from ..network import Columns, Network, columns_of
+from ..network import Columns, Network, columns_of, network_of
 from ..network.cutting import Cut, cut_down, names_in
 from ..network.names import Names, Spellings, loosely
+from ..network.probabilities import ROUNDING_OF_ONE, has_probabilities, with_other_guesses
 from ..network.rerooting import root_on_outgroups
 from ..network.stack import Remark, Stack
 from ..network.tidying import bare_tree
-from ..outputs import to_text
 from .files import Input, Outcome, Task, file_label
 from .jobs import EachAlone, EachEntry, Reading
 from .rows import Cell, Finding, Result, Row, Table
 from .summary import mean_of
 
 UNASKED_SECONDS = 1.0  # No more is spent on a search that only advice needs.
+GUESSED = (
+    "some reticulations have no inheritance probabilities, so their parents get equal shares; "
+    "`probability`, and any order by it, rests on that guess"
+)
 _ARBITRARY_ROOT = (
     "the root seems to be arbitrary, and it decides which rooted trees are displayed; --unrooted compares splits, "
     "and --outgroup sets the root"
@@ -109,9 +114,10 @@ class PairQuestion:
 
 
 class Host(NamedTuple):
-    """A network in which trees are looked for, with the cells that say which it is."""
+    """A network in which trees are looked for, with its file and the cells that say which it is."""
 
     network: Network[str]
+    file: str
     cells: Row
 
 
@@ -210,7 +216,8 @@ class EachGiven(EachTree[Parsed]):
 class EachPair(EachTree[Table]):
     """The job of looking for every tree in each of some networks.
 
-    Its rows end in three columns that are not for printing: `weight`, `is_informative` and `has_supports`.
+    Its rows end in columns that are not for printing: `weight`, `is_informative`, `has_supports`, and `guessed_in`,
+    which is the network's file if the row is the first whose probability rests on a guess about that file.
     """
 
     def __init__(self, editing: TreeEditing, hosts: list[Host], question: PairQuestion) -> None:
@@ -219,6 +226,7 @@ class EachPair(EachTree[Table]):
         self.known_names = frozenset(chain(*(host.network.leaves for host in hosts), *self.editing.maps))
         self.hosts = hosts
         self.question = question
+        self._guessed_in = frozenset[str]()
 
     def perform(self, task: Task) -> Outcome[Table]:
         """Parse one tree, and make a row for each network. A pair that fails costs only itself."""
@@ -230,7 +238,7 @@ class EachPair(EachTree[Table]):
         has_supports = self.editing.collapse is not None and columns_of(parsed.network).arcs.get("support") is not None
         rows: list[Row] = []
         errors = []
-        for network, cells in self.hosts:
+        for network, file, cells in self.hosts:
             which = " of ".join(map(str, cells.values()))
             pair = f"{self.label(task)}: network {which}: " if self.hosts[1:] else f"{self.label(task)}: "
             try:
@@ -240,6 +248,10 @@ class EachPair(EachTree[Table]):
             except MaxcstError as error:
                 errors.append(type(error)(f"{pair}{error}"))
                 continue
+            row["guessed_in"] = None
+            if file not in self._guessed_in and self._rests_on_guess(match, row["probability"]):
+                self._guessed_in |= {file}
+                row["guessed_in"] = file
             rows.append(row | {"weight": weight, "is_informative": match.is_informative, "has_supports": has_supports})
             notes += (f"{pair}{warning}" for warning in warnings)
             is_in_doubt = row["displayed"] is False and "unrooted" not in match.remarks
@@ -254,6 +266,23 @@ class EachPair(EachTree[Table]):
         return Outcome(
             task.input.file, task.place, table, next(iter(errors), None), tuple(notes), tuple(advice.items())
         )
+
+    def _rests_on_guess(self, match: Match[str], probability: Cell) -> bool:
+        """Whether a probability is printed that other guesses would change, or might if there is no time to see."""
+        if self.question.is_summary or not isinstance(probability, float) or not 0 < probability < 1 - ROUNDING_OF_ONE:
+            return False
+        match = cut_to_shared(match)
+        columns = columns_of(match.network)
+        if not has_probabilities(columns):
+            return True
+        if "other guesses" not in columns.prepared:
+            columns.prepared["other guesses"] = with_other_guesses(columns)
+        if (other := columns.prepared["other guesses"]) is None:
+            return False
+        with collected_warnings(), suppress(MaxcstError):
+            fit = embedding_of(match._replace(network=network_of(other)), deadline_after(self.question.time_limit))
+            return not math.isclose(fit.probability or 0, probability)
+        return True
 
     def _fits_unrooted(self, network: Network[str], tree: Columns[str]) -> bool:
         """Whether only a root that the user has not chosen keeps a tree from being displayed."""
@@ -322,25 +351,47 @@ def pool_trees(tables: Iterable[Table], networks: int, failures: Callable[[], in
 
 @dataclass(frozen=True)
 class TreeListing:
-    """The work of `maxcst trees`. Its rows are made only as they are printed, so it cannot run in a worker."""
+    """The work of `maxcst trees`. Its rows are made only as they are printed, so it cannot run in a worker.
+
+    With the rows, it tells whether they rest on guessed probabilities.
+    """
 
     is_unrooted: bool
     is_count: bool
     top: int | None
     time_limit: float | None
+    writer: Writer
 
-    def __call__(self, network: Network[str]) -> Finding[Iterator[Row]]:
+    def __call__(self, network: Network[str]) -> Finding[tuple[Iterator[Row], bool]]:
         deadline = deadline_after(self.time_limit)
         if self.is_count:
             count = count_displayed_trees(network, self.is_unrooted, time_limit=self.time_limit)
-            return Finding(iter([columns_of(network).outline() | {"displayed_trees": count}]))
+            return Finding((iter([columns_of(network).outline() | {"displayed_trees": count}]), False))
         trees = displayed_trees(network, self.is_unrooted, time_limit=self.time_limit)
-        return Finding(_rows(islice(trees, self.top), deadline))
+        is_guessed = self._rests_on_guess(columns_of(network), deadline)
+        return Finding((_rows(islice(trees, self.top), self.writer, deadline), is_guessed))
+
+    def _rests_on_guess(self, columns: Columns[str], deadline: float) -> bool:
+        """Whether a part's trees that other guesses would change are listed, or could together overtake one that is."""
+        parts = parts_of(columns, self.is_unrooted)
+        if not has_probabilities(columns):
+            return any(part.trees[1:] for part in parts.parts)
+        if (other := with_other_guesses(columns)) is None:
+            return False
+        others = parts_of(other, self.is_unrooted)
+        with suppress(UnsettledError):
+            for part, twin in zip(parts.parts, others.parts, strict=True):
+                pairs = [(part.options[tree], others.options(twin, deadline)[tree]) for tree in part.trees]
+                changed = [own.probability for own, new in pairs if not math.isclose(own.probability, new.probability)]
+                if changed and sum(changed) >= pairs[: self.top][-1][0].probability:
+                    return True
+            return False
+        return True
 
 
-def _rows(trees: Iterator[DisplayedTree[str]], deadline: float) -> Iterator[Row]:
+def _rows(trees: Iterator[DisplayedTree[str]], writer: Writer, deadline: float) -> Iterator[Row]:
     for rank, each in enumerate(trees, 1):
         if rank > 1 and has_passed(deadline):
             raise UnsettledError(f"the time ran out, so only the likeliest {rank - 1:,} of its trees are listed")
         row: Row = {"name": each.network.name, "rank": rank, "probability": each.probability, "eta": each.eta}
-        yield row | {"tree": to_text(each.tree).rstrip()}
+        yield row | {"tree": writer.text(columns_of(each.tree)).rstrip()}

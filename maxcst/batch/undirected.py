@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import rustworkx as rx
 
 from ..errors import UnsettledError, collected_warnings, warn
 from ..exact.deadline import deadline_after
+from ..formats.newick.writer import plain_text
 from ..formats.reading import parse_graph
 from ..formats.registry import Writer
 from ..formats.text.source import Source
@@ -49,6 +51,7 @@ class EachGraph(EachEntry[Table]):
                 if self.is_pooled:
                     raise UnsettledError(unsettled)
                 warn(unsettled)
+            text = self.writer and self.writer.text(_directed_tree(best, self.writer.text is plain_text))
         row: Row = {
             "name": graph.title,
             "vertices": len(graph.names),
@@ -60,17 +63,22 @@ class EachGraph(EachEntry[Table]):
         }
         if self.time_limit is not None:
             row |= {"eta_lower": best.lower, "eta_upper": best.upper}
-        if self.writer:
-            row["tree"] = self.writer.text(_directed_tree(best))
+        if text:
+            row["tree"] = text
         notes += [f"{self.label(task)}: {remark}" for remark in remarks]
         return Outcome(task.input.file, task.place, Table.of(row), notes=tuple(notes))
 
 
-def _directed_tree(subtree: UndirectedSubtree[str]) -> Columns[str]:
+def _directed_tree(subtree: UndirectedSubtree[str], is_plain: bool) -> Columns[Any]:
     """Direct the tree away from a vertex of the most edges, so that its leaves stay leaves."""
     tree: rx.PyGraph[str, None] = rx.PyGraph()
     names = list(dict.fromkeys([*(end for edge in subtree.edges for end in edge), *subtree.taxa]))
     number = dict(zip(names, tree.add_nodes_from(names), strict=True))
     tree.add_edges_from_no_data([(number[one], number[other]) for one, other in subtree.edges])
+    taxa = set(subtree.taxa)
     root = max(range(len(names)), key=tree.degree)
-    return from_pairs([(names[tail], names[head]) for tail, head in rx.dfs_edges(tree, root)], names, {}, False)
+    arcs: list[tuple[Any, Any]] = [(names[tail], names[head]) for tail, head in rx.dfs_edges(tree, root)]
+    # A plain tree names only its leaves, so a taxon that has children hangs from a new vertex in its place.
+    moved = {tail: (tail,) for tail, _ in arcs if is_plain and tail in taxa}
+    arcs = [(moved.get(tail, tail), moved.get(head, head)) for tail, head in arcs]
+    return from_pairs([*arcs, *zip(moved.values(), moved, strict=True)], names, {}, False)

@@ -42,6 +42,9 @@ engine_option = click.option(
 suppress_option = click.option(
     "--suppress", is_flag=True, help="Write without vertices of one parent and one child, summing their lengths."
 )
+plain_option = click.option(
+    "--plain", is_flag=True, help="Write trees with only leaf names and lengths, as any reader of Newick takes them."
+)
 pendant_option = click.option(
     "--pendant-leaves",
     is_flag=True,

@@ -14,8 +14,10 @@ from ..errors import ArgumentError, FileError, InputTypeError, listed, shown, wa
 from ..network import Columns, V
 from ..network.stack import Stack, warn_of_each
 from ..network.tidying import reticulate_leaves
+from .newick.writer import plain_text
 from .registry import WRITERS, OutputFormat, Writer
 
+_WRITTEN = {extension: writer.name for writer in WRITERS.values() for extension in writer.extensions}
 # Extensions that would lead a person or a program to expect a format that is not written.
 _UNWRITTEN = {".nex": "NEXUS", ".nexus": "NEXUS", ".nxs": "NEXUS", ".trees": "NEXUS or tskit's format", ".tsz": "tszip"}
 _UNWRITTEN |= {".ts": "tskit's format", ".graph": "qpGraph's format", ".arg": "ARGweaver's format", ".yml": "YAML"}
@@ -32,7 +34,7 @@ ENDING_SIGNALS = tuple(getattr(signal, name) for name in _SIGNAL_NAMES if hasatt
 def warn_of_extension(path: str | os.PathLike[str], writer: Writer) -> None:
     """Warn if the name promises another format than the file will have."""
     extension = _extension(path)
-    promised = next((each.name for each in WRITERS.values() if extension in each.extensions), _UNWRITTEN.get(extension))
+    promised = _WRITTEN.get(extension) or _UNWRITTEN.get(extension)
     if promised not in (None, writer.name):
         warn(f"{os.fspath(path)}: the extension {extension} stands for {promised}, but {writer.name} is written")
 
@@ -61,13 +63,15 @@ def _extension(path: str | os.PathLike[str]) -> str:
     return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
 
 
-def writer_for(path: str | os.PathLike[str], format: OutputFormat | None) -> Writer:
+def writer_for(path: str | os.PathLike[str], format: OutputFormat | None, is_plain: bool) -> Writer:
     """The writer that is asked for by name, or else by the path's extension."""
     if format is None:
-        return next((writer for writer in WRITERS.values() if _extension(path) in writer.extensions), WRITERS["newick"])
+        format = _WRITTEN.get(_extension(path), "newick")
     if not isinstance(format, str) or format not in WRITERS:
         raise ArgumentError(f"there is no output format {shown(format)}; choose from {listed(list(WRITERS))}")
-    return WRITERS[format]
+    if is_plain and format != "newick":
+        raise ArgumentError(f"--plain (plain=True) writes Newick, and not {format}, which needs every vertex's name")
+    return WRITERS[format]._replace(text=plain_text) if is_plain else WRITERS[format]
 
 
 def encode_for_path(text: str, path: str | os.PathLike[str]) -> bytes:

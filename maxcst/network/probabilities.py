@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -40,6 +41,22 @@ def switching_probabilities(columns: Columns[Any]) -> Floats:
     scaled = np.ones(len(columns.topology.heads))
     scaled[arcs] = shares / np.bincount(heads, shares)[heads]
     return scaled
+
+
+def with_other_guesses(columns: Columns[Any]) -> Columns[Any] | None:
+    """Share out unequally what is shared equally for want of probabilities. None means that nothing is guessed.
+
+    The new shares are random, so a number that rests on a guess changes with them.
+    """
+    heads = columns.topology.heads
+    shares = switching_probabilities(columns)
+    is_open = ~(columns.arcs.floats("probability") > 0) & (shares > 0)
+    counts = np.bincount(heads, is_open)[heads]
+    if not len(arcs := np.flatnonzero(is_open & (counts > 1))):
+        return None
+    weights = np.random.default_rng(0).uniform(0.1, 1, len(arcs))
+    shares[arcs] *= counts[arcs] * weights / np.bincount(heads[arcs], weights)[heads[arcs]]
+    return replace(columns, arcs=columns.arcs.with_columns(probability=shares))
 
 
 def warn_of_impossible(columns: Columns[Any]) -> None:

@@ -27,6 +27,7 @@ from ..run import run_job
 @click.option("--to", type=click.Choice(list(WRITERS)), help="By default OUT's extension decides, or else Newick.")
 @click.option("--major", is_flag=True, help="Write the major tree: each reticulation keeps only its likeliest parent.")
 @options.suppress_option
+@options.plain_option
 @options.pendant_option
 @options.worker_options
 @options.reading_options
@@ -36,6 +37,7 @@ def command(
     to: OutputFormat | None,
     major: bool,
     suppress: bool,
+    plain: bool,
     pendant_leaves: bool,
     workers: Workers,
     reading: Reading,
@@ -46,10 +48,11 @@ def command(
     Examples:
       maxcst convert snaq.out -o network.graphml
       maxcst convert admixture.graph --to newick
-      maxcst convert snaq.out --outgroup fern --major
+      maxcst convert snaq.out --outgroup fern --major --plain
     """
     options.warn_if_idle(major, "--suppress --pendant-leaves", "with --major, as a major tree has no such vertices")
-    writer = writer_for(output, to)
+    options.warn_if_idle(plain and not major, "--pendant-leaves", "with --plain, as a tree has no reticulation")
+    writer = writer_for(output, to, plain)
     job = EachNetwork(reading, Convert("auto", writer, major, suppress, pendant_leaves))
     with run_job(files, job, workers) as run, networks_to(output, writer, run.files) as add:
         for _, _, table in run.results:

@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import click
 
-from ...batch.files import STANDARD_INPUT
+from ...batch.files import STANDARD_INPUT, file_label
 from ...batch.rows import Table
 from ...batch.trees import (
+    GUESSED,
     EachHost,
     EachPair,
     Host,
@@ -37,6 +38,7 @@ from ..streams import tell
     "--tree", "Write each embedding, or with --nearest that of the nearest tree; with '-', in place of the rows."
 )
 @options.suppress_option
+@options.plain_option
 @options.time_limit_option("each tree")
 @options.format_option
 @options.worker_options
@@ -48,6 +50,7 @@ def command(
     summary: bool,
     tree: str | None,
     suppress: bool,
+    plain: bool,
     time_limit: float | None,
     format: str,
     workers: Workers,
@@ -96,9 +99,9 @@ def command(
     if network == STANDARD_INPUT and STANDARD_INPUT in trees:
         raise click.UsageError("standard input can hold the network or the trees, but not both")
     has_rows = tree != STANDARD_OUTPUT
-    options.warn_if_idle(not tree, "--suppress", "without --tree")
+    options.warn_if_idle(not tree, "--suppress --plain", "without --tree")
     options.warn_if_idle(not has_rows, "--format --summary", "with --tree -, as no row is printed")
-    writer = writer_for(tree, None) if tree else None
+    writer = writer_for(tree, None, plain) if tree else None
     editing = replace(editing, reading=replace(editing.reading, spares_lone_entries=True))
     with run_job([network], EachHost(editing.reading, with_distinct_taxa, editing.is_unrooted), is_last=False) as first:
         hosts = list(first.results)
@@ -106,7 +109,7 @@ def command(
         raise click.exceptions.Exit(1)
     names_files = len(first.files) > 1
     networks = [
-        Host(each, {"network": place, "network_file": file} if names_files else {"network": place})
+        Host(each, file, {"network": place, "network_file": file} if names_files else {"network": place})
         for file, place, each in hosts
     ]
     question = PairQuestion(nearest, summary and has_rows, time_limit, writer, suppress)
@@ -120,6 +123,7 @@ def command(
         def tables() -> Iterator[Table]:
             written = 0
             unwritten = 0
+            warned_of = {None}
             for table in run.tables() if editing.collapse is None else once_supported(run.tables()):
                 texts = table.columns.pop("tree", ())
                 unwritten += texts.count(None)
@@ -127,6 +131,10 @@ def command(
                     if add_tree and text:
                         add_tree([text])
                         written += 1
+                for file in table.columns.pop("guessed_in"):
+                    if has_rows and file not in warned_of:
+                        tell("warning", f"{file_label(file)}: {GUESSED}")
+                        warned_of.add(file)
                 if has_rows:
                     yield table
             if add_tree and has_rows and unwritten and not written:

@@ -36,6 +36,7 @@ _NEED_A_ROOT = (
 @options.output_option("--proof", "Write a proof of each answer to OUT, for `maxcst verify`.")
 @options.output_option("--plot", "Draw eta's distribution over all the networks, in a .svg, .pdf or .png file.")
 @options.suppress_option
+@options.plain_option
 @options.likeliest_option
 @options.coverage_option
 @click.option(
@@ -53,6 +54,7 @@ def command(
     proof: str | None,
     plot: str | None,
     suppress: bool,
+    plain: bool,
     likeliest: bool,
     coverage: bool,
     undirected: bool,
@@ -106,6 +108,7 @@ def command(
     options.warn_if_idle(not undirected, "--time-limit", "without --undirected, as a rooted network needs no search")
     has_rows = tree != STANDARD_OUTPUT
     needs_tree = bool(tree or proof)
+    options.warn_if_idle(not tree, "--plain", "without --tree")
     options.warn_if_idle(not tree, "--suppress", "without --tree; to solve without such vertices, use --tidy")
     options.warn_if_idle(
         summary and not needs_tree, "--likeliest", "on a summary, as every maximum subtree has the same eta"
@@ -114,7 +117,7 @@ def command(
     written = [os.path.realpath(path) for path in (tree, proof, plot) if path]
     if proof == STANDARD_OUTPUT or len(set(written)) < len(written):
         raise click.UsageError("--proof, --tree and --plot each need a file of their own")
-    writer = writer_for(tree, None) if tree else None
+    writer = writer_for(tree, None, plain) if tree else None
     with_subtree = needs_tree or coverage or likeliest or not summary
     work = Solve(engine, with_subtree, coverage, likeliest, writer, suppress, bool(proof))
     job = EachGraph(reading, time_limit, writer, summary and has_rows) if undirected else EachNetwork(reading, work)

@@ -7,21 +7,53 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import shown
 from ...jit import loop
 from ...network import Columns
 from ...network.arrays import Floats, Ints, divide, occurs
+from ...network.columns import Attributes
+from ...network.stack import refuse_each, warn_of_each
+from ...network.tidying import bare_tree
 from ..text.spelling import EXACT_KEY, spellings
 from .reticulations import hybrid_tags
 from .supports import label_value, support_labels
 
 _TAG_LIKE = re.compile(r"#(?=[A-Z]*\d+\Z)")
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{},;:'"#=\\*%]""")
+_NO_TREE = "--plain (plain=True) is for trees, and this has reticulations; --major (major_tree) or `solve` gives one"
 ANY_ARC = -1
 WRITTEN = -2
 
 
 def newick_text(columns: Columns[Any]) -> str:
     """Return a line of Newick for each network, in linear time and with no recursion."""
+    return _lines(columns, *_labels(columns))
+
+
+def plain_text(columns: Columns[Any]) -> str:
+    """Return a line of Newick for each tree, with only the leaves' names and the lengths."""
+    refuse_each(columns.topology.arc_counts >= columns.topology.sizes, lambda _: _NO_TREE)
+    tree = bare_tree(columns, np.arange(len(columns.topology.tails)))
+    topology = tree.topology
+    lengths = Attributes(len(topology.tails), length=tree.arcs.get("length"))
+    tree = Columns(topology, tree.names, lengths, Attributes(topology.size))
+    labels, exact = _labels(tree)
+    changed = np.array([vertex for vertex in exact if not topology.is_inner[vertex]], np.int64)
+    warn_of_each(
+        topology.networks_with(changed),
+        lambda at: (
+            "a plain tree cannot hold the exact name of a leaf such as "
+            f"{shown(tree.names[changed[changed.searchsorted(topology.first_vertex[at])]])}, so it has a stand-in"
+        ),
+    )
+    return _lines(
+        tree,
+        ["" if is_inner else label for label, is_inner in zip(labels, topology.is_inner.tolist(), strict=True)],
+        {},
+    )
+
+
+def _lines(columns: Columns[Any], labels: list[str], exact: dict[int, str]) -> str:
     topology = columns.topology
     first, arcs = topology.arcs_out
     pieces = np.empty(3 * len(arcs) + len(topology.roots), np.int64)
@@ -29,7 +61,7 @@ def newick_text(columns: Columns[Any]) -> str:
     used = _order_pieces(
         topology.roots, first, first[:-1].copy(), arcs, topology.tails, topology.heads, _carriers(columns), path, pieces
     )
-    texts = np.array([*_occurrences(columns), "(", ",", ")"], object)
+    texts = np.array([*_occurrences(columns, labels, exact), "(", ",", ")"], object)
     return "".join(texts[pieces[:used]].tolist())
 
 
@@ -148,10 +180,9 @@ def _is_numbered_copy(columns: Columns[Any], vertex: int, tag: str) -> bool:
     return is_unnamed is not None and is_unnamed[vertex] and str(columns.names.every[vertex]).startswith(tag + "_")
 
 
-def _occurrences(columns: Columns[Any]) -> list[str]:
+def _occurrences(columns: Columns[Any], labels: list[str], exact: dict[int, str]) -> list[str]:
     """The text at the end of each arc, and then that of each root with the end of its line."""
     topology = columns.topology
-    labels, exact = _labels(columns)
     vertices = np.append(topology.heads, topology.roots)
     names = list(map(labels.__getitem__, vertices.tolist()))
     lengths, supports, shares = (
