@@ -139,4 +139,4 @@ def test_a_location_has_its_support_and_still_unpacks_into_five():
     found = maxcst.locate(maxcst.parse("(((a)#H1)70,(#H1)y);"))
     assert [(len(each), each.support) for each in pickle.loads(pickle.dumps(found))] == [(5, 70), (5, None)]
     assert json_rows(run("where", "-", "--format=jsonl", stdin="(((a)#H1)70,(#H1)y);"))[0]["support"] == 70
-    assert run("where", ROOT / "docs" / "example.nwk", "--format=csv").stdout.split()[0].endswith("taxa,support")
+    assert run("where", ROOT / "docs" / "example.nwk", "--format=csv").stdout.split()[0].endswith("support,holds_to")
