@@ -67,6 +67,7 @@ def undirected(size, draw, tally):
             programs = patches.enter_context(patch.object(search, "Program", wraps=search.Program))
             if method == "HiGHS alone":
                 patches.enter_context(patch.object(search, "_swapped_forest", return_value=[]))
+                patches.enter_context(patch.object(search, "_counted_bound", return_value=0))
             best = maxcst.solve_undirected(graph, taxa)
         check_subtree(graph, taxa, best)
         assert best.eta == eta, method

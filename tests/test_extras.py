@@ -54,5 +54,5 @@ def test_versions_are_ordered_as_pip_orders_them(version, serves, install):
 
 def test_a_command_names_the_old_solver(install):
     install("highspy", "1.7.2")
-    result = run("solve", "--undirected", "-", stdin="graph { a -- p -- x -- q -- b; p -- y -- q }")
+    result = run("classify", "--distances", "-", stdin="(a,b);")
     assert (result.exit_code, "needs highspy 1.16.1 or later" in result.stderr) == (1, True)

@@ -5,11 +5,15 @@ from __future__ import annotations
 import gc
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Real
+from typing import TypeVar
 
 from ..errors import ArgumentError, UnsettledError, shown
+
+Item = TypeVar("Item")
+SHORTEST_TURN = 0.25  # Seconds. A shorter one would be spent on setting up.
 
 
 @contextmanager
@@ -29,6 +33,27 @@ def deadline_after(time_limit: float | None) -> float:
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise ArgumentError(f"time_limit must be a number of seconds from 0 up, not {shown(time_limit)}")
     return math.inf if time_limit is None else time.monotonic() + time_limit
+
+
+def part_way(deadline: float, share: float) -> float:
+    """The deadline of a step that may take this share of the time that is left."""
+    now = time.monotonic()
+    return min(deadline, now + share * (deadline - now))
+
+
+def take_turns(parts: Sequence[Item], deadline: float) -> Iterator[tuple[Item, float]]:
+    """Yield each part with the deadline of its turn, which is an equal share of the time left, so that none starves.
+
+    A part that uses up its turn gets another, if the others leave any time.
+    """
+    while parts:
+        unfinished = []
+        for place, part in enumerate(parts):
+            turn = max(part_way(deadline, 1 / (len(parts) - place)), min(deadline, time.monotonic() + SHORTEST_TURN))
+            yield part, turn
+            if has_passed(turn):
+                unfinished.append(part)
+        parts = [] if has_passed(deadline) else unfinished
 
 
 def has_passed(deadline: float) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import UnsettledError
 from ..network import Topology
 from ..network.arrays import Ints, Mask, group_by
-from .deadline import collector_paused
+from .deadline import collector_paused, take_turns
 from .solvers import TRUE, Formula, best_solution
 
 
@@ -30,21 +30,25 @@ def least_level_arcs(topology: Topology, fewest: Mask, deadline: float) -> tuple
     lower = min(int(levels.max()), 1)
     in_order = topology.arc_order
     members = group_by(blob_of_arc[in_order], topology.size)
-    doubt = None
-    for number in np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 1)].tolist():
+    doubts = {}
+    highest_first = np.argsort(-levels, kind="stable")[: np.count_nonzero(levels > 1)].tolist()
+    for number, turn in take_turns(highest_first, deadline):
+        if levels[number] <= lower:
+            continue
         arcs = in_order[members.at(number)]
         try:
-            blob = _Blob(topology, arcs, deadline) if levels[number] > lower else None
-            while blob and levels[number] > lower:
-                tried = (lower + int(levels[number]) - 1) // 2
+            blob = _Blob(topology, arcs, turn)
+            while levels[number] > lower:
+                # Low levels are quick to refute, so the lower bound rises before a hard try can take all the time.
+                tried = min(4 * lower, (lower + int(levels[number]) - 1) // 2)
                 if (found := blob.of_level(tried)) is None:
                     lower = tried + 1
                 else:
                     is_kept[arcs] = found
                     levels[number] = _levels(blob.topology, found).max()
         except UnsettledError as error:
-            doubt = str(error)
-    return is_kept, int(levels.max()), lower, doubt
+            doubts[number] = str(error)
+    return is_kept, int(levels.max()), lower, doubts.get(int(levels.argmax()))
 
 
 def _levels(topology: Topology, is_kept: Mask) -> Ints:

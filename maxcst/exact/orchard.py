@@ -17,7 +17,7 @@ import numpy as np
 from ..jit import loop
 from ..network import Topology
 from ..network.arrays import Ints, Mask, group_by, occurs, renumber, strong_components
-from .deadline import has_passed
+from .deadline import has_passed, part_way, take_turns
 from .solvers import Program
 
 LEAST_GAIN = 0.05  # Presolving goes on while a round settles this share of the options.
@@ -154,24 +154,27 @@ def _pick(
                     count += 1
 
 
-def fewest_leaves(waits: Waits, deadline: float) -> tuple[int, Ints]:
-    """A lower bound, and reticulations whose new leaves are enough. The two meet unless the time runs out.
+def fewest_leaves(parts: list[Waits], deadline: float) -> list[tuple[int, Ints]]:
+    """For each part a lower bound, and reticulations whose new leaves are enough. They meet unless time runs out."""
+    greedy = [_greedy_leaves(part, np.zeros(len(part.vertices), np.bool_)) for part in parts]
+    found = [(min(len(leaves), 1), leaves) for leaves in greedy]
+    for place, turn in take_turns(range(len(parts)), deadline):
+        found[place] = _narrow_bounds(parts[place], *found[place], turn)
+    return [(lower, part.vertices[best]) for part, (lower, best) in zip(parts, found, strict=True)]
 
-    HiGHS solves one part. A cycle of waiting is forbidden only once a solution has it.
-    """
-    size = len(waits.vertices)
-    best = _greedy_leaves(waits, np.zeros(size, np.bool_))
-    lower = min(len(best), 1)
+
+def _narrow_bounds(waits: Waits, lower: int, best: Ints, deadline: float) -> tuple[int, Ints]:
+    """HiGHS solves one part. A cycle of waiting is forbidden only once a solution has it."""
     program = None
     taken = np.ones(len(waits.owners), np.bool_)
     while lower < len(best) and not has_passed(deadline):
         program = program or _program(waits)
-        for cycle in _cycles(waits, taken, deadline):
+        for cycle in _cycles(waits, taken, part_way(deadline, 1 / 2)):
             program.allow(len(cycle) - 1, cycle)
         most, taken = program.solve(deadline)
         lower = max(lower, len(np.unique(waits.owners)) - most)
-        best = min(best, _greedy_leaves(waits, ~occurs(waits.owners[taken], size)), key=len)
-    return lower, waits.vertices[best]
+        best = min(best, _greedy_leaves(waits, ~occurs(waits.owners[taken], len(waits.vertices))), key=len)
+    return lower, best
 
 
 def _program(waits: Waits) -> Program:

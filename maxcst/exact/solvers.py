@@ -7,7 +7,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -42,8 +41,10 @@ class Program:
         self._highs.addVars(variables, np.zeros(variables), np.ones(variables))
         self._highs.changeColsCost(counted, every[:counted], np.full(counted, -1.0))
         self._highs.changeColsIntegrality(variables, every, np.ones(variables, np.uint8))
+        self._is_relaxed = True
         self._stop = stop = threading.Event()
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        for callback in (self._highs.cbSimplexInterrupt, self._highs.cbMipInterrupt):
+            callback.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def allow(self, most: int, added: Sequence[int], subtracted: Sequence[int] = (), weight: int = 1) -> None:
         """Demand that `weight` times the sum of some variables, less the sum of some others, is at most `most`."""
@@ -51,7 +52,11 @@ class Program:
         self._highs.addRow(-math.inf, most, len(factors), np.array([*added, *subtracted], np.int32), factors)
 
     def solve(self, deadline: float) -> tuple[int, Mask]:
-        """An upper bound on how many can be taken, and the best choice that was found, which may be of nothing."""
+        """An upper bound on how many can be taken, and the best choice that was found, which may be of nothing.
+
+        The first call solves only the linear relaxation, which gives a bound soon, and rounds its solution.
+        """
+        self._highs.setOptionValue("solve_relaxation", self._is_relaxed)
         self._highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
         _run_in_thread(self._run, self._stop.set)
         status = self._highs.getModelStatus()
@@ -61,8 +66,12 @@ class Program:
             failure = MemoryError if status == known.kMemoryLimit else MaxcstError
             raise failure(f"HiGHS gave up on {self._purpose}: {self._highs.modelStatusToString(status)}")
         info = self._highs.getInfo()
-        is_bounded = info.valid and info.mip_node_count >= 0 and math.isfinite(info.mip_dual_bound)
-        most = math.floor(ROUNDING - info.mip_dual_bound) if is_bounded else self._counted
+        if self._is_relaxed:
+            bound = info.objective_function_value if status == known.kOptimal else -math.inf
+        else:
+            bound = info.mip_dual_bound if info.valid and info.mip_node_count >= 0 else -math.inf
+        self._is_relaxed = False
+        most = math.floor(ROUNDING - bound) if math.isfinite(bound) else self._counted
         return most, np.array(solution.col_value) > 0.5 if solution.value_valid else np.zeros(self._variables, np.bool_)
 
     def _run(self) -> None:
@@ -92,9 +101,6 @@ class Formula:
 
     def at_most(self, most: int, literals: Sequence[int]) -> None:
         """Forbid more than `most` of the literals to be true together."""
-        if len(literals) <= max(most + 1, 5):
-            self.clauses += ([-each for each in some] for some in combinations(literals, most + 1))
-            return
         counts = [TRUE] + [-TRUE] * most  # Whether at least 0, 1, ... of the literals so far are true.
         for literal in literals:
             self.clauses.append([-literal, -counts[most]])

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from random import Random
 
 import rustworkx as rx
 
-from .deadline import has_passed
+from .deadline import has_passed, part_way, take_turns
 from .solvers import Program
 
 Edge = tuple[int, int]
@@ -20,6 +21,17 @@ PATIENCE_A_VERTEX = 100
 MOST_PATIENCE = 30_000
 REGROWING = 500
 FREE_BRANCHING = 2000
+
+
+@dataclass
+class _Block:
+    """A block's problem in its own numbering, with the most vertices that a subtree can cover and the best one yet."""
+
+    vertices: list[int]
+    edges: list[Edge]
+    terminals: set[int]
+    most: int
+    best: list[Edge] = field(default_factory=list)
 
 
 def largest_subtree(size: int, edges: list[Edge], taxa: set[int], deadline: float) -> tuple[int, list[Edge]]:
@@ -39,11 +51,15 @@ def largest_subtree(size: int, edges: list[Edge], taxa: set[int], deadline: floa
         number = {vertex: place for place, vertex in enumerate(vertices)}
         terminals = {number[vertex] for vertex in vertices if vertex in taxa or shares[vertex] > 1}
         inside = [(number[one], number[other]) for one, other in block]
-        searched.append((vertices, inside, terminals, _swapped_tree(len(vertices), inside, terminals, deadline)))
-    for vertices, inside, terminals, tree in searched:
-        most, tree = _solve_block(len(vertices), inside, terminals, tree, deadline)
-        lower += len(vertices) - most
-        subtree += [(vertices[one], vertices[other]) for one, other in tree]
+        searched.append(_Block(vertices, inside, terminals, len(vertices)))
+    # Swaps prove no bound, so they get only half of the time.
+    for each, turn in take_turns(searched, part_way(deadline, 1 / 2)):
+        each.best = max(each.best, _swapped_tree(len(each.vertices), each.edges, each.terminals, turn), key=len)
+    for each, turn in take_turns([each for each in searched if len(each.best) + 1 < each.most], deadline):
+        each.most, each.best = _solve_block(each, turn)
+    for each in searched:
+        lower += len(each.vertices) - each.most
+        subtree += [(each.vertices[one], each.vertices[other]) for one, other in each.best]
     return lower, subtree
 
 
@@ -115,21 +131,38 @@ def _local_bound(size: int, edges: list[Edge], terminals: set[int], tree: list[E
     return largest_subtree(len(number), local, taxa, deadline)[0]
 
 
-def _solve_block(
-    size: int, edges: list[Edge], terminals: set[int], best: list[Edge], deadline: float
-) -> tuple[int, list[Edge]]:
+def _counted_bound(size: int, edges: list[Edge], terminals: set[int]) -> int:
+    """How many vertices must be uncovered among some that are no terminals, and of which no two are neighbours.
+
+    Each of those needs two edges of its own, so a tree holds fewer of them than they have neighbours.
+    """
+    neighbours = _neighbours_in(size, edges)
+    border: set[int] = set()
+    count = excess = 0
+    # A vertex of few neighbours adds little to the border, and least if those have many others.
+    for vertex in sorted(range(size), key=lambda each: sum(1 / len(neighbours[near]) for near in neighbours[each])):
+        if vertex not in terminals and vertex not in border:
+            border.update(neighbours[vertex])
+            count += 1
+            excess = max(excess, count - len(border) + 1)
+    return excess
+
+
+def _solve_block(block: _Block, deadline: float) -> tuple[int, list[Edge]]:
     """An upper bound on the vertices that a subtree of one block covers, and the best subtree that was found.
 
     The program chooses vertices, and two edges at each that is no terminal. That the edges close no cycle, and that the
     vertices hang together, is demanded only where a solution fails in it.
     """
-    most = size
-    if len(best) + 1 == size or has_passed(deadline):
+    size = len(block.vertices)
+    edges, terminals, best = block.edges, block.terminals, block.best
+    if has_passed(deadline):
+        return block.most, best
+    most = min(block.most, size - _counted_bound(size, edges, terminals))
+    if len(best) + 1 < most and 4 * SURROUNDINGS * (size - len(best) - 1) < size:
+        most = min(most, size - _local_bound(size, edges, terminals, best, part_way(deadline, 1 / 2)))
+    if len(best) + 1 == most:
         return most, best
-    if 4 * SURROUNDINGS * (size - len(best) - 1) < size:
-        most -= _local_bound(size, edges, terminals, best, deadline)
-        if len(best) + 1 == most:
-            return most, best
     program = Program(size + len(edges), size, "an undirected network that may not be tree-based")
     around: list[dict[int, int]] = [{} for _ in range(size)]  # The variable of the edge to each neighbour.
     for variable, (one, other) in enumerate(edges, size):
@@ -142,6 +175,7 @@ def _solve_block(
     for vertex in range(size):
         if vertex in terminals:
             program.allow(-1, [], [vertex])
+            program.allow(-1, [], list(around[vertex].values()))
         else:
             program.allow(0, [vertex], list(around[vertex].values()), weight=2)
             for variable in around[vertex].values():
@@ -154,11 +188,11 @@ def _solve_block(
         among = [(one, other) for one, other in edges if is_taken[one] and is_taken[other]]
         best = max(best, _covering_tree(size, chosen + among + edges, terminals), key=len)
         if len(best) + 1 < most and bound < size:  # On the whole block, the swaps have failed already.
-            forest = _swapped_forest(size, among, terminals, deadline)
+            forest = _swapped_forest(size, among, terminals, part_way(deadline, 1 / 2))
             best = max(best, _covering_tree(size, forest + among + edges, terminals), key=len)
-        for block in _blocks(size, chosen):
-            if len(block) > 1:
-                forbid_cycles(set(chain(*block)))
+        for cycles in _blocks(size, chosen):
+            if len(cycles) > 1:
+                forbid_cycles(set(chain(*cycles)))
         for part in sorted(rx.connected_components(_graph(size, among)), key=min):
             if is_taken[min(part)] and not terminals <= part:
                 border = {other for vertex in part for other in around[vertex]} - part

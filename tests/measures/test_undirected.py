@@ -120,7 +120,7 @@ def test_a_semi_directed_network():
 
 
 def test_one_stuck_vertex_does_not_cost_its_whole_branch(monkeypatch):
-    monkeypatch.setattr(search, "_solve_block", lambda size, _edges, _terminals, tree, _deadline: (size, tree))
+    monkeypatch.setattr(search, "_solve_block", lambda block, _deadline: (block.most, block.best))
     assert solve_undirected(nx.grid_2d_graph(8, 8), [(0, 0), (7, 7)]).upper == 1
 
 
@@ -192,12 +192,13 @@ def test_time_limit():
     assert "--time-limit has no effect" in run("solve", "--time-limit=1", "-", stdin=SEVEN_NEWICK).stderr
 
 
-def test_highs_is_needed_only_where_swaps_fail(monkeypatch):
+def test_highs_is_needed_only_where_swaps_and_counting_fail(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     assert solve_undirected(generate.binary(500, 500)).eta == 0
     assert solve_undirected(nx.cycle_graph(20_000), [0, 1]).eta == 0
+    assert solve_undirected(SQUARE).eta == 1
     with pytest.raises(maxcst.MissingExtraError, match="pip install highspy"):
-        solve_undirected(SQUARE)
+        solve_undirected(nx.petersen_graph(), [0, 1])
 
 
 def test_a_local_fault_in_a_large_block_needs_only_a_small_program(monkeypatch):
@@ -205,6 +206,7 @@ def test_a_local_fault_in_a_large_block_needs_only_a_small_program(monkeypatch):
     one, other = next(edge for edge in graph.edges if min(map(len, map(graph.adj.get, edge))) == 3 < min(edge) - 900)
     # Each of four new vertices would need both these neighbours, but two such vertices close a cycle.
     graph.add_edges_from((end, new) for end in (one, other) for new in "wxyz")
+    monkeypatch.setattr(search, "_counted_bound", lambda *_: 0)
     sizes = []
     program = search.Program
     monkeypatch.setattr(search, "Program", lambda *given: sizes.append(given[1]) or program(*given))

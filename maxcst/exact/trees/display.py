@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import time
 from collections import defaultdict
 from typing import NamedTuple
 
 from ...errors import UnsettledError, warn
 from ...extras import is_installed
-from ..deadline import check_time
+from ..deadline import check_time, part_way
 from ..solvers import Formula, best_solution
 from .labels import Candidates, Labels
 from .parts import GivenTree, Parts, arcs_in
@@ -35,7 +34,7 @@ def display(network: Parts, tree: GivenTree, deadline: float) -> Display | None:
     # The solver is quick to decide display where the tables are slow, so it keeps some of the time.
     share = 0.75 if deadline < math.inf and is_installed("pysat") else 1
     try:
-        found = joined_tables(candidates, time.monotonic() * (1 - share) + deadline * share)
+        found = joined_tables(candidates, part_way(deadline, share))
         return found and Display(found[0], len(found[0]), found[1])
     except UnsettledError:
         check_time(deadline)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import UnsettledError
 from ...extras import is_installed, require
-from ..deadline import check_time
+from ..deadline import check_time, take_turns
 from ..solvers import TRUE, Formula, best_solution
 from .labels import dominators
 from .parts import GivenTree, Keys, Part, Parts, arcs_in
@@ -27,6 +27,15 @@ class Nearest(NamedTuple):
     doubt: str | None
 
 
+class _Outcome(NamedTuple):
+    """The arcs of a tree of one part, how many given clades it is known to have, and the most that any can have."""
+
+    arcs: list[int]
+    least: int
+    most: int
+    doubt: str | None = None
+
+
 def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
     """Score each small or listed part's trees, and give the rest to MaxSAT. After `list_all`, taxa may be absent."""
     keys_by_vertex = network.keys_by_vertex(tree)
@@ -34,29 +43,29 @@ def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
     fixed = network.canonical(network.fixed, taxa)
     keys = network.canonical(keys_by_vertex, taxa) - fixed
     sides = {side: key for key in keys for side in ((key, taxa - key) if network.is_unrooted else (key,))}
-    arcs = list(network.bridges)
-    missing = len(keys)
-    doubt = None
-    for part in network.parts:
+    outcomes: dict[Part, _Outcome] = {}
+    for part, turn in take_turns(sorted(network.parts, key=lambda part: part.bits), deadline):
         try:
             if part.options or part.is_small or not is_installed("pysat"):
-                options = network.options(part, deadline)
-                trees, most = _fullest_trees(part, sides, -1 if taxa == network.total else taxa, deadline)
+                options = network.options(part, turn)
+                trees, most = _fullest_trees(part, sides, -1 if taxa == network.total else taxa, turn)
                 best = next(trees)
                 if not network.is_resolved:  # Of equally near trees, one with the fewest other clades is taken.
                     best = min([best, *trees], key=lambda own: len(network.canonical(own, taxa) - fixed))
-                found = arcs_in(options[best].trace)
+                found = _Outcome(arcs_in(options[best].trace), most, most)
             else:
-                found, most = _Search(network, part, deadline).best(tree, keys_by_vertex)
+                found = _Search(network, part, turn).best(tree, keys_by_vertex)
         except UnsettledError as error:
             if part.refusal:
                 require("pysat", _PURPOSE)
-            found = _likeliest_arcs(network, part)
-            most = len({network.heads[arc] for arc in part.arcs})  # Each clade needs a vertex.
-            doubt = str(error)
-        arcs += found
-        missing -= most
-    return Nearest(arcs, max(missing, 0), doubt)
+            exits = {network.heads[arc] for arc in part.arcs} - {network.tails[arc] for arc in part.arcs}
+            found = _Outcome(_likeliest_arcs(network, part), 0, len(exits) - 1, str(error))  # No tree has more clades.
+        if (earlier := outcomes.get(part)) and found.doubt:
+            found = max(earlier, found, key=lambda each: each.least)._replace(most=min(earlier.most, found.most))
+        outcomes[part] = found
+    arcs = network.bridges + [arc for each in outcomes.values() for arc in each.arcs]
+    missing = len(keys) - sum(each.most for each in outcomes.values())
+    return Nearest(arcs, max(missing, 0), next((each.doubt for each in outcomes.values() if each.doubt), None))
 
 
 def _fullest_trees(part: Part, sides: dict[int, int], taxa: int, deadline: float) -> tuple[Iterator[Keys], int]:
@@ -125,8 +134,8 @@ class _Search:
                 leaving = [self._uses[arc] for arc in self._out_of[vertex]]
                 formula.clauses += [-is_used, *leaving], *([-each, is_used] for each in leaving)
 
-    def best(self, tree: GivenTree, keys: list[int]) -> tuple[list[int], int]:
-        """Find the best arcs that time allows, and the most clades of the tree that the part can have."""
+    def best(self, tree: GivenTree, keys: list[int]) -> _Outcome:
+        """Find the part's tree with the most clades of the given one, or the best that time allows."""
         wishes = []
         certain = 0
         always = {
@@ -142,7 +151,9 @@ class _Search:
         solution = best_solution(self._formula, wishes)
         assert solution, "every part has a covering subtree"
         arcs = [arc for arc, literal in self._uses.items() if literal in solution.true]
-        return arcs, certain + len(wishes) - solution.least_denied
+        least = certain + sum(wish in solution.true for wish in wishes)
+        most = certain + len(wishes) - solution.least_denied
+        return _Outcome(arcs, least, most, None if least == most else "the time ran out")
 
     def _clades(self, tree: GivenTree, keys: list[int]) -> dict[int, set[int]]:
         """By their keys, the tree's clades that consist of whole exits. Either side of a split may serve."""

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 import random
-import time
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -21,7 +20,7 @@ import numpy as np
 from ...errors import UnsettledError
 from ...network import Topology
 from ...network.arrays import Floats, connected_parts, occurs
-from ..deadline import check_time, collector_paused
+from ..deadline import check_time, collector_paused, part_way
 
 KEY_BITS = 128
 BITWISE_TAXA = 512
@@ -157,7 +156,7 @@ class Parts:
 
     def list_all(self, deadline: float) -> bool:
         """List every part so that it serves trees which lack taxa, or else return False with half of the time left."""
-        halfway = (time.monotonic() + deadline) / 2
+        halfway = part_way(deadline, 1 / 2)
         try:
             return self._is_listable and all(self.options(part, halfway) for part in self.parts)
         except UnsettledError:

@@ -73,7 +73,7 @@ def orchard_distance(network: NetworkLike[V], *, time_limit: float | None = None
     if parts and time_limit is None and (most := len(np.unique(parts[-1].owners))) > QUIET_RETICULATIONS:
         message = f"the orchard distance must weigh {most:,} reticulations together, which may take very long"
         warn(f"{message}; --time-limit (time_limit=) gives bounds instead", at_once=True)
-    found = [(len(hopeless), hopeless), *(fewest_leaves(part, deadline) for part in parts)]
+    found = [(len(hopeless), hopeless), *fewest_leaves(parts, deadline)]
     lower = sum(bound for bound, _ in found)
     arcs = topology.last_arc_in[np.concatenate([each for _, each in found])]
     if lower < len(arcs):  # The rungs below and above bound it too.
