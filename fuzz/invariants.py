@@ -9,7 +9,7 @@ import pytest
 
 import maxcst
 from maxcst.flow import shortest_paths
-from maxcst.flow.compiled import auction, search
+from maxcst.flow.compiled import LEVEL, NOBODY, Auction
 from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
 from maxcst.network import columns_of
@@ -26,7 +26,7 @@ def network_of(case):
 
 def flow_by_search_alone(topology, steps_a_round):
     """Bidding would leave the search little to do in a small network."""
-    assignment = search.Assignment(topology.layout)
+    assignment = Auction(topology.layout, None)
     while len(assignment.waiting):
         assignment.search(steps_a_round)
     return assignment.flow(topology.size)
@@ -159,7 +159,7 @@ def reduced_costs_stay_non_negative(case, bids_between_repricings):
         _the_flow_is_cheapest_so_far(residual)
         residual.update_potentials()
 
-    sale = auction.Auction(topology.layout, None)
+    sale = Auction(topology.layout, None)
     while before := len(sale.waiting):
         sale.bid(bids_between_repricings)
         _owners_hold_a_cheapest_lot(sale)
@@ -180,8 +180,8 @@ def _the_flow_is_cheapest_so_far(residual):
 
 def _owners_hold_a_cheapest_lot(sale):
     first_child, children, _ = sale.layout
-    level = sale.prices[:, search.LEVEL]
-    is_taken = sale.owners != search.NOBODY
+    level = sale.prices[:, LEVEL]
+    is_taken = sale.owners != NOBODY
     assert level.min() >= 0
     assert not level[~is_taken].any()
     inner = np.flatnonzero(np.diff(first_child)).tolist()

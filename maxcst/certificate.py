@@ -12,14 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import VerificationError, listed, shown
-from .flow.weights import (
-    Objective,
-    cost_objective,
-    cost_objective_of_version_1,
-    costs_by_arc,
-    weight_objective,
-    whole_costs,
-)
+from .flow import weights
+from .flow.weights import Objective
 from .network import Columns, Topology, V
 from .network.arrays import Ints, occurs
 
@@ -36,12 +30,12 @@ def check_named(
     _check_tree(columns, tree)
     levels = _levels(columns, certificate)
     topology = columns.topology
-    goal = None if vertex_weights is None else weight_objective(columns, vertex_weights)
+    goal = None if vertex_weights is None else weights.weight_objective(columns, vertex_weights)
     if arc_costs is not None:
-        costs = costs_by_arc(columns, arc_costs)
+        costs = weights.costs_by_arc(columns, arc_costs)
         with suppress(VerificationError):
-            return _check_bound(topology, tree, levels, cost_objective_of_version_1(topology, costs))
-        goal = cost_objective(topology, whole_costs(topology, costs))
+            return _check_bound(topology, tree, levels, weights.cost_objective_of_version_1(topology, costs))
+        goal = weights.cost_objective(topology, weights.whole_costs(topology, costs))
     return _check_bound(topology, tree, levels, goal)
 
 

@@ -87,9 +87,8 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
 def band(size: int, seed: int = 0) -> Ints:
     """Return the arcs of a deep band, about sqrt(size) lineages wide, over a few leaves. Its augmenting paths are long.
 
-    Below a size of about 1,000, some seeds close the band early and give a far smaller network.
-
-    `size` is roughly the number of vertices, and the same `seed` gives the same network.
+    Below a size of about 1,000, some seeds close the band early and give a far smaller network. `size` and `seed` are
+    as for `reticulate`.
 
     >>> maxcst.as_network(maxcst.generate.band(1000))
     <Network: 999 vertices, 1,487 arcs, 7 leaves>
@@ -103,7 +102,7 @@ def band(size: int, seed: int = 0) -> Ints:
 def dense(size: int, seed: int = 0) -> Ints:
     """Return the arcs of a network in which each vertex has one to four parents above it, and 5% are leaves.
 
-    `size` is roughly the number of vertices, and the same `seed` gives the same network.
+    `size` and `seed` are as for `reticulate`.
 
     >>> maxcst.as_network(maxcst.generate.dense(100))
     <Network: 100 vertices, 222 arcs, 5 leaves>
@@ -123,7 +122,7 @@ def dense(size: int, seed: int = 0) -> Ints:
 def caterpillar(size: int, seed: int = 0) -> Ints:
     """Return the arcs of one long spine, about size / 2 deep, whose side arcs meet in pairs.
 
-    `size` is roughly the number of vertices, and the same `seed` gives the same network.
+    `size` and `seed` are as for `reticulate`.
 
     >>> maxcst.as_network(maxcst.generate.caterpillar(100))
     <Network: 101 vertices, 125 arcs, 26 leaves>
@@ -136,8 +135,7 @@ def caterpillar(size: int, seed: int = 0) -> Ints:
 def rivals(size: int, seed: int = 0) -> Ints:
     """Return the arcs of chains of every length, each a parent of every leaf, with leaves for only half of them.
 
-    The degrees are high, and solving takes many phases. `size` is roughly the number of vertices, and the same `seed`
-    gives the same network.
+    The degrees are high, and solving takes many phases. `size` and `seed` are as for `reticulate`.
 
     >>> maxcst.as_network(maxcst.generate.rivals(100))
     <Network: 113 vertices, 203 arcs, 7 leaves>

@@ -11,7 +11,7 @@ import rustworkx as rx
 from .advice import warn_if_untidy
 from .certificate import check_named
 from .errors import ArgumentError
-from .flow.cheapest import cheapest_maximum
+from .flow.cheapest import cheapest_maximum, cheapest_successors
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
 from .flow.problem import Costs, Flow
@@ -96,9 +96,7 @@ def solve(
 def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     """Return eta, the fewest vertices that a covering subtree of `network` leaves out.
 
-    Eta is 0 exactly when the network is tree-based.
-    `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size. Raises NetworkError if the graph
-    is no rooted network.
+    Eta is 0 exactly when the network is tree-based. `engine` and the errors are as for `solve`.
 
     >>> eta([("r", "x"), ("r", "y"), ("x", "leaf"), ("y", "leaf")])
     1
@@ -106,7 +104,7 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
         if is_compiled(engine, is_large_network(len(arcs))):
-            from .flow.compiled.auction import eta_of_arcs
+            from .flow.compiled import eta_of_arcs
 
             if (found := eta_of_arcs(arcs)) is not None:
                 return found
@@ -135,10 +133,10 @@ def cheapest_subtree(
     )
 
 
-def plain_flow(best: CoveringSubtree[V], engine: Engine = "auto") -> Flow:
+def plain_flow(best: CoveringSubtree[V]) -> Flow:
     """A flow for plain eta: the answer's own, unless it was found with weights or costs."""
     flow, _, goal = answer_of(best)
-    return flow if goal is None else minimum_cost_flow(columns_of(best.network).topology, engine)
+    return flow if goal is None else minimum_cost_flow(columns_of(best.network).topology, "auto")
 
 
 def likeliest_flow(columns: Columns[V], flow: Flow, engine: Engine, is_wanted: Mask) -> tuple[Flow, Floats | None]:
@@ -151,8 +149,6 @@ def likeliest_flow(columns: Columns[V], flow: Flow, engine: Engine, is_wanted: M
         return flow, None
     prices = surprisals(columns)
     if topology.is_stack:
-        from .flow.compiled.search import cheapest_successors
-
         is_moved = topology.spread(is_wanted)
         successor = np.where(is_moved, cheapest_successors(topology, prices, is_moved), flow.successor)
     else:

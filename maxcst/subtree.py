@@ -49,12 +49,12 @@ class CoveringSubtree(Generic[V]):
     @cached_property
     def uncovered(self) -> tuple[V, ...]:
         """The vertices left out. Another best tree may leave out others: see `coverage`."""
-        return self._columns.names_where(~self._covered)
+        return self._columns.names_where(~self._is_covered)
 
     @cached_property
     def paths(self) -> tuple[tuple[V, ...], ...]:
         """The flow: one path down to each leaf, no two sharing a vertex, the root's first (Lemma 1)."""
-        return follow_paths(self._columns, self._successor, self._covered)
+        return follow_paths(self._columns, self._successor, self._is_covered)
 
     @cached_property
     def arcs(self) -> tuple[tuple[V, V], ...]:
@@ -93,7 +93,7 @@ class CoveringSubtree(Generic[V]):
         return columns_of(self.network)
 
     @property
-    def _covered(self) -> Mask:
+    def _is_covered(self) -> Mask:
         return covered_by(self._columns.topology, self._successor)
 
     def _repr_svg_(self) -> str | None:

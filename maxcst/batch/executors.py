@@ -11,14 +11,14 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any
 
 from ..errors import MaxcstError, warn
 from ..extras import require
 from ..formats.writing import ENDING_SIGNALS
-from .workers import Detached, Result
+from .workers import Result
 
 CONNECT_SECONDS = 5
 LEAST_WORKERS = 8  # Work is queued for this many, as an adaptive cluster grows only when there is some.
@@ -35,12 +35,12 @@ class Processes(Executor):
         try:
             if self._pool is not None:
                 with suppress(BrokenExecutor), _signals_held():
-                    return Detached(self._pool.submit(fn, *args, **kwargs))
+                    return _Detached(self._pool.submit(fn, *args, **kwargs))
                 self._pool.shutdown()
             with _signals_held():  # From Python 3.14 a pool starts helper processes, which no signal should end.
                 told = (warnings.showwarning,)
                 self._pool = ProcessPoolExecutor(self._jobs, initializer=_start_worker, initargs=told)
-                return Detached(self._pool.submit(fn, *args, **kwargs))
+                return _Detached(self._pool.submit(fn, *args, **kwargs))
         except (OSError, ValueError, OverflowError) as error:
             raise MaxcstError(f"{self._jobs:,} jobs cannot be started: {error}") from None
 
@@ -117,7 +117,7 @@ class _Cluster(Executor):
         # Dask would search the arguments for tasks of its own, and take strings in them for keys.
         call = partial(fn, *args, **kwargs)
         with self._plain_errors():
-            return Detached(self._client.submit(operator.call, call, pure=False), self._plain_errors)
+            return _Detached(self._client.submit(operator.call, call, pure=False), self._plain_errors)
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
@@ -132,3 +132,23 @@ class _Cluster(Executor):
                 f"the Dask cluster at {self._address} failed; is this version of maxcst installed throughout? "
                 f"{type(error).__name__}: {error}"
             ) from None
+
+
+class _Detached(Future[Any]):
+    """Follows a pool's or a cluster's future, with `guard` around the wait. Cancelling stops here.
+
+    Python 3.11 prints a traceback if a pool breaks while it holds cancelled work, and Dask drops a task
+    by itself once nothing refers to it.
+    """
+
+    def __init__(self, followed: Any, guard: Callable[[], AbstractContextManager[None]] = nullcontext) -> None:
+        super().__init__()
+        self._followed = followed
+        self._guard = guard
+
+    def done(self) -> bool:
+        return bool(self._followed.done())
+
+    def result(self, timeout: float | None = None) -> Any:
+        with self._guard():
+            return self._followed.result(timeout)

@@ -14,7 +14,7 @@ from functools import partial
 from itertools import accumulate, chain
 from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias
 
-from ..errors import FileError, MaxcstError, NoNetworkError, ParseError
+from ..errors import FileError, MaxcstError, NoNetworkError, ParseError, listed
 from ..formats.limits import Limits
 from ..formats.reading import FewNotes
 from ..formats.text.source import Readable, Source, open_source
@@ -94,10 +94,35 @@ class Job(ABC, Generic[Result]):
         """Learn from an outcome that has come back, so that the copies which are sent to workers later know it too."""
 
 
+class Skipped:
+    """The files of some folders that were passed over, of which one warning tells."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, str | None] = {}  # Each with its kind, if it is from a search for trees.
+        self.stand_ins: list[str] = []  # These are read, as their runs have no best tree.
+        self.unfinished: list[str] = []
+
+    def describe(self, lacking: str) -> str:
+        """Word the warning, which is empty if there is nothing to tell. `lacking` is what such a file holds."""
+        parts = []
+        if kinds := [kind for kind in self.files.values() if kind]:
+            named = ", ".join(sorted(set(kinds)))
+            parts.append(f"a locus counts once, so files of these kinds are skipped, {len(kinds):,} in all: {named}")
+        if self.stand_ins:
+            parts.append(f"where a run's best tree is not there, another is read: {listed(self.stand_ins, 5)}")
+        if self.unfinished:
+            parts.append(f"runs with no final tree are left out: {listed(self.unfinished, 5)}")
+        if others := [file for file, kind in self.files.items() if not kind]:
+            what = f"{len(others):,} files, which hold" if others[1:] else "a file that holds"
+            parts.append(f"skipped {what} {lacking}: {listed(others, 5)}")
+        return "; ".join(parts)
+
+
 class Messages:
     """Passes on a file's first warning of each kind, or else all of them, and says how many others there were."""
 
     def __init__(self, tell: Callable[[str], None], tells_all: bool = False) -> None:
+        self.skipped = Skipped()
         self._tell = tell
         self._tells_all = tells_all
         self._file: str | None = None
@@ -109,6 +134,8 @@ class Messages:
         if outcome.file != self._file:
             self.end_file()
             self._file = outcome.file
+        if outcome.is_skipped:
+            self.skipped.files[outcome.file] = None
         self._notes.withheld += outcome.withheld
         for note in outcome.notes:
             if self._tells_all or self._notes.admits(note):
@@ -120,12 +147,12 @@ class Messages:
 
     def end_file(self) -> None:
         """Say what was left out of the latest file's messages, and forget them."""
-        if self._file is not None and (unshown := self.unshown(self._notes.withheld)):
+        if self._file is not None and (unshown := self.describe_unshown(self._notes.withheld)):
             self._tell(f"{file_label(self._file)}: {unshown}")
         self._notes = FewNotes()
         self._topics &= ONCE_A_RUN
 
-    def unshown(self, warnings: int) -> str | None:
+    def describe_unshown(self, warnings: int) -> str | None:
         """Say how many of a file's messages were left out, if any were."""
         return f"{warnings:,} more warnings are not shown" if warnings else None
 
@@ -140,7 +167,7 @@ def outcomes_of(
         0, sum(_count_in_file(each.file, job.limits) for each, size in zip(files, sizes, strict=True) if size)
     )
     tasks = (task for file, start in zip(files, starts, strict=False) for task in _tasks(file, job, start, is_large))
-    done = in_order(partial(_perform_parcel, job), _parcels(tasks), _size, executor, workers, partial(_fatal, job))
+    done = in_order(partial(_perform_parcel, job), _parcels(tasks), _size, executor, workers, partial(_give_up, job))
     with closing(done):
         for outcome in chain.from_iterable(done):
             job.heed(outcome)
@@ -251,7 +278,7 @@ def _nothing_in(input: Input, error: NoNetworkError) -> Outcome[Result]:
     return Outcome(input.file, error=error) if input.is_named else Outcome(input.file, is_skipped=True)
 
 
-def _fatal(job: Job[Result], parcel: _Parcel[Result]) -> list[Outcome[Result]]:
+def _give_up(job: Job[Result], parcel: _Parcel[Result]) -> list[Outcome[Result]]:
     if isinstance(parcel, Outcome):
         return [parcel]
     if isinstance(parcel, Task):

@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import FileError, MaxcstError, listed
+from ..errors import FileError, MaxcstError
 from ..formats.graphs.tools import companion
 from ..formats.limits import DEFAULT_LIMITS
 from ..formats.text.source import open_source
-from .files import STANDARD_INPUT, Input
+from .files import STANDARD_INPUT, Input, Skipped
 
 _NOT_A_NETWORK = re.compile(
     r"(?:readme|licen[cs]e|copying)(?:\..*)?|thumbs\.db|desktop\.ini"
@@ -49,30 +49,6 @@ _NO_GENE_TREE = re.compile(
 )
 
 
-class Skipped:
-    """The files of some folders that were passed over, of which one warning tells."""
-
-    def __init__(self) -> None:
-        self.files: dict[str, str | None] = {}  # Each with its kind, if it is from a search for trees.
-        self.stand_ins: list[str] = []  # These are read, as their runs have no best tree.
-        self.unfinished: list[str] = []
-
-    def warning(self, lacking: str) -> str:
-        """Word the warning, which is empty if there is nothing to tell. `lacking` is what such a file holds."""
-        parts = []
-        if kinds := [kind for kind in self.files.values() if kind]:
-            named = ", ".join(sorted(set(kinds)))
-            parts.append(f"a locus counts once, so files of these kinds are skipped, {len(kinds):,} in all: {named}")
-        if self.stand_ins:
-            parts.append(f"where a run's best tree is not there, another is read: {listed(self.stand_ins, 5)}")
-        if self.unfinished:
-            parts.append(f"runs with no final tree are left out: {listed(self.unfinished, 5)}")
-        if others := [file for file, kind in self.files.items() if not kind]:
-            what = f"{len(others):,} files, which hold" if others[1:] else "a file that holds"
-            parts.append(f"skipped {what} {lacking}: {listed(others, 5)}")
-        return "; ".join(parts)
-
-
 def inputs_of(argument: str, on_error: Callable[[FileError], object], skipped: Skipped) -> list[Input]:
     """The file itself, or those in a folder that may hold networks. The folder's other files are added to `skipped`."""
     if argument == STANDARD_INPUT or not os.path.isdir(argument):
@@ -97,7 +73,7 @@ def _is_among(file: str, others: list[os.stat_result]) -> bool:
 
 def _files_below(folder: str, on_error: Callable[[FileError], object], skipped: Skipped) -> list[str]:
     """List the visible files at any depth in natural order, without those that are plainly no run's result."""
-    paths = sorted(_walk(folder, on_error), key=_natural)
+    paths = sorted(_walk(folder, on_error), key=_natural_key)
     kinds = _beside_best_trees(paths, skipped)
     taken: list[str] = []
     for path in paths:
@@ -181,7 +157,7 @@ def _walk(folder: str, on_error: Callable[[FileError], object]) -> Iterator[str]
         yield from (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
 
 
-def _natural(path: str) -> list[list[str | int]]:
+def _natural_key(path: str) -> list[list[str | int]]:
     """Make a sort key that compares digits as numbers, so that run2 comes before run10."""
     parts = map(_DIGITS.split, path.split(os.sep))
     return [[int(piece) if at % 2 else piece for at, piece in enumerate(part)] for part in parts]

@@ -25,7 +25,7 @@ from ..network.genealogy import Genealogy
 from ..solver import solve
 from ..subtree import CoveringSubtree
 from .files import Messages, outcomes_of
-from .folders import Skipped, inputs_of
+from .folders import inputs_of
 from .jobs import EachNetwork, Reading, burnin_of
 from .rows import Classify, Solve, Table
 from .workers import check_executor, in_order
@@ -46,9 +46,8 @@ def solve_many(
     Enough is read ahead to keep `workers` workers busy; by default, as many as this machine has cores.
     A bad network raises its error in its turn; with `on_error`, that is called, and the rest are solved.
 
-    The work runs in this process, or on `executor`, which is left open. `engine` is "rustworkx", "compiled", or "auto",
-    which chooses between them by size. Raises InputTypeError if `networks` is not an iterable of networks or `executor`
-    is not an Executor.
+    The work runs in this process, or on `executor`, which is left open. `engine` is as for `solve`. Raises
+    InputTypeError if `networks` is not an iterable of networks or `executor` is not an Executor.
 
     >>> [best.eta for best in solve_many([[("r", "a")], maxcst.parse("(((a)#H1)x,(#H1)y)r;")])]
     [0, 1]
@@ -163,8 +162,6 @@ def survey(
             raise error
         on_error(error)
 
-    skipped = Skipped()
-    inputs = [found for file in files for found in inputs_of(os.fspath(file), fail, skipped)]
     tables: list[Table] = []
     kinds = Counter[str]()
 
@@ -175,11 +172,10 @@ def survey(
             warn(message)
 
     messages = Messages(warn_of_few)
+    inputs = [found for file in files for found in inputs_of(os.fspath(file), fail, messages.skipped)]
     with closing(outcomes_of(inputs, EachNetwork(reading, work), executor, os.cpu_count() or 1)) as outcomes:
         for outcome in outcomes:
             messages.add(outcome)
-            if outcome.is_skipped:
-                skipped.files[outcome.file] = None
             if outcome.error is not None:
                 fail(outcome.error)
             if outcome.result is not None:
@@ -187,7 +183,7 @@ def survey(
     messages.end_file()
     if withheld := sum(max(0, count - FILES_A_WARNING) for count in kinds.values()):
         warn(f"{withheld:,} more warnings of these kinds, about other files, are not shown")
-    if warning := skipped.warning("no network or no run's main result"):
+    if warning := messages.skipped.describe("no network or no run's main result"):
         warn(warning)
     heading = work.empty_table()
     return {key: _concatenate([heading, *tables], key) for key in heading.columns}

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import AbstractContextManager, nullcontext
 from itertools import count
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..errors import InputTypeError, shown
 
@@ -106,23 +105,3 @@ def _chunks(items: Iterable[Item], size: Callable[[Item], int], failures: list[E
 
 def _apply(function: Callable[[Item], Result], chunk: list[Item], _serial: int) -> list[Result]:
     return list(map(function, chunk))
-
-
-class Detached(Future[Any]):
-    """Follows a pool's or a cluster's future, with `guard` around the wait. Cancelling stops here.
-
-    Python 3.11 prints a traceback if a pool breaks while it holds cancelled work, and Dask drops a task
-    by itself once nothing refers to it.
-    """
-
-    def __init__(self, followed: Any, guard: Callable[[], AbstractContextManager[None]] = nullcontext) -> None:
-        super().__init__()
-        self._followed = followed
-        self._guard = guard
-
-    def done(self) -> bool:
-        return bool(self._followed.done())
-
-    def result(self, timeout: float | None = None) -> Any:
-        with self._guard():
-            return self._followed.result(timeout)

@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple
 import click
 
 from ..batch.files import Job, Messages, Outcome, file_size, outcomes_of
-from ..batch.folders import Skipped, inputs_of
+from ..batch.folders import inputs_of
 from ..batch.rows import Result, Table
 from ..batch.summary import summarise
 from ..batch.workers import Workers
@@ -37,12 +37,11 @@ class Console(Messages):
     def __init__(self, tells_all: bool = False) -> None:
         super().__init__(partial(tell, "warning"), tells_all)
         self.failures = 0
-        self.skipped = Skipped()
         self._errors = 0  # Of the latest file.
 
-    def tell(self, kind: str, message: str) -> None:
+    def tell(self, kind: str, message: str | MaxcstError) -> None:
         """Write one line of the given kind to standard error."""
-        tell(kind, message)
+        tell(kind, str(message))
         self.failures += kind == "error"
 
     def results(
@@ -57,27 +56,21 @@ class Console(Messages):
                 yield outcome.file, outcome.place, outcome.result
         self.end_file()
         lacking, advice = _NOTHING_FOUND[unit]
-        if warning := self.skipped.warning(lacking):
+        if warning := self.skipped.describe(lacking):
             self.tell("warning", warning)
             if not progress.count and not self.failures:
                 self.tell("error", advice)
 
-    def report_lost(self, error: MaxcstError) -> None:
-        """Report an input that cannot even be opened or listed."""
-        self.tell("error", str(error))
-
     def add(self, outcome: Outcome[Any]) -> None:
         """Report the warnings and the error of the next outcome."""
         super().add(outcome)
-        if outcome.is_skipped:
-            self.skipped.files[outcome.file] = None
         if outcome.error is not None:
             self._errors += 1
             self.failures += 1
             if self._tells_all or self._errors <= ERRORS_A_FILE:
                 tell("error", str(outcome.error))
 
-    def unshown(self, warnings: int) -> str | None:
+    def describe_unshown(self, warnings: int) -> str | None:
         """The words for the messages of a file that were left out."""
         withheld = {"errors": self._errors - ERRORS_A_FILE, "warnings": warnings}
         self._errors = 0
@@ -111,7 +104,8 @@ def run_job(
 ) -> Iterator[Run[Result]]:
     """Start a job on the files and folders that the user named. Leaving the last such block ends the command."""
     console = Console(click.get_current_context().meta.get("verbose", False))
-    inputs = [found for argument in arguments for found in inputs_of(argument, console.report_lost, console.skipped)]
+    report = partial(console.tell, "error")
+    inputs = [found for argument in arguments for found in inputs_of(argument, report, console.skipped)]
     sizes = [file_size(each.file) for each in inputs]
     with (
         closing(Progress(None if None in sizes else sum(filter(None, sizes)), f"{job.unit}s")) as progress,

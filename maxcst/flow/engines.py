@@ -28,16 +28,16 @@ def is_compiled(engine: Engine, is_large: bool) -> bool:
 def minimum_cost_flow(topology: Topology, engine: Engine, costs: Costs | None = None) -> Flow:
     """The paper's first two steps, on either engine."""
     if is_compiled(engine, topology.is_large):
-        from .compiled import auction
+        from . import compiled
 
-        return auction.minimum_cost_flow(topology, costs)
+        return compiled.minimum_cost_flow(topology, costs)
     return shortest_paths.minimum_cost_flow(topology, costs)
 
 
 def eta_of(topology: Topology, engine: Engine) -> int:
     """Compute eta without the flow, which spares the compiled engine the way back from its own numbering."""
     if is_compiled(engine, topology.is_large):
-        from .compiled.auction import eta_of_layout
+        from .compiled import eta_of_layout
 
         return eta_of_layout(topology.layout)
     return int(etas_in(topology, shortest_paths.minimum_cost_flow(topology))[0])

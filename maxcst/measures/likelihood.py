@@ -35,9 +35,7 @@ def likeliest_subtree(network: NetworkLike[V], engine: Engine = "auto") -> Cover
     """Return a maximum covering subtree of `network` with the greatest product of inheritance probabilities.
 
     `solve` finds as likely a tree. Here the certificate proves that too, under `inheritance_costs`,
-    and a probability outside 0 to 1 is an error.
-
-    `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
+    and a probability outside 0 to 1 is an error. `engine` is as for `solve`.
 
     >>> likeliest_subtree(maxcst.parse("(((a)#H1:::0.2)x,(#H1:::0.8)y)r;")).uncovered
     ('x',)

@@ -59,9 +59,7 @@ def eta_range(network: NetworkLike[V], engine: Engine = "auto") -> EtaRange:
     """Return the least and the greatest eta of `network` over all places of the root, as an `EtaRange`.
 
     It takes two solves if some leaf could be an outgroup. Otherwise it takes one for each admissible
-    arc, and warns first if that is much work.
-
-    `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
+    arc, and warns first if that is much work. `engine` is as for `solve`.
 
     >>> eta_range(maxcst.parse("(o,(((a)h#H1)x,(h#H1)y)p)r;"))
     EtaRange(least=0, greatest=1)

@@ -13,7 +13,7 @@ from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
 from ..network import Network, Topology, V, columns_of, network_of
-from ..network.arrays import Ints, Mask, occurs, reachable
+from ..network.arrays import Ints, occurs, reachable
 from ..network.tidying import with_leaves_on
 from ..subtree import attach_paths, follow_paths
 
@@ -50,13 +50,14 @@ class Deviation(Generic[V]):
     @cached_property
     def paths(self) -> tuple[tuple[V, ...], ...]:
         """A partition of the vertices into the fewest paths: p more than there are leaves."""
-        return follow_paths(columns_of(self.network), self._successor, self._everything)
+        return follow_paths(columns_of(self.network), self._successor, np.ones_like(self._successor, np.bool_))
 
     @cached_property
     def spanning_tree(self) -> Network[V]:
         """A spanning tree with the fewest leaves: the network's and p more."""
         columns = columns_of(self.network)
-        return network_of(columns.restrict(attach_paths(columns.topology, self._successor, self._everything)))
+        is_covered = np.ones(columns.topology.size, np.bool_)
+        return network_of(columns.restrict(attach_paths(columns.topology, self._successor, is_covered)))
 
     @cached_property
     def tree_based_network(self) -> Network[V | str]:
@@ -66,11 +67,18 @@ class Deviation(Generic[V]):
 
     @cached_property
     def _dead_ends(self) -> Ints:
-        return unmatched_vertices(columns_of(self.network).topology, self._successor)
+        return np.flatnonzero(~covered_by(columns_of(self.network).topology, self._successor))
 
-    @property
-    def _everything(self) -> Mask:
-        return np.ones(len(self._successor), np.bool_)
+    def _competitors(self) -> tuple[tuple[V, ...], tuple[V, ...]]:
+        """One unmatched vertex, those who hold its children, and so on; and all their children, who are one fewer."""
+        columns = columns_of(self.network)
+        topology = columns.topology
+        matched = np.flatnonzero(self._successor != np.arange(topology.size))
+        holder = np.zeros(topology.size, np.int64)
+        holder[self._successor[matched]] = matched
+        is_parent = reachable(self._dead_ends[:1], topology.tails, holder[topology.heads], topology.size)
+        is_child = occurs(topology.heads[is_parent[topology.tails]], topology.size)
+        return columns.names_where(is_parent), columns.names_where(is_child)
 
     def __repr__(self) -> str:
         return f"<Deviation: p {self.p:,}>"
@@ -79,34 +87,29 @@ class Deviation(Generic[V]):
 def deviation(network: NetworkLike[V], engine: Engine = "auto") -> Deviation[V]:
     """Measure how far `network` is from tree-based, in one solve, and return a `Deviation`.
 
-    Its `p` counts the inner vertices that a maximum matching of parents to children leaves without a child. `engine` is
-    "rustworkx", "compiled", or "auto", which chooses between them by size.
+    Its `p` counts the inner vertices that a maximum matching of parents to children leaves without a child.
+    `engine` is as for `solve`.
 
     >>> deviation(maxcst.parse("(((a)#H1)x,(#H1)y)r;")).p
     1
     """
     network = as_network(network)
-    return Deviation(network, maximum_matching(columns_of(network).topology, engine))
+    return Deviation(network, _maximum_matching(columns_of(network).topology, engine))
 
 
 def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased[V]:
     """Tell whether some spanning tree of `network` has exactly its leaves (Jetten and van Iersel), in one solve.
 
-    Returns a `TreeBased`, which is true or false and holds the evidence. `engine` is "rustworkx", "compiled", or
-    "auto", which chooses between them by size.
+    Returns a `TreeBased`, which is true or false and holds the evidence. `engine` is as for `solve`.
 
     >>> is_tree_based(maxcst.parse("(((a)h#H1)x,(h#H1)y)r;"))
     <TreeBased: no, as 'x', 'y' have only the children 'h'>
     """
-    network = as_network(network)
-    columns = columns_of(network)
-    successor = maximum_matching(columns.topology, engine)
-    if not len(dead_ends := unmatched_vertices(columns.topology, successor)):
-        return TreeBased(Deviation(network, successor).spanning_tree)
-    return TreeBased(None, *map(columns.names_where, competitors(columns.topology, successor, dead_ends)))
+    found = deviation(network, engine)
+    return TreeBased(None, *found._competitors()) if found.p else TreeBased(found.spanning_tree)
 
 
-def maximum_matching(topology: Topology, engine: Engine) -> Ints:
+def _maximum_matching(topology: Topology, engine: Engine) -> Ints:
     """Each vertex's child in a maximum matching, or the vertex itself."""
     size = topology.size
     # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
@@ -116,23 +119,9 @@ def maximum_matching(topology: Topology, engine: Engine) -> Ints:
 
 def deviations(topology: Topology, engine: Engine) -> Ints:
     """Each network's p."""
-    return topology.count(~covered_by(topology, maximum_matching(topology, engine)))
-
-
-def unmatched_vertices(topology: Topology, successor: Ints) -> Ints:
-    """The inner vertices that have no child in the matching."""
-    return np.flatnonzero(topology.is_inner & (successor == np.arange(topology.size)))
-
-
-def competitors(topology: Topology, successor: Ints, dead_ends: Ints) -> tuple[Mask, Mask]:
-    """One unmatched vertex, those who hold its children, and so on; and all their children, who are one fewer."""
-    matched = np.flatnonzero(successor != np.arange(topology.size))
-    holder = np.zeros(topology.size, np.int64)
-    holder[successor[matched]] = matched
-    parents = reachable(dead_ends[:1], topology.tails, holder[topology.heads], topology.size)
-    return parents, occurs(topology.heads[parents[topology.tails]], topology.size)
+    return topology.count(~covered_by(topology, _maximum_matching(topology, engine)))
 
 
 def too_few_children(parents: tuple[V, ...], children: tuple[V, ...]) -> str:
-    """Why those competitors keep a network from being tree-based, for a message."""
+    """Why parents that compete keep a network from being tree-based, for a message."""
     return f"{listed(parents, 5)} have only the children {listed(children, 5)}"

@@ -1,4 +1,4 @@
-"""Arcs as lists of each vertex's children, and of its parents, in the topological order that compiled kernels find.
+"""Arcs as lists of each vertex's children, in the topological order that compiled kernels find.
 
 In that order, neighbours lie near each other in memory.
 """
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError
-from ..jit.kernels import Indices, aligned_zeros, kernel, prefetch
-from .arrays import Ints, group_by
+from ..jit.kernels import Indices, kernel, prefetch
+from .arrays import Ints
 
 # One vertex's record fits a quarter of a cache line. Children past the second hang in a linked list.
 PARENTS, FIRST, SECOND, MORE = range(4)
@@ -31,10 +31,11 @@ def topological_layout(size: int, tails: Ints, heads: Ints) -> tuple[ChildLists,
     """The layout of the vertices that are on an arc, and how many are roots; None if there is a cycle."""
     if len(tails) > MOST_ARCS:
         raise ArgumentError(f"a network may have at most {MOST_ARCS:,} arcs, not {len(tails):,}")
-    fields, next_arc, rank = aligned_zeros(4 * size, len(tails), size)
-    records = fields.reshape(size, 4)
+    records = np.zeros((size, 4), np.uint32)
+    next_arc = np.zeros(len(tails), np.uint32)
     _link(tails, heads, records, next_arc)
-    first_child, children, original = aligned_zeros(size + 1, len(tails) + 1, size + 1)
+    first_child, original, rank = np.zeros((3, size + 1), np.uint32)
+    children = np.zeros(len(tails) + 1, np.uint32)
     placed, roots = _sort(records, next_arc, heads, first_child, children, original, rank)
     if first_child[placed] < len(tails):
         return None
@@ -112,11 +113,3 @@ def _sort(
             queued = np.uint32(queued + (records[child, PARENTS] == 0))
     first_child[placed] = written
     return int(placed), int(roots)
-
-
-def parent_lists(layout: ChildLists) -> tuple[Indices, Indices]:
-    """`first_parent` and `parents`, each list ascending."""
-    size = len(layout.original)
-    first_parent, arcs = group_by(layout.children.astype(np.int64), size)
-    tails = np.repeat(np.arange(size, dtype=np.uint32), np.diff(layout.first_child))
-    return first_parent.astype(np.uint32), tails[arcs]

@@ -156,7 +156,7 @@ class Columns(Generic[V]):
         return graph
 
     @cached_property
-    def prepared(self) -> dict[Hashable, Any]:
+    def workings(self) -> dict[Hashable, Any]:
         """A measure keeps here what it has worked out about the network, and will need again for the next tree."""
         return {}
 

@@ -61,12 +61,6 @@ class Names(Generic[V]):
         """Integer names."""
         return Names(len(numbers), lambda vertices: numbers[vertices].tolist(), numbers)
 
-    @staticmethod
-    def from_function(size: int, make: Callable[[], Iterable[V]]) -> Names[V]:
-        """Names that can only be made all at once."""
-        made = cache(lambda: Names.from_list(make()))
-        return Names(size, lambda vertices: made().at(vertices))
-
     @cached_property
     def every(self) -> tuple[V, ...]:
         """The names of all the vertices, in order."""
@@ -104,7 +98,8 @@ class Names(Generic[V]):
         """Add an unused name for each wish. Numbered vertices get the next numbers, so that they still sort."""
         if self.numbers is not None and (last := int(self.numbers[-1])) < 2**62:
             return Names.from_numbers(np.append(self.numbers.astype(np.int64), last + 1 + np.arange(len(wishes))))
-        return Names.from_function(self._size + len(wishes), lambda: [*self.every, *_new_names(self.every, wishes)])
+        made = cache(lambda: Names.from_list([*self.every, *_new_names(self.every, wishes)]))
+        return Names(self._size + len(wishes), lambda vertices: made().at(vertices))
 
     def __len__(self) -> int:
         return self._size

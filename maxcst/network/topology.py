@@ -228,8 +228,8 @@ class Topology:
         """The child lists in topological order, as the compiled engine takes them."""
         from .child_lists import topological_layout
 
-        found = topological_layout(self.size, self.tails, self.heads)
-        assert found is not None, "a topology has no cycle"
+        if (found := topological_layout(self.size, self.tails, self.heads)) is None:
+            raise rx.DAGHasCycle  # As rustworkx does for `order`. Only validation meets a cycle.
         return found[0]
 
     @cached_property

@@ -74,28 +74,15 @@ def valid_columns(
         vertices = vertices.with_blank_rows(1)
         roots = np.array([size])
     topology = Topology(len(names), tails, heads, is_large=is_large_network(len(tails)))
-    if not _sort(topology):
-        raise _cycle_error(names, tails, heads)
+    try:
+        _ = topology.layout if topology.is_large else topology.order  # Its engine needs that in any case.
+    except rx.DAGHasCycle:
+        raise _cycle_error(names, tails, heads) from None
     if len(roots) > 1:
         several = names.at(roots)
         raise NetworkError(f"the network has {len(roots):,} roots: {listed(several)}{JOINING}", several)
     topology.root = int(roots[0])
     return Columns(topology, names, arcs, vertices, title)
-
-
-def _sort(topology: Topology) -> bool:
-    """Give the topology the order that its engine needs in any case. Return False if there is a cycle."""
-    if topology.is_large:
-        from .child_lists import topological_layout
-
-        if found := topological_layout(topology.size, topology.tails, topology.heads):
-            topology.layout = found[0]
-        return found is not None
-    try:
-        topology.order = np.asarray(rx.topological_sort(topology.graph), np.int64)
-    except rx.DAGHasCycle:
-        return False
-    return True
 
 
 def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:

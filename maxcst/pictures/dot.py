@@ -11,29 +11,15 @@ from ..flow.encoding import flow_network
 from ..formats.graphs.dot import quoted_label
 from ..network import columns_of
 from ..subtree import CoveringSubtree
-from .scene import (
-    HIDDEN,
-    INK,
-    LEFT_OUT,
-    POINTS_AN_INCH,
-    SUBTREE,
-    VERMILION,
-    Arc,
-    Dot,
-    Pen,
-    Point,
-    Scene,
-    Text,
-    Vertex,
-    scaled_width,
-    text_width,
-)
+from . import scene as marks
+from .scene import POINTS_AN_INCH, Arc, Dot, Pen, Point, Scene, Text, Vertex, scaled_width, text_width
 from .sketch import label_of
 
 FONT = "DejaVu Sans"  # Graphviz centres a label, so it starts in the right place only if its width is as expected.
 
-COVERED = f'shape=box, style=rounded, color="{INK}"'
-UNCOVERED = f'shape=box, style=filled, fillcolor="{VERMILION}", fontcolor=white, fontname="Helvetica-Bold"'
+COVERED = f'shape=box, style=rounded, color="{marks.INK}"'
+UNCOVERED = f'shape=box, style=filled, fillcolor="{marks.VERMILION}", fontcolor=white, fontname="Helvetica-Bold"'
+FLOW_KEY: dict[Pen | Dot, str] = {marks.SUBTREE: "unit of flow", marks.HIDDEN: "no flow", marks.LEFT_OUT: "uncovered"}
 
 
 def scene_dot(scene: Scene) -> str:
@@ -100,7 +86,7 @@ def _label(text: Text | None) -> str:
 
 
 def _vertex(vertex: Vertex, weight: float) -> str:
-    dot = vertex.dot or Dot(INK, INK, 0.1)
+    dot = vertex.dot or Dot(marks.INK, marks.INK, 0.1)
     look = f'width={scaled_width(dot, weight) / POINTS_AN_INCH:.3f}, color="{dot.edge}", fillcolor="{dot.fill}"'
     look += f", penwidth={0 if dot.edge == dot.fill else 1.2}"
     return f'label={quoted_label(vertex.name)}, pos="{_coordinates(vertex.at)}", {look}{_label(vertex.label)}'
@@ -119,7 +105,7 @@ def _background(scene: Scene) -> str:
     lines = list(scene.lines)
     texts = []
     if ruler := scene.ruler:
-        pen = Pen(INK, 0.7)
+        pen = Pen(marks.INK, 0.7)
         outwards, side = (-1 + 0j, 1) if ruler.is_upright else (-1j, 0)
         lines.append((pen, ruler.start, ruler.end))
         for value, text in ruler.ticks.items():
@@ -129,7 +115,7 @@ def _background(scene: Scene) -> str:
         title_at, side = (complex(2, scene.size.imag - 7), -1) if ruler.is_upright else (below_middle, 0)
         texts.append((title_at, side, ruler.title))
     steps = [f"c 7 -{pen.colour} L 2 {_coordinates(start, end, between=' ')}" for pen, start, end in lines]
-    steps.append(f"c 7 -{INK} F {scene.small_text:.3g} {len(FONT)} -{FONT}")
+    steps.append(f"c 7 -{marks.INK} F {scene.small_text:.3g} {len(FONT)} -{FONT}")
     steps += [f"T {_coordinates(at, between=' ')} {side} 0 {len(text.encode())} -{text}" for at, side, text in texts]
     # A unit is the user's text. DOT has no way to escape a backslash here, and "/" has as many bytes.
     return " ".join(steps).replace("\\", "/").replace('"', '\\"') + " "
@@ -164,7 +150,6 @@ def flow_dot(best: CoveringSubtree[Any]) -> str:
         carrying.discard((tail, head))  # Of parallel arcs, one carries the flow.
         if has_flow or tail != source:
             pull = f'label=" {cost}", weight=20' if cost else f"weight={4 if has_flow else 1}"
-            lines.append(f"n{tail} -> n{head} [{pen_style(SUBTREE if has_flow else HIDDEN, 1.4)}, {pull}]")
+            lines.append(f"n{tail} -> n{head} [{pen_style(marks.SUBTREE if has_flow else marks.HIDDEN, 1.4)}, {pull}]")
     caption = f"Cost {best.cost}. Unlabelled arcs cost 0; the source's idle arcs are not shown."
-    legend = legend_label({SUBTREE: "unit of flow", HIDDEN: "no flow", LEFT_OUT: "uncovered"}, 3, [caption], 12)
-    return graph_text([legend, *lines])
+    return graph_text([legend_label(FLOW_KEY, 3, [caption], 12), *lines])

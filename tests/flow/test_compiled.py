@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 import maxcst
 from fuzz.invariants import flow_by_search_alone
 from maxcst import generate
-from maxcst.flow.compiled import auction, search
-from maxcst.flow.compiled.auction import Auction
+from maxcst.flow import cheapest, compiled
+from maxcst.flow.compiled import Auction
 from maxcst.flow.problem import Costs, etas_in
 from maxcst.network import Topology, columns_of
 from maxcst.subtree import build_tree
@@ -37,8 +37,8 @@ def test_the_engine_and_the_search_alone_agree_with_scipy(family, seed):
     network = maxcst.as_network(np.unique(family(2000, seed), axis=0))
     topology = columns_of(network).topology
     expected = least_cost(topology, Costs(np.ones(topology.size, int), np.zeros(len(topology.tails), int)))
-    assert auction.eta_of_layout(topology.layout) == expected
-    for flow in (auction.minimum_cost_flow(topology), flow_by_search_alone(topology, 100)):
+    assert compiled.eta_of_layout(topology.layout) == expected
+    for flow in (compiled.minimum_cost_flow(topology), flow_by_search_alone(topology, 100)):
         assert etas_in(topology, flow).sum() == expected
         build_tree(network, flow).verify()
 
@@ -49,7 +49,7 @@ def test_costs_agree_with_scipy(family, scale):
     topology = topology_of(family(1000))
     draw = np.random.default_rng(0)
     costs = Costs(draw.integers(0, 50, topology.size), draw.integers(0, 9, len(topology.tails)))
-    successor = auction.minimum_cost_flow(topology, Costs(costs.uncovered * scale, costs.arc * scale)).successor
+    successor = compiled.minimum_cost_flow(topology, Costs(costs.uncovered * scale, costs.arc * scale)).successor
     is_left_out = topology.is_inner & (successor == np.arange(topology.size))
     paid = costs.uncovered[is_left_out].sum() + costs.arc[successor[topology.tails] == topology.heads].sum()
     assert paid == least_cost(topology, costs)
@@ -67,6 +67,6 @@ def test_a_network_gets_the_same_cheapest_paths_in_any_company():
     tails, heads = np.append(one.tails, other.tails + one.size), np.append(one.heads, other.heads + one.size)
     both = Topology(one.size + other.size, tails, heads)
     alone, together = (
-        search.cheapest_successors(each, np.zeros(len(each.tails)), np.ones(each.size, bool)) for each in (one, both)
+        cheapest.cheapest_successors(each, np.zeros(len(each.tails)), np.ones(each.size, bool)) for each in (one, both)
     )
     assert np.array_equal(together[: one.size], alone)

@@ -13,9 +13,9 @@ from ...flow.engines import Engine, check_engine, minimum_cost_flow
 from ...flow.problem import etas_in
 from ...inputs import NetworkLike, as_columns
 from ...jit import loop
-from ...network import Columns, Topology, V
+from ...network import Columns, Topology, V, network_of
 from ...network.arrays import BITS, Ints, Mask, group_by, hand_down, occurs, reachable, strong_components
-from ..tree_based import competitors, maximum_matching, too_few_children, unmatched_vertices
+from ..tree_based import is_tree_based, too_few_children
 
 LAST_CLASSES = ("time_consistent", "galled")  # Their columns follow all others, whose places are promised.
 CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based", *LAST_CLASSES)
@@ -85,7 +85,7 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
     most two solves and near-linear time, but `normal` takes a pass over the arcs for every 63 reticulations of a
     tree-child network.
 
-    Returns a `Classification`. `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
+    Returns a `Classification`. `engine` is as for `solve`.
 
     >>> found = classify(maxcst.parse("((a,(b)#H1)p,(#H1,(c)#H2)q,(#H2,d)s)r;"))
     >>> found.level, found.orchard, found.tree_child
@@ -101,28 +101,28 @@ def classify(network: NetworkLike[V], engine: Engine = "auto") -> Classification
 def class_columns(topology: Topology, engine: Engine) -> dict[str, NDArray[Any]]:
     """Give each network's numbers, and say whether it is in each class."""
 
-    def lacking(vertices: Ints) -> Mask:
+    def has_none(vertices: Ints) -> Mask:
         return ~topology.networks_with(vertices)
 
-    tree_child = lacking(omnians(topology))
+    tree_child = has_none(omnians(topology))
     # A tree-child network is in all the wider classes and no other is normal, which often spares a search.
     normal = visible = orchard = tree_child
     if tree_child.any():
-        normal = tree_child & lacking(topology.tails[arcs_beside_shortcuts(topology)])
+        normal = tree_child & has_none(topology.tails[arcs_beside_shortcuts(topology)])
     if not tree_child.all():
-        visible = lacking(invisible(topology))
-        orchard = lacking(stuck_reticulations(topology))
+        visible = has_none(invisible_reticulations(topology))
+        orchard = has_none(stuck_reticulations(topology))
     return {
         "reticulations": topology.arc_counts - topology.sizes + 1,
         "level": topology.greatest(topology.blob_levels),
         "tree_child": tree_child,
         "normal": normal,
-        "stack_free": lacking(topology.tails[stacked_arcs(topology)]),
+        "stack_free": has_none(topology.tails[stacked_arcs(topology)]),
         "visible": visible,
         "orchard": orchard,
         "tree_based": orchard if orchard.all() else etas_in(topology, minimum_cost_flow(topology, engine)) == 0,
-        "time_consistent": lacking(undatable(topology)[0]),
-        "galled": lacking(enclosed_reticulations(topology)),
+        "time_consistent": has_none(undatable_reticulations(topology)[0]),
+        "galled": has_none(enclosed_reticulations(topology)),
     }
 
 
@@ -139,23 +139,20 @@ def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:
         case "stack_free":
             return _verdict(columns, stack, "the only child of the reticulation {first} is the reticulation {last}")
         case "visible":  # The upper reticulation of a stack is never visible.
-            hidden = stack if len(stack) else invisible(topology)
+            hidden = stack if len(stack) else invisible_reticulations(topology)
             return _verdict(columns, hidden[:1], "every leaf can be reached without passing {all}")
         case "orchard":
             stuck = stuck_reticulations(topology)
             return _verdict(columns, stuck, "picking cherries comes to a stop at the reticulations {all}")
         case "time_consistent":
-            caught, contradictions = undatable(topology)
+            caught, contradictions = undatable_reticulations(topology)
             reason = "no dates let each reticulation among {all} have parents that lived at one time"
             return _verdict(columns, caught[contradictions == contradictions[0]], reason)
         case "galled":
             inside = enclosed_reticulations(topology)[:1]
             return _verdict(columns, inside, "the reticulation {all} is inside the cycle of a later one")
-    successor = maximum_matching(topology, engine)
-    parents, children = map(
-        columns.names_where, competitors(topology, successor, unmatched_vertices(topology, successor))
-    )
-    return Verdict(parents, too_few_children(parents, children))
+    found = is_tree_based(network_of(columns), engine)
+    return Verdict(found.parents, too_few_children(found.parents, found.children))
 
 
 def _verdict(columns: Columns[V], vertices: Ints, reason: str) -> Verdict[V]:
@@ -175,7 +172,7 @@ def stacked_arcs(topology: Topology) -> Ints:
     return np.flatnonzero(is_upper[topology.tails] & is_reticulation[topology.heads])
 
 
-def invisible(topology: Topology) -> Ints:
+def invisible_reticulations(topology: Topology) -> Ints:
     """The reticulations that dominate no leaf, which means that every leaf has a path from the root around them."""
     leaves = np.flatnonzero(~topology.is_inner)
     vertices = np.arange(topology.size)
@@ -190,7 +187,7 @@ def enclosed_reticulations(topology: Topology) -> Ints:
     return tails.compress(topology.blob_of[tails] == topology.blob_of[topology.heads[arcs]])
 
 
-def undatable(topology: Topology) -> tuple[Ints, Ints]:
+def undatable_reticulations(topology: Topology) -> tuple[Ints, Ints]:
     """The reticulations that are caught in a contradiction of dates, and a number for each one's contradiction.
 
     Each link says that its start is no later than its end. A cycle of links must not hold an arc that takes time.
@@ -214,7 +211,11 @@ def shortcut(topology: Topology) -> Ints:
     """The ends of an arc beside which another path leads from its tail to its head, in a network that has one."""
     if len(repeated := np.flatnonzero(topology.first_parallel != np.arange(len(topology.tails)))):
         return ends_of(topology, repeated[:1])
-    return _shortcut_above(topology, arcs_beside_shortcuts(topology)[0])
+    # The shortcut has this arc's head, and starts at an ancestor of its tail.
+    arc = arcs_beside_shortcuts(topology)[0]
+    is_above = reachable(topology.tails[[arc]], topology.heads, topology.tails, topology.size)
+    is_above[topology.tails[arc]] = False
+    return ends_of(topology, np.flatnonzero((topology.heads == topology.heads[arc]) & is_above[topology.tails])[:1])
 
 
 def arcs_beside_shortcuts(topology: Topology) -> Ints:
@@ -244,13 +245,6 @@ def arcs_beside_shortcuts(topology: Topology) -> Ints:
         if len(found[-1]) and not topology.is_stack:
             break
     return np.concatenate(found)
-
-
-def _shortcut_above(topology: Topology, arc: int) -> Ints:
-    """Another arc into the same vertex, from an ancestor of this arc's tail."""
-    is_above = reachable(topology.tails[[arc]], topology.heads, topology.tails, topology.size)
-    is_above[topology.tails[arc]] = False
-    return ends_of(topology, np.flatnonzero((topology.heads == topology.heads[arc]) & is_above[topology.tails])[:1])
 
 
 def ends_of(topology: Topology, arcs: Ints) -> Ints:

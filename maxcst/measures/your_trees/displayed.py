@@ -114,10 +114,10 @@ def count_displayed_trees(
 
 def parts_of(columns: Columns[Any], is_unrooted: bool) -> Parts:
     """Divide a network into its parts, once however many trees it is asked about."""
-    if (key := ("parts", bool(is_unrooted))) not in columns.prepared:
+    if (key := ("parts", bool(is_unrooted))) not in columns.workings:
         warn_of_impossible(columns)
-        columns.prepared[key] = Parts(columns.topology, switching_probabilities(columns), bool(is_unrooted))
-    parts: Parts = columns.prepared[key]
+        columns.workings[key] = Parts(columns.topology, switching_probabilities(columns), bool(is_unrooted))
+    parts: Parts = columns.workings[key]
     return parts
 
 

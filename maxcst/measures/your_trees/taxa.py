@@ -46,7 +46,7 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
     labels = leaf_labels(tree)
     taxon_of = labels
     if not leaf_of.keys() >= set(labels.values()):
-        taxon_of = _taxa_of(labels, columns_of(network).prepared.setdefault("spellings", Spellings(leaf_of)))
+        taxon_of = _taxa_of(labels, columns_of(network).workings.setdefault("spellings", Spellings(leaf_of)))
     shared = frozenset(taxon_of.values())
     if tree.vertices.get("species") is None:
         counts = Counter(taxon_of.get(leaf, label) for leaf, label in labels.items())
@@ -91,15 +91,15 @@ def check_is_tree(tree: Columns[Any]) -> None:
 
 def leaves_by_name(network: Columns[Any]) -> dict[Hashable, int]:
     """Map each taxon to its leaf. A name that its file repeats could mean either leaf, and is refused."""
-    if "leaves" not in network.prepared:
+    if "leaves" not in network.workings:
         if (repeats := network.vertices.get("repeated_label")) is not None and any(repeats):
             names = list(dict.fromkeys(filter(None, repeats)))
             raise ArgumentError(
                 f"the network has more than one leaf named {listed(names)}; keep one leaf for each taxon"
             )
         leaves = np.flatnonzero(~network.topology.is_inner)
-        network.prepared["leaves"] = dict(zip(network.names.at(leaves), leaves.tolist(), strict=True))
-    found: dict[Hashable, int] = network.prepared["leaves"]
+        network.workings["leaves"] = dict(zip(network.names.at(leaves), leaves.tolist(), strict=True))
+    found: dict[Hashable, int] = network.workings["leaves"]
     return found
 
 
@@ -118,9 +118,9 @@ def cut_to_shared(match: Match[V]) -> Match[V]:
     if match.shared == len(leaf_of := leaves_by_name(columns)):
         return match
     leaves = frozenset(match.tree.leaves)
-    if (latest := columns.prepared.get("cut")) is None or latest[0] != leaves:
+    if (latest := columns.workings.get("cut")) is None or latest[0] != leaves:
         taxa = tuple(taxon for taxon, leaf in leaf_of.items() if leaf in leaves)
-        latest = columns.prepared["cut"] = leaves, network_of(cut_down(columns, Cut(taxa)))
+        latest = columns.workings["cut"] = leaves, network_of(cut_down(columns, Cut(taxa)))
     moved = {leaf_of[taxon]: leaf for taxon, leaf in leaves_by_name(columns_of(latest[1])).items()}
     tree = match.tree._replace(leaves=[moved.get(leaf, -1) for leaf in match.tree.leaves])
     return match._replace(network=latest[1], tree=tree)

@@ -1,27 +1,38 @@
-"""The assignment, solved by bidding, with searches or a backward Dijkstra for the bidders that get stuck.
+"""The `compiled` engine, which loads LLVM: an auction, with searches or a backward Dijkstra for stuck bidders.
 
-`search` explains bidders, lots and the invariants. Here a lot's price is (level, hops), compared in that order. Hops
-estimate how many owners must move before a free lot is reached. They only break ties, so the result is exact.
+A vertex has two roles. As a *bidder* it wants a child, or itself. As a *lot* it can be taken, at the price of (level,
+hops), compared in that order. The level is the certificate's. Hops estimate how many owners must move before a free lot
+is reached. They only break ties, so the result is exact.
+
+Invariants: an owner holds one of its cheapest lots by level plus cost; levels never fall; a lot once taken stays
+taken, so a free lot has level 0. When no bidder waits, these prove the assignment optimal.
 """
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...jit.kernels import Indices, bit_length, kernel, prefetch, step
-from ...network import Topology
-from ...network.arrays import IntegerArray, Ints, group_by, renumber
-from ...network.child_lists import ChildLists, parent_lists, topological_layout
-from ..problem import Costs, Flow
-from .search import HOPS, LEVEL, LONGEST_ROUND, NOBODY, Assignment, Table
+from ..jit.kernels import Indices, bit_length, kernel, prefetch, step
+from ..network import Topology
+from ..network.arrays import IntegerArray, Ints, group_by, renumber
+from ..network.child_lists import ChildLists, topological_layout
+from .problem import Costs, Flow
 
+Table = NDArray[np.signedinteger[Any]]
+# Columns of the table of prices. A plain bid reads a row as one number, with the level on top.
+HOPS, LEVEL = (0, 1) if sys.byteorder == "little" else (1, 0)
 LOT, VALUE, DISTANCE, PATH_HOPS = range(4)  # Columns of the table of bidders. VALUE is its lot's level plus cost.
 BIDDER, NEXT = range(2)  # Columns of the radix heap's entries.
+NOBODY = np.uint32(2**32 - 1)
 DONE = -1
+SEEN = 1 << 30  # Added to a lot's level while a search has it.
+LONGEST_ROUND = 1 << 22  # Python answers Ctrl-C between rounds.
 AHEAD = 12
 ONE_LEVEL = 1 << 32  # With the usual costs, level and hops make one number, which compares without a branch.
 HOPS_WRAP = ~(1 << 31)  # Keeps hops from ever carrying into the level.
@@ -76,11 +87,14 @@ BIDDING = Pace(turns=16, patience=4)
 SEARCHING = Pace(turns=2, patience=16)
 
 
-class Auction(Assignment):
-    """An assignment with bids. `costs` must follow the layout's order of vertices and arcs."""
+class Auction:
+    """The state of one solve, in the layout's numbering. `costs` must follow its order of vertices and arcs."""
 
     def __init__(self, layout: ChildLists, costs: Costs | None) -> None:
-        super().__init__(layout, np.int32 if costs is None else np.int64)
+        self.layout = layout
+        self.prices: Table = np.zeros((len(layout.original), 2), np.int32 if costs is None else np.int64)
+        self.owners: Indices = np.full(len(layout.original), NOBODY)
+        self.waiting: Indices = np.flatnonzero(layout.first_child[:-1] < layout.first_child[1:]).astype(np.uint32)
         self.own_cost = costs.uncovered if costs else None
         self.child_cost = costs.arc if costs else None
         self.held_cost = np.zeros(len(self.owners), np.int64) if costs else None  # What each lot costs its owner.
@@ -118,6 +132,19 @@ class Auction(Assignment):
         """Let the waiting bidders bid in rounds, until they have looked at so many lots."""
         self.waiting = self._bid_among(self.waiting, steps)
 
+    def search(self, steps: int) -> None:
+        """Place the waiting bidders, the last first, for about so many steps. Only for the usual costs."""
+        first_child, children, _ = self.layout
+        work = np.empty((2, len(self.owners) + 1), np.uint32)
+        left = _search(first_child, children, self.prices, self.owners, self.waiting, steps, *work)
+        self.waiting = self.waiting[:left]
+
+    def flow(self, size: int) -> Flow:
+        """Give the result in the numbering of the topology, which has `size` vertices."""
+        flow = Flow(np.arange(size), np.zeros(size, np.int64))
+        _copy_out(self.layout.original, self.prices, self.owners, flow.successor, flow.levels)
+        return flow
+
     def _bid_among(self, queue: Indices, steps: int) -> Indices:
         first_child, children, _ = self.layout
         if self.own_cost is None:
@@ -129,17 +156,23 @@ class Auction(Assignment):
 
     @cached_property
     def _workspace(self) -> tuple[Indices, Indices, Ints | None, Indices, Indices, Table]:
-        children = self.layout.children
-        parent_cost = None if self.child_cost is None else self.child_cost[children.argsort(kind="stable")]
-        queue = np.empty(len(self.owners) + 1, np.uint32)
+        first_child, children, _ = self.layout
+        size = len(self.owners)
+        first_parent, arcs = group_by(children.astype(np.int64), size)
+        parents = np.repeat(np.arange(size, dtype=np.uint32), np.diff(first_child))[arcs]
+        parent_cost = None if self.child_cost is None else self.child_cost[arcs]
+        queue = np.empty(size + 1, np.uint32)
         entries = np.empty((self.whole_pass + 1, 2), np.uint32)
-        return (
-            *parent_lists(self.layout),
-            parent_cost,
-            queue,
-            entries,
-            np.empty((len(self.owners), 4), self.prices.dtype),
-        )
+        bidders = np.empty((size, 4), self.prices.dtype)
+        return first_parent.astype(np.uint32), parents, parent_cost, queue, entries, bidders
+
+
+@kernel
+def _copy_out(original: Indices, prices: Table, owners: Indices, successor: Ints, levels: Ints) -> None:
+    for lot in range(len(owners)):
+        levels[original[lot]] = prices[lot, LEVEL]
+        if owners[lot] != NOBODY:
+            successor[original[owners[lot]]] = original[lot]
 
 
 @kernel
@@ -236,6 +269,75 @@ def _hand_over(owners: Indices, lot: Any, bidder: Any, queue: Indices, outbid: A
     owners[lot] = bidder
     queue[outbid] = evicted
     return np.uint32(outbid + (evicted != NOBODY))
+
+
+@kernel
+def _search(
+    first_child: Indices,
+    children: Indices,
+    prices: Table,
+    owners: Indices,
+    waiting: Indices,
+    steps: int,
+    queue: Indices,
+    came_from: Indices,
+) -> int:
+    """Search breadth first, over choices that cost their bidder no more than it pays now. Returns how many still wait.
+
+    A search that finds a free lot moves each owner on the way. One that fails raises every level that it saw by 1.
+    """
+    left = len(waiting)
+    while left and steps > 0:
+        newcomer = bidder = waiting[left - 1]
+        paid = _least_price(first_child, children, prices, newcomer)
+        scanned = 0
+        queued = 1
+        # Invariant: the owner of queue[came_from[i]] could move to queue[i]. Place 0 stands for the newcomer.
+        while True:
+            if prices[bidder, LEVEL] + 1 == paid:
+                queued = _enqueue(prices, queue, came_from, queued, bidder, scanned)
+            for arc in range(first_child[bidder], first_child[bidder + 1]):
+                if prices[children[arc], LEVEL] == paid:
+                    queued = _enqueue(prices, queue, came_from, queued, children[arc], scanned)
+            steps -= 1 + int(np.int64(first_child[bidder + 1] - first_child[bidder]))
+            scanned += 1
+            if scanned == queued or owners[queue[scanned]] == NOBODY:
+                break
+            held = queue[scanned]
+            bidder = owners[held]
+            paid = prices[held, LEVEL] - SEEN + (bidder == held)
+        has_failed = scanned == queued
+        for place in range(1, queued):
+            prices[queue[place], LEVEL] -= SEEN - 1 if has_failed else SEEN
+        if not has_failed:
+            _move_owners(owners, queue, came_from, scanned, newcomer)
+            left -= 1
+    return left
+
+
+@step
+def _least_price(first_child: Indices, children: Indices, prices: Table, bidder: Any) -> Any:
+    least = prices[bidder, LEVEL] + 1
+    for arc in range(first_child[bidder], first_child[bidder + 1]):
+        least = min(least, prices[children[arc], LEVEL])
+    return least
+
+
+@step
+def _enqueue(prices: Table, queue: Indices, came_from: Indices, queued: int, lot: Any, scanned: int) -> int:
+    prices[lot, LEVEL] += SEEN
+    queue[queued] = lot
+    came_from[queued] = scanned
+    return queued + 1
+
+
+@step
+def _move_owners(owners: Indices, queue: Indices, came_from: Indices, place: int, newcomer: Any) -> None:
+    """Hand each lot on the way back from `queue[place]` to the bidder that found it."""
+    while place:
+        lot = queue[place]
+        place = came_from[place]
+        owners[lot] = owners[queue[place]] if place else newcomer
 
 
 @kernel

@@ -1,1 +1,0 @@
-"""The `compiled` engine. Using it loads LLVM."""
