@@ -275,9 +275,9 @@ class EachPair(EachTree[Table]):
         columns = columns_of(match.network)
         if not has_probabilities(columns):
             return True
-        if "other guesses" not in columns.prepared:
-            columns.prepared["other guesses"] = with_other_guesses(columns)
-        if (other := columns.prepared["other guesses"]) is None:
+        if "other guesses" not in columns.workings:
+            columns.workings["other guesses"] = with_other_guesses(columns)
+        if (other := columns.workings["other guesses"]) is None:
             return False
         with collected_warnings(), suppress(MaxcstError):
             fit = embedding_of(match._replace(network=network_of(other)), deadline_after(self.question.time_limit))
