@@ -27,6 +27,8 @@ MORE_TAXA = {
     "networks.nex": ("x#1);", _CHERRY),
     "newick.csv": ("#H1);", _CHERRY),
     "newick.nwk": ("'oak", "(t{0}[&rate=1], 'u {0}'), "),
+    "phangorn.nex": ("1 Homo sapiens", "1 t{0} x,\n2 u{0}=1,\n"),
+    "phylodiamond.txt": ("c)", _CHERRY),
     "phylonet.txt": ("c)", _CHERRY),
     "phylonet_mcmc.txt": ("c)", _CHERRY),
     "qp.graph": ("edge e5", "edge f{0} p t{0}\nedge g{0} q u{0} 0.1\n"),
@@ -37,7 +39,22 @@ MORE_TAXA = {
     "trees.nex": ("3)1", _CHERRY),
     "weaver.arg": ("b\tgene", "t{0}\tgene\t0\t0\tp\t\nu{0}\tgene\t0\t0\tp\t\n"),
 }
-RUNS = [*" \t\n,;:.-_=#*/\\()[]{}<>'\"&0a", ", ", "a,", ")a", "[]", '\\"', "''", "1.", "1/", ";:[", "/*", "a b", "é"]
+RUNS = [
+    *" \t\n,;:.-_=#*/\\()[]{}<>'\"&0a",
+    ", ",
+    "a,",
+    ")a",
+    "[]",
+    '\\"',
+    "''",
+    "' '",
+    "1.",
+    "1/",
+    ";:[",
+    "/*",
+    "a b",
+    "é",
+]
 # The first steps are short, so that a time that doubles with each repeat is caught before it hangs.
 PAIRS_OF_TAXA = [*range(1, 20), 80, 320]
 REPEATS = [*range(4, 41, 4), 160, 640, 2560, 10240, 40960]

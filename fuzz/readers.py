@@ -132,6 +132,8 @@ def twisted_tables(draw):
     tables = {
         "two Unicode forms": ("parent,child", [*arcs, (parent, unicodedata.normalize("NFD", child))]),
         "an odd blank": ("parent,child", [*arcs, (parent, child + draw.choice("\xa0\u2003\u3000"))]),
+        "a missing end": ("parent,child", [*arcs, (parent, draw.choice(["NA", "<NA>", "nan", "None", ""]))]),
+        "a root's row": ("parent,child", [("NA", "top"), ("top", arcs[0][0]), *arcs]),
         "a remark": ("parent,child", [*arcs, (draw.choice(["# ", "//", "% "]) + parent, child)]),
         "a title": ("One title", arcs),
         "a kind": ("parent,child,type,weight", [(*arc, "normal", 0.5) for arc in arcs]),

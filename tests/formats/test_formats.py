@@ -72,7 +72,10 @@ def test_every_spelling_however_saved(text):
 @pytest.mark.filterwarnings("ignore::maxcst.MaxcstWarning")
 @pytest.mark.parametrize(
     "seed",
-    sorted(set(SEEDS.iterdir()) - {SEEDS / "graph.graphml", SEEDS / "sequence.trees", SEEDS / "splits.nex"}),
+    sorted(
+        set(SEEDS.iterdir())
+        - {SEEDS / name for name in ("graph.graphml", "sequence.trees", "splits.nex", "phangorn.nex")}
+    ),
     ids=lambda path: path.name,
 )
 def test_keywords_in_any_case(seed):

@@ -21,7 +21,7 @@ def test_every_sample_of_text_is_grown():
     assert set(MORE_TAXA) == {seed.name for seed in SEEDS.iterdir()} - {"sequence.trees"}
 
 
-@pytest.mark.parametrize("name", sorted(MORE_TAXA.keys() - {"splits.nex"}))
+@pytest.mark.parametrize("name", sorted(MORE_TAXA.keys() - {"splits.nex", "phangorn.nex"}))
 def test_a_sample_with_hundreds_more_taxa(name):
     small, large = (next(maxcst.read_all(io.StringIO(with_more_taxa(name, pairs)))) for pairs in (0, 200))
     assert len(large.leaves) == len(small.leaves) + 400

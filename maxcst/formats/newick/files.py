@@ -42,7 +42,7 @@ BEFORE_NETWORK = re.compile(rb"(?=[ \t]*+(?:\[(?!\s*&\s*[Uu])[^][\n(]*+\][ \t]*+
 BURN_IN_ADVICE = "--burnin"  # A note that holds this is not for a user who has given that option.
 _SNAQ_BEST = re.compile(r"\s*-P?loglik\s*=", re.IGNORECASE)
 _SCORED_NETWORK = re.compile(r"\s*-?[\d.]+(?:E-?\d+)?\s*:\s*\(.*?;\s*:\s*((?:\[[^][]*+\])?\(.*);", re.IGNORECASE)
-_QUOTED_NETWORK = re.compile(r"""\s*+["']?(\(.*);["']?\s*$""")
+_RANKED_NETWORK = re.compile(r"""(?:^\s*+'?|["\];])(\([^;]*+)(;?)""")
 _BURN_IN = re.compile(r"(?:\s-bl\s+|^\s*Burn-?in\s*=\s*)(\d{1,18})\b", re.IGNORECASE)
 _SAMPLE_FREQUENCY = re.compile(r"\s-sf\s+([1-9]\d{0,17})\b", re.IGNORECASE)
 _UNFINISHED = "this is a tool's report with no final network in it: the run may not have finished"
@@ -231,12 +231,11 @@ def _note_burn_in(text: str, source: Source) -> bool:
 
 
 def _phylodiamond_ranking(source: Source) -> Found:
-    """Read PhyloDiamond's ranking, in which each network stands in quotes between its score and its clades."""
+    """Read PhyloDiamond's rankings. Runs are appended to one file, so a heading may share a network's line."""
     for number, line in enumerate(source.lines(), 1):
-        if found := _QUOTED_NETWORK.match(line):
-            yield newick_entry(_statement_of(found, number))
-        elif line.lstrip().startswith(('"(', "'(", "(")):
-            yield ParseError("this network does not end with ';' on its line", number, 1)
+        for found in _RANKED_NETWORK.finditer(line):
+            network = _statement_of(found, number)
+            yield newick_entry(network) if found[2] else network.error("this network does not end with ';' on its line")
 
 
 def _best_bimarkers(source: Source) -> Found:
@@ -285,6 +284,7 @@ _REPORTS: tuple[tuple[str, Callable[[Source], Found]], ...] = (
     (ANY_LINE + r"(?:MCMC_(?:GT|SEQ|BiMarkers)\b|Iteration;\s*Posterior)", _mcmc_samples),
     (ANY_LINE + r"(?:MLE_BiMarkers\s+[-(]|Current best results:)", _best_bimarkers),
     (ANY_LINE + r"(?:Inference of top \d+ \d+-taxon|\d+\. N\d{4} \()", _phylodiamond_ranking),
+    (ANY_LINE + r'(?:"\([^"\n]*;"(?:\s*\d+\. |\n\[\()|\[\(.*\)\]\n"\()', _phylodiamond_ranking),
     (ANY_LINE + r"PhyNEST: Phylogenetic", _phynest_best),
     (
         ANY_LINE + r"(?:Inferred Network #|Results after run #|InferNetwork_\w+\s+[-(])",

@@ -5,8 +5,9 @@ Where no root is needed, NETWORK blocks take the place of both.
 
 from __future__ import annotations
 
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -29,9 +30,13 @@ _ASSIGNMENT = re.compile(rf"{PADDING}\*?{PADDING}({QUOTED}|[^=\[(]*+){PADDING}="
 _BEFORE_TREE = re.compile(
     rb"[ \t]*+(?i:tree|network)[ \t]++([\w.-]++)[ \t]*+(?:\[[^][\n]*+\][ \t]*+)?=" + BEFORE_NETWORK.pattern
 )
-_TRANSLATE_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|,|[^\s,\[]++)")
+_WORD_TOKEN = re.compile(rf"{COMMENT}|(,)|()({QUOTED}|[^\s,\[]++)")  # As an item's, but no value has a name.
 _LINK = re.compile(rf"\btaxa\s*=\s*({QUOTED}|\S+)", re.IGNORECASE)
-_ITEM_TOKEN = re.compile(rf"{COMMENT}|(,)|(?:(\w++)\s*+=\s*+)?({QUOTED}|[^\s,\[]++)")
+# SplitsTree does not double an apostrophe. So a quote closes only at a word's end, and if the next one opens a word.
+_LOOSELY_QUOTED = r"""'(?:[^'\n]++|'(?=[^\s,\[]|[^'\n\[]*+(?<![\s=,])'))*+'?"""
+_ITEM_TOKEN = re.compile(rf"{COMMENT}|(,)|(?:(\w++)\s*+=\s*+)?({_LOOSELY_QUOTED}|{QUOTED}|[^\s,\[]++)")
+_COUNT_OR_NAMES = re.compile(r"(?i)\bntax\s*+=\s*+(\d++)|\btranslate[ \t]*+\n(?:[ \t]*+(?:\d++[ \t].*+)?\n)++")
+_NAME_LINE = re.compile(r"""(?m)^([ \t]*+\d++[ \t]++)(?:(?=(['"]).*\2)|(.+(?=,[ \t]*+$)|[^;\n]*[^\s;]))""")
 _ROOTLESS = f"a NETWORK block, such as a splits graph, has no root; {UNDIRECTED}"
 _UNREAD_BLOCKS = {
     "network": _ROOTLESS,
@@ -39,6 +44,7 @@ _UNREAD_BLOCKS = {
     "splits": "a SPLITS block only implies a splits graph, which has no root; save the file with a NETWORK block, "
     "for `maxcst solve --undirected`",
 }
+_DATA_BLOCKS = {"distances": "distances, such as NANUQ's", "characters": "an alignment", "data": "an alignment"}
 _TAXON_MAP = re.compile(rf"{COMMENT}|\s-(?:a|tm)\s*+<([^<>]*+)>", re.IGNORECASE)
 _MAP_TOKEN = re.compile(rf"{COMMENT}|({QUOTED}|[^\s,:;\[]++)\s*+(:?)")
 _LOCUS_LENGTH = re.compile(r":\s*+(\d{1,18})(?!\S)")
@@ -60,10 +66,10 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
     taxa: dict[str, str] = {}
     numbered: dict[str, dict[str, str]] = {}  # Each TAXA block's labels by number, under its title and under "".
     title = ""
-    unread: ParseError | None = None
+    begun: dict[str, Statement] = {}
     sites = 0
-    has_network = has_tags = is_for_phylonet = False
-    for block, keyword, command in _commands(source):
+    has_network = has_tags = False
+    for block, keyword, command in _commands(lines_in_bulk(source, _BEFORE_TREE)):
         if isinstance(command, WholeLines):
             if block == wanted:
                 has_network = True
@@ -72,9 +78,7 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         elif keyword == "begin":
             taxa = numbered.get("", {})
             title = ""
-            if block in _UNREAD_BLOCKS and not (unread and unread.cause == _ROOTLESS):
-                unread = command.error(_UNREAD_BLOCKS[block])
-            is_for_phylonet |= block == "phylonet"
+            begun.setdefault(block, command)
         elif block == "bacter" and keyword == "loci":
             sites = sum(map(int, _LOCUS_LENGTH.findall(command.text)))
         elif block == "taxa" and keyword == "title":
@@ -94,15 +98,17 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
             if source.prefers_trees and isinstance(entry, Entry):
                 entry = with_weight(entry._replace(species=species), command)  # It may stand before the '='.
             yield entry
-    if is_for_phylonet and wanted == "trees" and not (has_tags or (source.prefers_trees and has_network)):
+    if "phylonet" in begun and wanted == "trees" and not (has_tags or (source.prefers_trees and has_network)):
         cause = "this is PhyloNet's input, which holds no network"
         if not has_network:
             raise NoNetworkError(f"{cause}; give PhyloNet's output")
         source.notes.append(f"{cause}, so its gene trees are read; for the network, give PhyloNet's output")
-    if unread and not has_network:
-        raise unread
-    if unread:
+    if unread := next((begun[block].error(cause) for block, cause in _UNREAD_BLOCKS.items() if block in begun), None):
+        if not has_network:
+            raise unread
         source.notes.append(f"only the {wanted.upper()} blocks are solved; {unread}")
+    elif not has_network and (held := [what for block, what in _DATA_BLOCKS.items() if block in begun]):
+        raise NoNetworkError(f"this file holds {held[0]}, and no network; infer one first, as SplitsTree can")
 
 
 def _species_map(source: Source) -> dict[str, str] | None:
@@ -125,26 +131,48 @@ def _species_map(source: Source) -> dict[str, str] | None:
 
 def _network_blocks(source: Source) -> Iterator[Entry]:
     """Yield an entry for each NETWORK block. Trees beside one are what it was made from."""
-    blocks: list[tuple[Statement, list[tuple[str, Statement]]]] = []
+    blocks: list[list[tuple[str, Statement]]] = []
+    taxa: set[str] = set()
     has_others = False
-    for block, keyword, command in _commands(source):
+    for block, keyword, command in _commands(io.StringIO(_with_names_quoted("".join(source.lines())))):
+        assert isinstance(command, Statement)
         has_others |= block in ("trees", "networks")
-        if block == "network" and isinstance(command, Statement):
+        if keyword == "taxlabels":
+            taxa.update(word for _, words, _ in _items(command, _ITEM_TOKEN) for word in words)
+        elif block == "network":
             if keyword == "begin":
-                blocks.append((command, []))
-            blocks[-1][1].append((keyword, command))
+                blocks.append([])
+            blocks[-1].append((keyword, command))
     if has_others:
         source.notes.append("only the NETWORK blocks are solved, and not the Newick in the file's other blocks")
-    for begin, commands in blocks:
-        yield Entry(partial(_parse_network_block, begin, commands), sum(len(each.text) for _, each in commands))
+    unfinished = {", ".join(taxon.split(", ")[:parts]) for taxon in taxa for parts in range(1, 5)} - taxa
+    for commands in blocks:
+        yield Entry(partial(_parse_network_block, commands, unfinished), sum(len(each.text) for _, each in commands))
 
 
-def _commands(source: Source) -> Iterator[tuple[str, str, Statement | WholeLines]]:
+def _with_names_quoted(text: str) -> str:
+    """Quote the names of a TRANSLATE that has a line for each taxon, as phangorn and PopART quote none."""
+    ntax = ""
+
+    def quote_name(line: re.Match[str]) -> str:
+        return line[1] + '"' + line[3].strip().replace('"', '""') + '"' if line[3] else line[0]
+
+    def quote_names(found: re.Match[str]) -> str:
+        nonlocal ntax
+        ntax = found[1] or ntax
+        quoted, lines = _NAME_LINE.subn(quote_name, found[0])
+        has_one_a_line = ntax == str(lines) if ntax else not re.search(r",[ \t]*+\d", found[0])
+        return quoted if has_one_a_line else found[0]
+
+    return _COUNT_OR_NAMES.sub(quote_names, text)
+
+
+def _commands(lines: Iterable[str | WholeLines]) -> Iterator[tuple[str, str, Statement | WholeLines]]:
     """Each command's block and first word, in lower case, and the command from after that word."""
     # Blanking the mark keeps the columns of whatever shares its line.
     lines = (
         " " * mark.end() + line[mark.end() :] if isinstance(line, str) and (mark := _MARK.match(line)) else line
-        for line in lines_in_bulk(source, _BEFORE_TREE)
+        for line in lines
     )
     block = ""
 
@@ -181,12 +209,12 @@ def _has_block(source: Source, name: str) -> bool:
         # The search for one letter is far faster than the one for a word in either case.
         likely = (block for block in source.blocks() if "k" not in name or b"k" in block or b"K" in block)
         if any(name.encode() in block.lower() for block in likely):
-            return any(block == name for block, _, _ in _commands(source))
+            return any(block == name for block, _, _ in _commands(lines_in_bulk(source, _BEFORE_TREE)))
     return False
 
 
 def _words(command: Statement) -> list[str]:
-    return [unquote(token) for token in _TRANSLATE_TOKEN.findall(command.text) if token not in ("", ",")]
+    return [word for _, words, _ in _items(command, _WORD_TOKEN) for word in words]
 
 
 def _by_number(labels: list[str]) -> dict[str, str]:
@@ -197,15 +225,10 @@ def _by_number(labels: list[str]) -> dict[str, str]:
 
 
 def _translation(command: Statement) -> dict[str, str]:
-    pairs: list[list[str]] = [[]]
-    for token in filter(None, _TRANSLATE_TOKEN.findall(command.text)):
-        if token == ",":
-            pairs.append([])
-        else:
-            pairs[-1].append(unquote(token))
+    pairs = [words for _, words, _ in _items(command, _WORD_TOKEN)]
     if any(len(words) == 1 for words in pairs) and command.end != "end of file":
         raise command.error("each TRANSLATE entry needs a key and a name")
-    return {words[0]: " ".join(words[1:]) for words in pairs if words}
+    return {words[0]: " ".join(words[1:]) for words in pairs}
 
 
 def _entry_of_line(taxa: dict[str, str], sites: int, line: Statement) -> Entry | ParseError:
@@ -222,11 +245,9 @@ def _entry(command: Statement, taxa: dict[str, str], sites: int) -> Entry | Pars
     return newick_entry(network, unquote(assignment[1].strip()) or None, taxa=taxa, sites=sites)
 
 
-def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]], limits: Limits) -> Draft:
-    """Read the vertices, taxa and edges that SplitsTree, PhyloSketch and phangorn list in a NETWORK block.
-
-    Each command is given as its first word and the rest.
-    """
+def _parse_network_block(commands: list[tuple[str, Statement]], unfinished: set[str], limits: Limits) -> Draft:
+    """Read the vertices, taxa and edges of a NETWORK block. Each command is given as its first word and the rest."""
+    _, begin = commands[0]
     draft = Draft(limits)
     draft.refusal = begin.error(_ROOTLESS)
     draft.place = begin.line, None
@@ -234,8 +255,9 @@ def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]]
     drawn: dict[int, list[str]] = {}
     promised: dict[str, str] = {}
     # Vertices come first, so that a mention of one that is not listed can be refused.
-    for keyword, command in sorted(commands, key=lambda each: each[0] not in ("vertices", "nodes")):
-        for offset, words, values in _items(command):
+    for keyword, command in sorted(commands, key=lambda each: each[0] not in ("dimensions", "vertices", "nodes")):
+        is_popart = "plotdim" in promised  # Its VLABELS are positions, and its edges count the vertices from 0.
+        for offset, words, values in _items(command, _ITEM_TOKEN):
             if keyword == "title":
                 draft.name = " ".join(words)
             elif keyword == "dimensions":
@@ -245,12 +267,14 @@ def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]]
                     raise command.error("each vertex needs a number of its own", offset)
                 draft.relabel(key, None)
                 if label := values.get("label", "").strip():
-                    draft.taxa[draft.keys[key]] = [label]
+                    draft.taxa[draft.keys[key]] = _haplotypes(label, unfinished)
             elif keyword == "edges":
                 ends = [values[end] for end in ("sid", "tid") if end in values] or words[1:3]
+                if is_popart:
+                    ends = [str(int(end) + 1) if end.isdecimal() and len(end) < 19 else end for end in ends]
                 _check_known(ends, 2, draft, command, offset)
                 draft.arc(ends[0], ends[1])
-            elif keyword in ("translate", "vlabels"):
+            elif keyword == "translate" or (keyword == "vlabels" and not (draft.taxa or is_popart)):
                 _check_known(words[:1], 1, draft, command, offset)
                 if keyword == "translate":
                     draft.taxa.setdefault(draft.keys[words[0]], []).extend(words[1:])
@@ -261,10 +285,23 @@ def _parse_network_block(begin: Statement, commands: list[tuple[str, Statement]]
             raise begin.error(f"the NETWORK block has {key}={promised[key]}, but lists {len(found):,}")
     if not draft.keys:
         raise begin.error("the NETWORK block lists no vertices")
+    named = sum(map(len, draft.taxa.values()))
+    if named and promised.get("ntax", str(named)) != str(named):
+        draft.notes.append(f"the NETWORK block has ntax={promised['ntax']}, but {named:,} taxa are read; check them")
     draft.taxa = {vertex: taxa for vertex, taxa in (draft.taxa or drawn).items() if any(taxa)}
     for vertex, taxa in draft.taxa.items():
         draft.labels[vertex] = ",".join(taxa)
     return draft
+
+
+def _haplotypes(label: str, unfinished: set[str]) -> list[str]:
+    """Split SplitsTree 6's {m, n}. The `unfinished` texts are no taxa, but come before a comma in a taxon's name."""
+    if not (label.startswith("{") and label.endswith("}")):
+        return [label]
+    names: list[str] = []
+    for part in label[1:-1].split(", "):
+        names.append(f"{names.pop()}, {part}" if names and names[-1] in unfinished else part)
+    return names
 
 
 def _check_known(keys: list[str], count: int, draft: Draft, command: Statement, offset: int) -> None:
@@ -274,12 +311,12 @@ def _check_known(keys: list[str], count: int, draft: Draft, command: Statement, 
         raise command.error(f"the block's VERTICES do not include {shown(unknown[0])}", offset)
 
 
-def _items(command: Statement) -> Iterator[tuple[int, list[str], dict[str, str]]]:
+def _items(command: Statement, tokens: re.Pattern[str]) -> Iterator[tuple[int, list[str], dict[str, str]]]:
     """Yield where each of a command's entries starts, its bare words, and its values by their lower-case names."""
     start = 0
     words: list[str] = []
     values: dict[str, str] = {}
-    for token in _ITEM_TOKEN.finditer(command.text + ","):
+    for token in tokens.finditer(command.text + ","):
         comma, name, word = token.groups()
         start = start if words or values else token.start()
         if name:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 
@@ -21,14 +21,16 @@ from ..draft import Draft, Entries, Entry, Parsed, arc_value, whole_file
 from ..limits import DEFAULT_LIMITS, Limits
 from ..text.source import HEAD_LINES, Source
 from ..text.spelling import exact_name, spellings
-from .rows import Row, as_number, is_comment, rows_of
+from .rows import MISSING, Row, as_number, is_comment, rows_of
 from .shape import (
     EXACT_HEADINGS,
     NO_PARENT,
+    ROOT_ROWS,
     ArcColumns,
     PedigreeColumns,
     TableShape,
     doubt_of_numbers,
+    false_root,
     is_edge,
     judge_shape,
     require_evidence,
@@ -138,14 +140,14 @@ def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidenc
         _add_individuals(draft, rows, shape.columns)
     else:
         if shape.columns.span:
-            edges = _EdgeRows(shape.columns, shape.has_header)
+            edges = _EdgeRows(draft, shape.columns, shape.has_header)
             rows = filter(None, map(edges.as_arc, rows))
         _add_arcs(draft, rows, first, shape, shape.columns, needs_evidence and not shape.is_evident)
     for row in shape.titles:
         if len(row.cells) > 1 and not draft.keys.keys().isdisjoint(row.cells[:2]):
             raise ParseError("this line has another width than the rest; if it is a title, start it with '#'", row.line)
         draft.notes.append(f"line {row.line}: skipped as a title: {shown(row.text.strip())}")
-    return edges.finish(draft) if edges else None
+    return edges.finish() if edges else None
 
 
 def _add_arcs(
@@ -154,16 +156,16 @@ def _add_arcs(
     """Add each row's arc. Until the rows are known to be arcs, a faulty one may be prose, so its error waits."""
     misfits: list[ParseError] = []
     has_words_beside = False
-    typical = shape.typical or first
+    is_bare = draft.is_bare_table = not (shape.has_header or columns.span)
+    listed_roots: dict[Hashable, int] = {}
     for row in rows:
         try:
-            if shape.has_header or columns.span:
-                _check_extras(row, shape.width)
-                _add_row(draft, row, columns)
-                continue
-            if len(row.cells) == shape.width > 2:
+            _check_extras(row, shape.width)
+            if is_bare and len(row.cells) == shape.width > 2:
                 has_words_beside = has_words_beside or not all(map(_IS_VALUE, row.cells[2:]))
-            _add_bare_row(draft, row, shape.width, typical)
+            elif is_bare and len(row.cells) > 1:
+                _check_extras(shape.typical or first, len(row.cells))
+            _add_row(draft, row, columns, listed_roots)
         except ParseError as error:
             if not needs_evidence or type(error) is not ParseError:
                 raise
@@ -179,23 +181,25 @@ def _add_arcs(
         require_evidence(draft, first, len(misfits), has_words_beside)
     if misfits:
         raise misfits[0]
-    draft.is_bare_table = not (shape.has_header or columns.span)
+    if line := false_root(listed_roots, zip(draft.tails, draft.heads, strict=True)):
+        raise ParseError(f"this row has no parent: {ROOT_ROWS}", line)
 
 
-def _add_row(draft: Draft, row: Row, columns: ArcColumns) -> None:
-    parent, child = row.cell(columns.parent), row.cell(columns.child)
+def _add_row(draft: Draft, row: Row, columns: ArcColumns, listed_roots: dict[Hashable, int]) -> None:
+    parent, child = row.name(columns.parent), row.name(columns.child)
     kind = row.cell(columns.kind).lower()
     if kind == "undirected" and not draft.refusal:
-        draft.refusal = ParseError(f"this edge is undirected; {UNDIRECTED}", row.line, row.column(columns.kind or 0))
-    if not child:
-        raise ParseError("this row has no child: an arc needs two names", row.line, row.column(columns.child))
+        draft.refusal = row.error(f"this edge is undirected; {UNDIRECTED}", columns.kind or 0)
+    if not child or not (parent or columns.may_list_roots):
+        cause = "an arc needs a parent and a child, but an end of this one is empty or NA"
+        raise row.error(f'{cause}; if that is a name, write "NA"', columns.child if parent else columns.parent)
     if parent:
         places = dict(columns.values)
         if kind in _WEIGHT_MEANS and columns.weight is not None:
             places.setdefault(_WEIGHT_MEANS[kind], columns.weight)
         draft.arc(parent, child, row.line, **{name: _value(row, name, place) for name, place in places.items()})
     else:
-        draft.vertex(child, row.line)  # How a table of children and parents lists its root.
+        listed_roots.setdefault(draft.vertex(child, row.line), row.line)
     for key, place in zip((parent, child), columns.exact_names, strict=True):
         if key and row.cell(place):
             draft.relabel(key, exact_name(row.cell(place)))
@@ -205,18 +209,7 @@ def _value(row: Row, attribute: str, place: int) -> float | None:
     try:
         return arc_value(attribute, row.cell(place).replace(",", "."))
     except ParseError as error:
-        raise ParseError(error.cause, row.line, row.column(place)) from None
-
-
-def _add_bare_row(draft: Draft, row: Row, width: int, typical: Row) -> None:
-    if len(row.cells) < 2 or not (row.cells[0] and row.cells[1]):
-        cause = f"an arc needs a parent and a child, but this line has {shown(row.text.strip())}"
-        raise ParseError(cause, row.line, row.column(bool(row.cells[0])))
-    if len(row.cells) > width:
-        _check_extras(row, width)
-    elif len(row.cells) < width:
-        _check_extras(typical, len(row.cells))
-    draft.arc(row.cells[0], row.cells[1], row.line)
+        raise row.error(error.cause, place) from None
 
 
 def _check_extras(row: Row, width: int) -> None:
@@ -225,17 +218,18 @@ def _check_extras(row: Row, width: int) -> None:
         if not _IS_PLAINLY_EXTRA(row.cells[place]):
             cause = f"this row has {len(row.cells)} cells where others have {width}"
             advice = 'give one arc a row, and quote names that hold a separator: "like this"'
-            raise ParseError(f"{cause}; {advice}", row.line, row.column(place))
+            raise row.error(f"{cause}; {advice}", place)
 
 
 def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns) -> None:
     """Add a pedigree's rows. Founders have no parent in the file, so they are joined under one new root."""
     people: dict[tuple[str, str], tuple[int, str, str]] = {}
     for row in rows:
-        family, individual, father, mother = map(row.cell, (columns.family, *columns[:3]))
+        individual = row.name(columns.individual)
+        family, father, mother = map(row.cell, (columns.family, columns.father, columns.mother))
         if not individual or (family, individual) in people:
             cause = f"{shown(individual)} has a second row" if individual else "this row names no individual"
-            raise ParseError(cause, row.line, row.column(columns.individual))
+            raise row.error(cause, columns.individual)
         people[family, individual] = row.line, father, mother
         draft.limits.check("max_vertices", len(people), "vertices", row.line)
     listed = {individual for _, individual in people}
@@ -260,8 +254,9 @@ def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns
 class _EdgeRows:
     """Turns edges into arcs, and keeps their spans."""
 
-    def __init__(self, columns: ArcColumns, has_header: bool) -> None:
+    def __init__(self, draft: Draft, columns: ArcColumns, has_header: bool) -> None:
         assert columns.span
+        self._draft = draft
         self._columns = columns
         self._span = columns.span
         self._has_header = has_header
@@ -270,7 +265,7 @@ class _EdgeRows:
         self._are_all_edges = True
 
     def as_arc(self, row: Row) -> Row | None:
-        """The row with its nodes spelt plainly, or None if an earlier one had the same parent and child."""
+        """The row with its nodes spelt plainly, or None if it marks a root or repeats an earlier arc."""
         ends = self._columns[:2]
         numbers = [as_number(row.cell(place)) for place in (*self._span, *ends)]
         if not is_edge(*numbers):
@@ -280,14 +275,18 @@ class _EdgeRows:
             self._are_all_edges = False
         self._numbers.extend(numbers)
         parent, child = (_node(row, place, number) for place, number in zip(ends, numbers[2:], strict=True))
+        if numbers[2] == NO_PARENT and row.name(ends[1]) and child:
+            self._draft.vertex(child, row.line)
+            return None
         if (parent, child) in self._seen:
             return None
         self._seen.add((parent, child))
         names = dict(zip(ends, (parent, child), strict=True))
         return row._replace(cells=[names.get(place, cell) for place, cell in enumerate(row.cells)])
 
-    def finish(self, draft: Draft) -> Genealogy | None:
+    def finish(self) -> Genealogy | None:
         """Join the roots, and return the genealogy if one can hold the table. Its samples are the leaves."""
+        draft = self._draft
         draft.must_join_roots = True
         if (roots := len(draft.labels) - len(set(draft.heads))) > 1:
             draft.notes.append(
@@ -314,8 +313,8 @@ def _node(row: Row, place: int, number: float) -> str:
     cell = row.cell(place)
     if re.fullmatch(r"[-\d]+(?:,\d+)+", cell) and not re.fullmatch(r"-?\d+,00+", cell):
         cause = f"a tree sequence's edge has one parent and one child, each a whole number, and not {shown(cell)}"
-        raise ParseError(cause, row.line, row.column(place))
-    if number == NO_PARENT or cell == "NA":
+        raise row.error(cause, place)
+    if number == NO_PARENT:
         return ""
     return str(int(number)) if number.is_integer() and not cell.isdigit() else cell
 
@@ -336,4 +335,5 @@ def table_text(network: Columns[V], separator: str) -> str:
 
 
 def _quote_cell(text: str | None) -> str:
-    return '"' + text.replace('"', '""') + '"' if text and re.search(r'[\s,"]', text) else text or ""
+    needs_quotes = text in MISSING or re.search(r'[\s,"]', text or "")
+    return '"' + text.replace('"', '""') + '"' if text and needs_quotes else text or ""

@@ -17,7 +17,7 @@ from ...network.validation import valid_columns
 from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.spans import LONGEST_TEXT, MINUS, NEWLINE, START, STOP, Bytes, Spans, end_of_number
-from .rows import Row
+from .rows import MISSING, Row
 from .shape import ArcColumns, TableShape, doubt_of_numbers, links_up
 
 ODD = -1
@@ -51,6 +51,9 @@ def to_columns(
     tails = vertices[::2].astype(np.int64)
     heads = vertices[1::2].astype(np.int64)
     words = Spans(text, ends).at(firsts)
+    is_short = words.bounds[:, STOP] - words.bounds[:, START] <= max(map(len, MISSING))
+    if not MISSING.isdisjoint(words.at(np.flatnonzero(is_short)).words()):
+        return None
     if needs_evidence and not _is_evident(tails, heads, len(firsts)):
         return None
     if needs_evidence and doubt_of_numbers(first, shape.columns.least_width, tails, heads, words.words):

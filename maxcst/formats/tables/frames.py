@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS
 from ..text.spelling import unicode_twins
 from .arcs import add_rows
-from .rows import Row
-from .shape import ENDS, ArcColumns, PedigreeColumns, TableShape, named_columns, numbered_columns
+from .rows import MISSING, Row
+from .shape import ENDS, ROOT_ROWS, ArcColumns, PedigreeColumns, TableShape, false_root, named_columns, numbered_columns
 
 FRAMES = {("pandas", "DataFrame"), ("polars", "DataFrame")}
 
@@ -46,14 +47,10 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
     ends = [_series(frame, place).to_numpy() for place in columns[:2]]
     if all(each.dtype.kind in "iu" for each in ends) and np.result_type(*ends).kind != "f":
         return from_pairs(np.column_stack(ends), (), numbers, join_roots)
-    parents, children = _ends(frame, columns)
-    is_arc = np.array([parent is not None for parent in parents], np.bool_)  # A root may have a row of its own.
-    pairs = list(zip(parents, children, strict=True))
-    arcs = [pair for pair in pairs if pair[0] is not None]
-    lone = [child for parent, child in pairs if parent is None]
-    twins = unicode_twins(dict.fromkeys(name for name in (*parents, *children) if isinstance(name, str)))
+    graph = _graph(frame, columns, numbers)
+    twins = unicode_twins([name for name in graph.names.every if isinstance(name, str)])
     try:
-        found = from_pairs(arcs, lone, {key: each[is_arc] for key, each in numbers.items()}, join_roots and not twins)
+        found = graph.to_columns(join_roots and not twins)
     except NetworkError as error:
         if twins and JOINING in str(error):
             raise NetworkError(f"{str(error).removesuffix(JOINING)}; {twins}", error.vertices) from None
@@ -66,10 +63,7 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
 def graph_of_frame(frame: Any) -> Graph:
     """Read a data frame that is no rooted network as a list of edges."""
     columns = _meanings(frame)
-    if not isinstance(columns, ArcColumns):
-        return Graph.of(from_frame(frame, False))
-    ones, others = _ends(frame, columns)
-    return graph_of_pairs([pair for pair in zip(ones, others, strict=True) if pair[0] is not None], others, {})
+    return _graph(frame, columns, {}) if isinstance(columns, ArcColumns) else Graph.of(from_frame(frame, False))
 
 
 def _meanings(frame: Any) -> ArcColumns | PedigreeColumns:
@@ -77,13 +71,19 @@ def _meanings(frame: Any) -> ArcColumns | PedigreeColumns:
     return named_columns(headings) or numbered_columns(headings) or _unnamed_columns(headings)
 
 
-def _ends(frame: Any, columns: ArcColumns) -> tuple[list[Any], list[Any]]:
+def _graph(frame: Any, columns: ArcColumns, numbers: dict[str, Any]) -> Graph:
     parents, children = (_cells(frame, place) for place in columns[:2])
-    if None in children:
-        raise NetworkError(f"row {children.index(None) + 1:,} of the frame has no child: an arc needs two names")
+    for end, cells in (("child", children), ("parent", [] if columns.may_list_roots else parents)):
+        if None in cells:
+            raise NetworkError(f"row {cells.index(None) + 1:,} of the frame has no {end}: an arc needs two names")
     if {str} in (kinds := [set(map(type, each)) - {type(None)} for each in (parents, children)]) and {int} in kinds:
         parents, children = ([cell if cell is None else str(cell) for cell in each] for each in (parents, children))
-    return parents, children
+    is_arc = np.array([parent is not None for parent in parents], np.bool_)
+    arcs = list(compress(zip(parents, children, strict=True), is_arc))
+    listed_roots = {children[at]: at + 1 for at in np.flatnonzero(~is_arc).tolist()}
+    if row := false_root(listed_roots, arcs):
+        raise NetworkError(f"row {row:,} of the frame has no parent: {ROOT_ROWS}")
+    return graph_of_pairs(arcs, listed_roots, {key: each[is_arc] for key, each in numbers.items()})
 
 
 def _is_dialect(columns: ArcColumns) -> bool:
@@ -104,9 +104,11 @@ def _series(frame: Any, place: int) -> Any:
 def _cells(frame: Any, place: int) -> list[Any]:
     """Return a column's cells, with None for a gap. Whole numbers that pandas made floats for a gap are restored."""
     series = _series(frame, place)
-    are_gaps = (series.isna() if hasattr(series, "isna") else series.is_null()).to_list()
-    pairs = zip(series.to_list(), are_gaps, strict=True)
-    cells = (None if is_gap or cell != cell or cell == "" else cell for cell, is_gap in pairs)
+    if hasattr(series, "isna"):
+        cells = series.astype(object).where(series.notna(), None).to_list()
+    else:  # polars reads a file's NA as text.
+        cells = [None if isinstance(cell, str) and cell in MISSING else cell for cell in series.to_list()]
+    cells = (None if cell != cell or (isinstance(cell, str) and not cell.strip()) else cell for cell in cells)
     return [int(cell) if type(cell) is float and cell.is_integer() else cell for cell in cells]
 
 

@@ -13,9 +13,10 @@ from ...errors import ParseError
 from ..text.statements import unquote
 
 WHITESPACE = " "
+MISSING = frozenset({"", "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "None"})
 _IN_QUOTES = r'"(?:[^"]++|"")*+"'
 # '#H1' and '#3' are how other tools name reticulations, so a line that starts so is data.
-_IS_COMMENT = re.compile(r"""\s*"?(?:#(?![A-Za-z]{0,3}-?\d+(?:[\s,;"]|$))|//|%\s|\[\d+ rows x )""").match
+_IS_COMMENT = re.compile(r"""\s*"?(?:#(?!(?:[A-Za-z]{0,3}-?\d+|N/A)(?:[\s,;"]|$))|//|%\s|\[\d+ rows x )""").match
 
 
 class Row(NamedTuple):
@@ -29,6 +30,15 @@ class Row(NamedTuple):
     def cell(self, place: int | None) -> str:
         """Return the cell at this place, or an empty string if the row or the table has none."""
         return self.cells[place] if place is not None and place < len(self.cells) else ""
+
+    def name(self, place: int) -> str:
+        """Return the cell as a vertex's name. It is empty for a word such as NA, unless that is in quotes."""
+        cell = self.cell(place)
+        return "" if cell in MISSING and self.text[self.column(place) - 1 :].lstrip().startswith(cell) else cell
+
+    def error(self, cause: str, cell: int) -> ParseError:
+        """An error at the start of a cell."""
+        return ParseError(cause, self.line, self.column(cell))
 
     def column(self, cell: int) -> int:
         """Where a cell starts on the line."""

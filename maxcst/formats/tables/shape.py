@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from .rows import WHITESPACE, Row, as_number, guess_separator, is_comment, rows_
 
 EXACT_HEADINGS = (f"{EXACT_KEY}_of_parent", f"{EXACT_KEY}_of_child")
 ENDS = (("parent", "child"), ("from", "to"), ("source", "target"), ("tail", "head"), ("ancestor", "descendant"))
+ROOT_ROWS = "an arc needs two names; a root may have a row of its own, but only if every root has one"
 _PARENTS = (
     ("father", "mother"),
     ("sire", "dam"),
@@ -45,6 +46,11 @@ _IS_CODE = re.compile(r"#?[^\W\d]{0,2}_?\d+|[^\W\d]|root|anc\w*|mrca", re.IGNORE
 _IS_LOGGED = re.compile(r"\W*(?:info|warn|warning|error|debug|note)\W*|[\d:./T -]{8,}Z?|.*:", re.IGNORECASE).fullmatch
 _IS_NAME = re.compile(r"[A-Z][\w.-]*|[a-z]+_\w+|[a-z]{1,2}\d*").fullmatch  # Unlike the second word of a sentence.
 _IS_MEASURED = re.compile(r"-\d+|[-+]?\d*\.\d+(?:e[-+]?\d+)?", re.IGNORECASE).fullmatch
+# A chromosome, a marker, its place in morgans and in bases, and perhaps alleles.
+_IS_MARKER = re.compile(
+    r"(?:(?:chr\w*|\d+|[XYZW]|XY|MT) (?!\d+ )\S+ (?:[-\d.e]+ -?\d+|\d{3,}$)|\S+ \S+ (?:0 \d+|[-\d.e]+ \d{4,}))(?!\S)",
+    re.IGNORECASE,
+).match
 
 
 class ArcColumns(NamedTuple):
@@ -57,6 +63,7 @@ class ArcColumns(NamedTuple):
     weight: int | None = None
     exact_names: tuple[int | None, int | None] = (None, None)
     span: tuple[int, int] | None = None  # Left and right, which make the row an edge of a tree sequence.
+    may_list_roots: bool = False  # Each in a row that has no parent.
 
     @property
     def least_width(self) -> int:
@@ -96,7 +103,9 @@ def named_columns(headings: Sequence[str]) -> ArcColumns | PedigreeColumns | Non
         exact = [headings.index(word) if word in headings else None for word in EXACT_HEADINGS]
         values = tuple(attribute_places(tuple(headings)).items())
         span = pair([("left", "right")])
-        return ArcColumns(*ends, values, places.get("type"), places.get("weight"), (exact[0], exact[1]), span)
+        kind, weight = map(places.get, ("type", "weight"))
+        is_descent = ends[0] == first(("parent", "ancestor"))
+        return ArcColumns(*ends, values, kind, weight, (exact[0], exact[1]), span, is_descent)
     if parents := pair(_PARENTS):
         family = first(_FAMILY)
         others = (place for place, heading in enumerate(headings) if heading and place not in (*parents, family))
@@ -151,7 +160,10 @@ def judge_shape(lines: list[str], is_whole: bool) -> TableShape:
         for number, text in enumerate(lines[: rows[0].line - 1], 1)
         if text.strip()
     ]
-    return _with_header(rows, remarks, is_whole) or _bare(rows, start)
+    shape = _with_header(rows, remarks, is_whole) or _bare(rows, start)
+    if not shape.is_evident:
+        _refuse_markers([row.cells[shape.columns[0] :] for row in rows if row.line > shape.skipped], is_whole)
+    return shape
 
 
 def _start(words: list[list[str]]) -> int:
@@ -296,6 +308,27 @@ def _refuse_matrix(rows: list[Row], is_whole: bool) -> None:
                 advice = "if it shows which vertices are neighbours, list the edges for `maxcst solve --undirected`"
                 raise ParseError(f"this is a symmetric matrix, which has no directions; {advice}", rows[0].line)
             raise ParseError("this is an adjacency matrix; write it as a table with one arc a row", rows[0].line)
+
+
+def _refuse_markers(rows: list[list[str]], is_whole: bool) -> None:
+    """Refuse a map of markers, in which each chromosome would pass for the parent of its markers."""
+    markers = [cells for cells in rows if _IS_MARKER(" ".join(cells))]
+    if 2 * len(markers) <= len(rows):
+        return
+    chromosomes, names = ({cells[at] for cells in rows if cells[1:]} for at in (0, 1))
+    are_unlinked = chromosomes.isdisjoint(names) or markers[0][0] == markers[0][1]  # Both may be numbered from 1.
+    if are_unlinked and (is_whole or 4 * len(chromosomes) < len(rows)):
+        raise NoNetworkError(
+            "this is shaped like PLINK's .map or .bim of markers, or its .fam of unrelated individuals, which hold "
+            "no network; if the rows are arcs, head their columns parent and child"
+        )
+
+
+def false_root(listed: Mapping[Hashable, int], arcs: Iterable[tuple[Hashable, Hashable]]) -> int:
+    """Return the row of a vertex that is `listed` with no parent, unless the vertices so listed are just the roots."""
+    arcs = list(arcs) if listed else []
+    roots = {parent for parent, _ in arcs}.union(listed) - {child for _, child in arcs}
+    return 0 if roots == listed.keys() else listed[min(listed, key=roots.__contains__)]
 
 
 def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: bool) -> None:

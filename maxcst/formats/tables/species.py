@@ -18,16 +18,12 @@ def read_species(file: str, taxa: Spellings[Hashable]) -> list[dict[str, list[Pa
     """Read a map for each column that could hold the individuals. The species are in the one that has most `taxa`."""
     with open_source(file, DEFAULT_LIMITS, file) as source:
         lines = [(line, text) for line, text in enumerate(source.lines(), 1) if text.strip() and not is_comment(text)]
-    try:
         choices = list(filter(None, _lists(lines, taxa.matches) or _columns(lines, taxa.matches)))
         if not choices:
             raise ParseError(f"no individual is given a species of the network; {taxa.hint(None, 'taxa')}")
         maps = list(map(_by_individual, choices))
         if len(maps) == 1:
             species_map(maps, (), None)
-    except ParseError as error:
-        error.file = file
-        raise
     return maps
 
 
