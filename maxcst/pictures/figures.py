@@ -82,7 +82,9 @@ def eta_along_genome(genomes: Mapping[str, Sequence[tuple[float, float, int | No
         else:  # Windows that overlap or leave gaps are drawn at their middles. One with no neighbour needs a dot.
             middles = [(left + right) / 2 for left, right, _ in windows]
             lines += axes.plot(middles, etas, marker="." if None in etas or not etas[1:] else "", **style)
-        axes.update_datalim([(lefts[0], 0), (rights[-1], 0)] if None in etas else [])
+        if None in etas:  # Flanks stay in view, and the axis steps aside so that it cannot pass for an eta of 0.
+            axes.update_datalim([(lefts[0], 0), (rights[-1], 0)])
+            axes.spines["bottom"].set_position(("outward", 8))
     axes.margins(x=0)
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.yaxis.get_major_locator().set_params(integer=True)

@@ -55,7 +55,7 @@ def test_an_undirected_tree_keeps_its_inner_taxa(taxa):
 
 def test_names_stay_as_they_are_or_the_user_is_told():
     assert set(by_dendropy(maxcst.to_text([(0, "it's (a)"), (0, "b:c")], plain=True))) == {"it's (a)", "b:c"}
-    with pytest.warns(maxcst.MaxcstWarning, match="exact name of a leaf such as 'a#H1'"):
+    with pytest.warns(maxcst.MaxcstWarning, match="exact name of 'a#H1'$"):
         assert maxcst.to_text([("r\n", "a#H1"), ("r\n", "b")], plain=True) == "(a_H1,b);\n"
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import shown
+from ...errors import listed
 from ...jit import loop
 from ...network import Columns
 from ...network.arrays import Floats, Ints, divide, occurs
@@ -38,19 +38,13 @@ def plain_text(columns: Columns[Any]) -> str:
     lengths = Attributes(len(topology.tails), length=tree.arcs.get("length"))
     tree = Columns(topology, tree.names, lengths, Attributes(topology.size))
     labels, exact = _labels(tree)
-    changed = np.array([vertex for vertex in exact if not topology.is_inner[vertex]], np.int64)
+    is_changed = occurs(np.array(list(exact), np.int64), topology.size) & ~topology.is_inner
     warn_of_each(
-        topology.networks_with(changed),
-        lambda at: (
-            "a plain tree cannot hold the exact name of a leaf such as "
-            f"{shown(tree.names[changed[changed.searchsorted(topology.first_vertex[at])]])}, so it has a stand-in"
-        ),
+        topology.count(is_changed) > 0,
+        lambda at: f"a plain tree has a stand-in for the exact name of {listed(tree.named_in_each(is_changed)[at], 3)}",
     )
-    return _lines(
-        tree,
-        ["" if is_inner else label for label, is_inner in zip(labels, topology.is_inner.tolist(), strict=True)],
-        {},
-    )
+    labels = ["" if is_inner else label for label, is_inner in zip(labels, topology.is_inner.tolist(), strict=True)]
+    return _lines(tree, labels, {})
 
 
 def _lines(columns: Columns[Any], labels: list[str], exact: dict[int, str]) -> str:
