@@ -283,7 +283,7 @@ _REPORTS: tuple[tuple[str, Callable[[Source], Found]], ...] = (
     (ANY_LINE + r"(?:optimization of topology|MaxNet is\b)", _heading_reader(r"MaxNet is\b", "snaq")),
     (ANY_LINE + r"(?:MCMC_(?:GT|SEQ|BiMarkers)\b|Iteration;\s*Posterior)", _mcmc_samples),
     (ANY_LINE + r"(?:MLE_BiMarkers\s+[-(]|Current best results:)", _best_bimarkers),
-    (ANY_LINE + r"(?:Inference of top \d+ \d+-taxon|\d+\. N\d{4} \()", _phylodiamond_ranking),
+    (ANY_LINE + r"(?:Inference of top \d+ \d+-taxon|\d+\. N\d{4}:? [(\[])", _phylodiamond_ranking),
     (ANY_LINE + r'(?:"\([^"\n]*;"(?:\s*\d+\. |\n\[\()|\[\(.*\)\]\n"\()', _phylodiamond_ranking),
     (ANY_LINE + r"PhyNEST: Phylogenetic", _phynest_best),
     (

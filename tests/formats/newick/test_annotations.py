@@ -148,7 +148,7 @@ def test_networks_that_need_no_remark(text):
     assert shape(maxcst.parse(text)) == (7, 7, 3)
 
 
-@pytest.mark.parametrize("heading", ["1. N1111 (0.1)", "1. first (0.1)"])
+@pytest.mark.parametrize("heading", ["1. N1111 (0.1)", "1. N1111: [(a),(b)] (0.1)", "1. first (0.1)"])
 @pytest.mark.parametrize("layout", ['{h}\n[(a),(b)]\n"{n}"', '{h}\n\n"{n}"\n[(a),(b)]\n', '{h}\n[(a)]\n"{n}""{n}"\n'])
 def test_no_network_of_a_report_is_lost(heading, layout):
     text = layout.format(h=heading, n="((a,(b)#H1), (#H1,c));") * 3
