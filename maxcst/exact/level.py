@@ -103,6 +103,7 @@ class _Blob:
                     for arc in self._into[head]
                 )
         self._shares_blob = {vertex: self._blob_of(vertex) for vertex in self._keeps_both}
+        self._shared_clauses = len(formula.clauses)  # Any after these bound the level of one try.
 
     def _path_from(self, start: int) -> dict[int, int]:
         """Give each ancestor a variable that says whether it is on the tree's path up from the start."""
@@ -133,7 +134,8 @@ class _Blob:
 
     def of_level(self, most: int) -> Mask | None:
         """Find the arcs of a support network of at most this level, from 1 up. None proves that there is none."""
-        formula = self._formula.copy()
+        formula = self._formula
+        del formula.clauses[self._shared_clauses :]
         for others in self._shares_blob.values():
             formula.check()
             formula.at_most(most - 1, others)

@@ -7,7 +7,6 @@ reticulation needs one such *option* or else a new leaf, and the options that ar
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,8 +18,6 @@ from ..network import Topology
 from ..network.arrays import Ints, Mask, group_by, occurs, renumber, strong_components
 from .deadline import has_passed, part_way, take_turns
 from .solvers import Program
-
-LEAST_GAIN = 0.05  # Presolving goes on while a round settles this share of the options.
 
 FIRST_REACH = 256
 
@@ -58,41 +55,27 @@ def waits_of(topology: Topology, sibling_arcs: Ints) -> tuple[Waits, Ints]:
 
 
 def independent_parts(waits: Waits) -> Iterator[Waits]:
-    """What presolving leaves. Each part lies within one blob, and its choices bear on no other part's.
+    """The parts that need a new leaf. Each lies within one blob, and its choices bear on no other part's.
 
-    A reticulation is settled if it has an option that is on no cycle, or if it is reached by picking cherries.
+    A reticulation is settled if it has an option that is on no cycle.
     """
-    before = math.inf
-    while len(waits.owners) < (1 - LEAST_GAIN) * before:
-        before = len(waits.owners)
-        waits = _left_after_picking(waits.part(*_on_cycles(waits, waits.components())))
-    arcs, options = _on_cycles(waits, component := waits.components())
-    by_arc = group_by(component[waits.parents[arcs]], len(component))
-    by_option = group_by(component[waits.owners[options]], len(component))
-    for part in np.flatnonzero(np.diff(by_option.first)).tolist():
-        yield waits.part(arcs[by_arc.at(part)], options[by_option.at(part)])
-
-
-def _greedy_leaves(waits: Waits, is_preferred: Mask) -> Ints:
-    """Reticulations whose new leaves are enough. One is added only when picking is stuck, a preferred one if it can."""
-    return np.flatnonzero(_pick_cherries(waits, is_preferred, may_add=True)[1])
-
-
-def _on_cycles(waits: Waits, component: Ints) -> tuple[Ints, Ints]:
-    """Find the arcs within components, and the options of reticulations that have none leading out of theirs."""
-    is_free = occurs(waits.owners[component[waits.owners] != component[waits.siblings]], len(component))
-    return np.flatnonzero(component[waits.parents] == component[waits.children]), np.flatnonzero(~is_free[waits.owners])
-
-
-def _left_after_picking(waits: Waits) -> Waits:
-    is_left = ~_pick_cherries(waits, np.zeros(len(waits.vertices), np.bool_), may_add=False)[0]
-    is_open = is_left & ~occurs(waits.owners[~is_left[waits.siblings]], len(is_left))
-    return waits.part(np.flatnonzero(is_left[waits.children]), np.flatnonzero(is_open[waits.owners]))
-
-
-def _pick_cherries(waits: Waits, is_preferred: Mask, may_add: bool) -> tuple[Mask, Mask]:
-    """Return the vertices that get picked, and those that are given a new leaf for it, if any may be added."""
     size = len(waits.vertices)
+    component = waits.components()
+    is_free = occurs(waits.owners[component[waits.owners] != component[waits.siblings]], size)
+    arcs = np.flatnonzero(component[waits.parents] == component[waits.children])
+    options = np.flatnonzero(~is_free[waits.owners])
+    by_arc = group_by(component[waits.parents[arcs]], size)
+    by_option = group_by(component[waits.owners[options]], size)
+    for number in np.flatnonzero(np.diff(by_option.first)).tolist():
+        part = waits.part(arcs[by_arc.at(number)], options[by_option.at(number)])
+        if len(_greedy_leaves(part)):
+            yield part
+
+
+def _greedy_leaves(waits: Waits, taken: Mask | slice = slice(None)) -> Ints:
+    """Reticulations whose new leaves are enough. One is added when picking is stuck, best where no option is taken."""
+    size = len(waits.vertices)
+    is_preferred = ~occurs(waits.owners[taken], size)
     first_parent, arcs = group_by(waits.children, size)
     first_owner, options = group_by(waits.siblings, size)
     children_left = np.bincount(waits.parents, minlength=size)
@@ -103,8 +86,8 @@ def _pick_cherries(waits: Waits, is_preferred: Mask, may_add: bool) -> tuple[Mas
     ready[: len(bare)] = bare
     lists = first_parent, waits.parents[arcs], first_owner, waits.owners[options]
     state = children_left, needs_option, is_picked, has_new_leaf
-    _pick(*lists, *state, is_preferred, may_add, ready, len(bare), stuck)
-    return is_picked, has_new_leaf
+    _pick(*lists, *state, is_preferred, ready, len(bare), stuck)
+    return np.flatnonzero(has_new_leaf)
 
 
 @loop
@@ -118,14 +101,13 @@ def _pick(
     is_picked: Mask,
     has_new_leaf: Mask,
     is_preferred: Mask,
-    may_add: bool,
     ready: Ints,
     count: int,
     stuck: Ints,
 ) -> None:
     """Invariant: an unpicked vertex with no children left is in `ready` or in `stuck`, the preferred ones on top."""
     bottom = top = len(is_picked)
-    while count or (may_add and bottom < top):
+    while count or bottom < top:
         if count:
             count -= 1
             vertex = ready[count]
@@ -156,8 +138,7 @@ def _pick(
 
 def fewest_leaves(parts: list[Waits], deadline: float) -> list[tuple[int, Ints]]:
     """For each part a lower bound, and reticulations whose new leaves are enough. They meet unless time runs out."""
-    greedy = [_greedy_leaves(part, np.zeros(len(part.vertices), np.bool_)) for part in parts]
-    found = [(min(len(leaves), 1), leaves) for leaves in greedy]
+    found = [(1, _greedy_leaves(part)) for part in parts]
     for place, turn in take_turns(range(len(parts)), deadline):
         found[place] = _narrow_bounds(parts[place], *found[place], turn)
     return [(lower, part.vertices[best]) for part, (lower, best) in zip(parts, found, strict=True)]
@@ -173,7 +154,7 @@ def _narrow_bounds(waits: Waits, lower: int, best: Ints, deadline: float) -> tup
             program.allow(len(cycle) - 1, cycle)
         most, taken = program.solve(deadline)
         lower = max(lower, len(np.unique(waits.owners)) - most)
-        best = min(best, _greedy_leaves(waits, ~occurs(waits.owners[taken], len(waits.vertices))), key=len)
+        best = min(best, _greedy_leaves(waits, taken), key=len)
     return lower, best
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 import threading
 import time
@@ -92,12 +91,6 @@ class Formula:
         """Make a new variable."""
         self.variables += 1
         return self.variables
-
-    def copy(self) -> Formula:
-        """Make a formula to which more clauses can be added without changing this one."""
-        other = copy.copy(self)
-        other.clauses = self.clauses.copy()
-        return other
 
     def at_most(self, most: int, literals: Sequence[int]) -> None:
         """Forbid more than `most` of the literals to be true together."""

@@ -23,7 +23,7 @@ class Labels:
     def __init__(self, network: Parts, tree: GivenTree) -> None:
         order, parents = tree.order, tree.parents
         if network.is_unrooted:
-            order, parents = _hang_from(tree, tree.leaves.index(_highest_leaf(network)))
+            order, parents = _hang_from(tree, tree.leaves.index(network.leaves[0]))
         self.of_leaf: dict[int, int] = {}
         self.children: list[frozenset[int]] = []
         self.sizes: list[int] = []
@@ -73,14 +73,6 @@ class Labels:
                         yield self.whole, children | {outside}
                     for child in absent or children:
                         yield self.clades + child, children - {child} | {outside}
-
-
-def _highest_leaf(network: Parts) -> int:
-    """Only this leaf's ancestors can bear the second kind of label, which is pruned less well."""
-    depths = [0] * network.topology.size
-    for arc in network.topology.arc_order.tolist():
-        depths[network.heads[arc]] = max(depths[network.heads[arc]], depths[network.tails[arc]] + 1)
-    return min(network.leaves, key=depths.__getitem__)
 
 
 def _hang_from(tree: GivenTree, leaf: int) -> tuple[list[int], list[int]]:

@@ -137,22 +137,16 @@ class _Search:
     def best(self, tree: GivenTree, keys: list[int]) -> _Outcome:
         """Find the part's tree with the most clades of the given one, or the best that time allows."""
         wishes = []
-        certain = 0
-        always = {
-            owned for vertex, owned in self._owned.items() if owned == self._reach[vertex] and vertex != self._gate
-        }
         for sides in self._clades(tree, keys).values():
             self._formula.check()
-            if not always.isdisjoint(sides):
-                certain += 1
-            elif ways := list(filter(None, map(self._is_clade, sides))):
-                wishes.append(ways[0] if len(ways) == 1 else self._formula.variable())
-                self._formula.clauses += [[-wishes[-1], *ways]] * (len(ways) > 1)
+            if ways := list(filter(None, map(self._is_clade, sides))):
+                wishes.append(self._formula.variable())
+                self._formula.clauses.append([-wishes[-1], *ways])
         solution = best_solution(self._formula, wishes)
         assert solution, "every part has a covering subtree"
         arcs = [arc for arc, literal in self._uses.items() if literal in solution.true]
-        least = certain + sum(wish in solution.true for wish in wishes)
-        most = certain + len(wishes) - solution.least_denied
+        least = sum(wish in solution.true for wish in wishes)
+        most = len(wishes) - solution.least_denied
         return _Outcome(arcs, least, most, None if least == most else "the time ran out")
 
     def _clades(self, tree: GivenTree, keys: list[int]) -> dict[int, set[int]]:
