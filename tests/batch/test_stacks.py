@@ -191,3 +191,10 @@ def test_survey_does_not_repeat_a_warning_for_every_file(tmp_path):
     with pytest.warns(maxcst.MaxcstWarning) as said:
         maxcst.survey(*tmp_path.iterdir())
     assert (len(said), str(said[-1].message)[:15]) == (4, "7 more warnings")
+
+
+@pytest.mark.parametrize(("carried", "is_advised"), [("{}", False), ("{0}", True)])
+def test_a_root_seems_arbitrary_in_company_exactly_as_alone(carried, is_advised):
+    text = f"(o,p,(((c)#H1[&segments={carried}]),(#H1[&segments={carried}])));\n"
+    for count in (1, 400):
+        assert ("arbitrary" in run("solve", "-", stdin=text * count).stderr) == is_advised

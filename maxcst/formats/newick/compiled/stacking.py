@@ -52,11 +52,13 @@ def read_stack(pieces: Sequence[Entry | Entries], limits: Limits) -> Stack | Non
     columns, places, flags = found
     titles = [title for each in texts for title in each.titles]
     is_snaq = np.repeat([each.is_snaq for each in texts], [len(each.bounds) for each in texts])[places]
-    if (has_snaq_tags := flags & UNLIKE_SNAQ == 0).any():
-        topology = columns.topology
-        is_snaq |= (
-            has_snaq_tags & (topology.arc_counts >= topology.sizes) & (topology.child_counts[topology.roots] == 3)
-        )
+    topology = columns.topology
+    if (is_like_snaq := flags & UNLIKE_SNAQ == 0).any():
+        is_like_snaq &= (topology.arc_counts >= topology.sizes) & (topology.child_counts[topology.roots] == 3)
+    if is_like_snaq.any() and (text == ord("[")).any():  # Empty lists of segments give no probability after all.
+        is_unknown = topology.enters_reticulation & np.isnan(columns.arcs.floats("probability"))
+        is_like_snaq &= ~topology.networks_with(topology.heads[is_unknown])
+    is_snaq |= is_like_snaq
     return Stack(columns, list(map(titles.__getitem__, places.tolist())), places, is_snaq)
 
 
