@@ -18,6 +18,7 @@ from .cache import Instruction, Runner, Source
 # Unsigned indices spare numba its test for negative ones.
 Indices = NDArray[np.uint32]
 
+LINE = 16  # Indices in a cache line.
 _LAYOUT_FLAGS = 0x503  # Whether an array is in C or Fortran order, aligned, and writeable.
 _LARGEST_SIGNED = 2**63 - 1
 
@@ -83,6 +84,20 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It is inlined there, and does not test for division by zero."""
     return cast("Function", Kernel(function, is_inlined=True))
+
+
+def aligned_zeros(*lengths: int) -> list[Indices]:
+    """Arrays cut from one block, each on a cache line of its own.
+
+    numpy asks for huge pages only for large blocks. With separate arrays, eta takes up to twice as long.
+    """
+    block = np.zeros(sum(lengths) + LINE * (len(lengths) + 1), np.uint32)
+    start = -block.ctypes.data // block.itemsize % LINE
+    arrays = []
+    for length in lengths:
+        arrays.append(block[start : start + length])
+        start += length + -length % LINE
+    return arrays
 
 
 # Starts loading array[row] into the cache. A row outside the array is harmless.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError
-from ..jit.kernels import Indices, kernel, prefetch
+from ..jit.kernels import Indices, aligned_zeros, kernel, prefetch
 from .arrays import Ints
 
 # One vertex's record fits a quarter of a cache line. Children past the second hang in a linked list.
@@ -31,11 +31,10 @@ def topological_layout(size: int, tails: Ints, heads: Ints) -> tuple[ChildLists,
     """The layout of the vertices that are on an arc, and how many are roots; None if there is a cycle."""
     if len(tails) > MOST_ARCS:
         raise ArgumentError(f"a network may have at most {MOST_ARCS:,} arcs, not {len(tails):,}")
-    records = np.zeros((size, 4), np.uint32)
-    next_arc = np.zeros(len(tails), np.uint32)
+    fields, next_arc, rank = aligned_zeros(4 * size, len(tails), size)
+    records = fields.reshape(size, 4)
     _link(tails, heads, records, next_arc)
-    first_child, original, rank = np.zeros((3, size + 1), np.uint32)
-    children = np.zeros(len(tails) + 1, np.uint32)
+    first_child, children, original = aligned_zeros(size + 1, len(tails) + 1, size + 1)
     placed, roots = _sort(records, next_arc, heads, first_child, children, original, rank)
     if first_child[placed] < len(tails):
         return None
