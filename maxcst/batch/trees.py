@@ -13,7 +13,7 @@ from itertools import chain, compress, islice
 from typing import Any, NamedTuple
 
 from ..errors import ArgumentError, MaxcstError, MissingExtraError, UnsettledError, collected_warnings, listed, warn
-from ..exact.deadline import deadline_after, has_passed
+from ..exact.deadline import deadline_after, has_passed, part_way
 from ..formats.draft import Parsed
 from ..formats.reading import parse_entry
 from ..formats.registry import Writer
@@ -90,10 +90,13 @@ class PairQuestion:
         """Answer for one pair. The text of the subtree, where it is wanted, goes in the column `tree`."""
         deadline = deadline_after(self.time_limit)
         refutation = None if self.writer else refutation_of(match, deadline)
-        fit = Embedding(match.network, match.shared, False, 0.0) if refutation else embedding_of(match, deadline)
+        wants_nearest = self.with_nearest or self.is_summary
+        fit = Embedding(match.network, match.shared, False, 0.0)
+        if not refutation:
+            fit = embedding_of(match, part_way(deadline, 1 / 2) if wants_nearest else deadline)
         row: Row = fit.as_dict()
         near = None
-        if self.with_nearest or self.is_summary:
+        if wants_nearest:
             try:
                 near = refutation or nearest_of(match, deadline, fit)
             except MissingExtraError as error:

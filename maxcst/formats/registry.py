@@ -22,7 +22,6 @@ _EXPORT = "export the network as extended Newick, GraphML or a table of arcs"
 _INFER = "it holds no network, so infer one first"
 _LIST_ARCS = "list its populations' ancestry as a table of arcs, with the columns parent and child"
 _LONE_VERTEX = r"'(?:[^']|'')*+'(?:\[&[^]]*+\])?;$"
-_OUR_HEADER = r"parent[,\t]child(?:[,\t](?:length|probability|support|maxcst_\w+))*$"
 InputFormat = Literal[
     "tskit",
     "nexus",
@@ -163,7 +162,7 @@ FORMATS = (
     Format("bpp", files.is_bpp, files.read_bpp),
     Format("newick-table", newick_column.recognises, newick_column.read, is_general=True),
     Format("newick", files.recognises, files.read, _LONE_VERTEX, is_general=True),
-    Format("table", arcs.recognises, partial(arcs.read, needs_evidence=True), _OUR_HEADER, is_general=True),
+    Format("table", arcs.recognises, partial(arcs.read, needs_evidence=True), arcs.OUR_HEADER, is_general=True),
 )
 # A table needs no evidence if the user has named its format, or if its header is a signature.
 READERS: dict[InputFormat, Reader] = {each.name: each.read for each in FORMATS} | {"table": arcs.read}

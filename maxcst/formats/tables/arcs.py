@@ -43,6 +43,7 @@ _IS_SHORTENED = re.compile(
     r"#.{0,20}\d more rows|\s*\[ ?reached .*max\.print|\s*(?:\.{2,3}\s+){2,}\.{2,3}\s*$|\s*---\s*$"
 ).match
 _WEIGHT_MEANS = {"edge": "length", "normal": "length", "admix": "probability"}
+OUR_HEADER = r"parent[,\t]child(?:[,\t](?:length|probability|support|maxcst_\w+))*$"
 _MOST_MISFITS = 1000
 _UNKNOWN_PARENT = {"", "0", "0.0", "-1", "-9", "-", ".", "*", "?", "na", "<na>", "nan", "none", "null", "unknown"}
 _SPARE_IDS = 1 << 20  # A genealogy has arrays as long as the greatest id, so ids must not far outrun the rows.
@@ -120,6 +121,8 @@ def _shape_and_rows(lines: Iterator[str]) -> tuple[TableShape, Iterator[Row]]:
     following = list(islice(lines, 1))
     shape = judge_shape(top, is_whole=not following)
     numbered = islice(enumerate(chain(top, following, lines), 1), shape.skipped, None)
+    if re.match(OUR_HEADER, top[0]):
+        shape = shape._replace(may_be_ours=True)
     return shape, rows_of(map(_refuse_gap, numbered) if shape.has_header else numbered, shape.separator)
 
 
@@ -165,7 +168,8 @@ def _add_arcs(
                 has_words_beside = has_words_beside or not all(map(_IS_VALUE, row.cells[2:]))
             elif is_bare and len(row.cells) > 1:
                 _check_extras(shape.typical or first, len(row.cells))
-            _add_row(draft, row, columns, listed_roots)
+            ends = _ends_as_written(draft, row) if shape.may_be_ours else map(row.name, columns[:2])
+            _add_row(draft, row, tuple(ends), columns, listed_roots)
         except ParseError as error:
             if not needs_evidence or type(error) is not ParseError:
                 raise
@@ -185,8 +189,20 @@ def _add_arcs(
         raise ParseError(f"this row has no parent: {ROOT_ROWS}", line)
 
 
-def _add_row(draft: Draft, row: Row, columns: ArcColumns, listed_roots: dict[Hashable, int]) -> None:
-    parent, child = row.name(columns.parent), row.name(columns.child)
+def _ends_as_written(draft: Draft, row: Row) -> tuple[str, str]:
+    """Under our own header a word such as NA is a name, as released versions wrote it without quotes."""
+    for place in (0, 1):
+        if (cell := row.cell(place)) != row.name(place) and cell not in draft.keys:
+            draft.notes.append(
+                f"line {row.line}: {cell} is taken as a name; if it marks a missing end, remove that row"
+            )
+    return row.cell(0), row.cell(1)
+
+
+def _add_row(
+    draft: Draft, row: Row, ends: tuple[str, ...], columns: ArcColumns, listed_roots: dict[Hashable, int]
+) -> None:
+    parent, child = ends
     kind = row.cell(columns.kind).lower()
     if kind == "undirected" and not draft.refusal:
         draft.refusal = row.error(f"this edge is undirected; {UNDIRECTED}", columns.kind or 0)

@@ -136,6 +136,7 @@ class TableShape(NamedTuple):
     is_evident: bool = False  # The header leaves no doubt that the table is a network.
     titles: tuple[Row, ...] = ()
     typical: Row | None = None  # With no header, the first row that has the usual width.
+    may_be_ours: bool = False  # The header is exactly one that maxcst writes.
 
 
 def judge_shape(lines: list[str], is_whole: bool) -> TableShape:
