@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import traceback
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
@@ -99,7 +100,13 @@ def main():
             lane.submit(fuzz_parsers, seconds * 0.6, seed),
             lane.submit(fuzz_with_bounds_checks, seconds * 0.3, seed + 10**6),
         ]
-        return all([fuzz_networks(seconds, seed, options.sweep), *(other.result() for other in others)])
+        try:
+            has_passed = fuzz_networks(seconds, seed, options.sweep)
+        except Exception:  # Shown now, as the other lane may run on for long.
+            faulthandler.cancel_dump_traceback_later()
+            traceback.print_exc()
+            has_passed = False
+        return all([has_passed, *(other.result() for other in others)])
 
 
 if __name__ == "__main__":

@@ -138,7 +138,7 @@ def test_numbas_version_is_in_the_key_and_numba_is_not_imported(tmp_path):
     code = """
 import sys
 from maxcst.jit import cache, kernels
-print(cache.Slot(kernels.kernel(kernels.zeroed), "").stamp)
+print(cache.Slot(kernels.kernel(kernels.aligned_zeros), "").stamp)
 assert "numba" not in sys.modules"""
     version_file = Path(numba.__file__).with_name("_version.py").read_text()
     (other := tmp_path / "numba").mkdir()

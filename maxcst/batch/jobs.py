@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -292,19 +293,20 @@ class EachStack(EachEntry[Result]):
     ) -> dict[int, list[tuple[str, str]]]:
         """Look through a file's networks on each topic until one has had advice."""
         advice = defaultdict(list)
+        job = copy(self)  # An earlier network that the reader left out has yet to get its advice.
         for topic, remark in remarks.items():
             if remark is None:
                 continue
             for networks in origins.by_file(remark, places):
                 for network in networks:
                     task = origins.task(place := int(places[network]))
-                    if self.has_advised(task.input.file, topic):
+                    if job.has_advised(task.input.file, topic):
                         break
                     if words := remark.words(network):
                         is_of_file = topic == "tidy" and task.place == 1
                         where = file_label(task.input.file) if is_of_file else self.label(task)
                         advice[place].append((topic, f"{where}: {words}"))
-                        self.heed(Outcome(task.input.file, advice=((topic, words),)))
+                        job.heed(Outcome(task.input.file, advice=((topic, words),)))
         return advice
 
 

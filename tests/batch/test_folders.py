@@ -1,5 +1,6 @@
 """In a folder from IQ-TREE, RAxML or RAxML-NG, a locus counts once."""
 
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
@@ -20,8 +21,8 @@ RUNS = {
 def survey_of(folder, names):
     for name in names:
         (folder / name).write_text("((a,b),c);\n")
-    with collected_warnings() as warnings:
-        return [Path(file).name for file in maxcst.survey(folder)["file"]], list(map(str, warnings))
+    with chdir(folder), collected_warnings() as warnings:  # A message would shorten a long path.
+        return [Path(file).name for file in maxcst.survey(".")["file"]], list(map(str, warnings))
 
 
 @pytest.mark.parametrize("best", RUNS)

@@ -198,3 +198,9 @@ def test_a_root_seems_arbitrary_in_company_exactly_as_alone(carried, is_advised)
     text = f"(o,p,(((c)#H1[&segments={carried}]),(#H1[&segments={carried}])));\n"
     for count in (1, 400):
         assert ("arbitrary" in run("solve", "-", stdin=text * count).stderr) == is_advised
+
+
+def test_advice_goes_to_the_first_network_even_if_that_is_parsed_alone():
+    untidy = "(((a)#H1),(#H1),{});\n"
+    result = run("solve", "-", stdin="(a,b);\n" + untidy.format("b,b") + untidy.format("b") * 400)
+    assert re.findall(r"network (\d+): .* as written", result.stderr) == ["2"]
