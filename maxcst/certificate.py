@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import VerificationError, listed, shown
+from .errors import VerificationError, cite, cite_few
 from .flow import weights
 from .flow.weights import Objective
 from .network import Columns, Topology, V
@@ -51,11 +51,11 @@ def check(columns: Columns[V], tree: Ints, levels: NDArray[Any], goal: Objective
 def _arc_numbers(columns: Columns[V], arcs: Iterable[tuple[V, V]]) -> Ints:
     """Which of the network's arcs a claim names."""
     if not isinstance(arcs, Iterable):
-        raise VerificationError(f"the tree must be given as (parent, child) pairs, not {shown(arcs)}")
+        raise VerificationError(f"the tree must be given as (parent, child) pairs, not {cite(arcs)}")
     pairs = list(arcs)
     found = columns.arc_positions(pairs)
     if len(absent := np.flatnonzero(found < 0)):
-        raise VerificationError(f"{shown(pairs[absent[0]])} is not an arc of the network")
+        raise VerificationError(f"{cite(pairs[absent[0]])} is not an arc of the network")
     return found
 
 
@@ -68,7 +68,7 @@ def _check_tree(columns: Columns[V], tree: Ints) -> None:
     if np.count_nonzero(is_covered) < len(tree):
         child = int(np.bincount(heads).argmax())
         parents = columns.names.at(tails[heads == child][:2])
-        raise VerificationError(f"the tree has two arcs into {shown(columns.names[child])}: from {listed(parents)}")
+        raise VerificationError(f"the tree has two arcs into {cite(columns.names[child])}: from {cite_few(parents)}")
     is_covered[topology.root] = True
     for faulty, message in (
         (is_parent & ~is_covered, "the tree does not reach {} from the root"),
@@ -76,7 +76,7 @@ def _check_tree(columns: Columns[V], tree: Ints) -> None:
         (is_covered & topology.is_inner & ~is_parent, "the tree has leaves that are not leaves of the network: {}"),
     ):
         if faulty.any():
-            raise VerificationError(message.format(listed(columns.names_where(faulty))))
+            raise VerificationError(message.format(cite_few(columns.names_where(faulty))))
 
 
 def _check_bound(topology: Topology, tree: Ints, levels: NDArray[Any], goal: Objective | None) -> None:
@@ -117,10 +117,10 @@ def _check_weighted_bound(topology: Topology, tree: Ints, levels: NDArray[Any], 
 def _levels(columns: Columns[V], certificate: Mapping[V, int]) -> NDArray[Any]:
     """A claim's level for each vertex, once all are known to be whole numbers from 0 up."""
     if not isinstance(certificate, Mapping):
-        raise VerificationError(f"the certificate must map vertices to levels, not be {shown(certificate)}")
+        raise VerificationError(f"the certificate must map vertices to levels, not be {cite(certificate)}")
     vertices = columns.names.every
     if missing := list(filterfalse(certificate.__contains__, vertices)):
-        raise VerificationError(f"the certificate has no level for {shown(missing[0])}")
+        raise VerificationError(f"the certificate has no level for {cite(missing[0])}")
     levels: list[Any] = list(map(certificate.__getitem__, vertices))
     if set(map(type, levels)) != {int} or min(levels) < 0:
         for vertex, level in enumerate(levels):
@@ -129,9 +129,9 @@ def _levels(columns: Columns[V], certificate: Mapping[V, int]) -> NDArray[Any]:
         levels = list(map(int, levels))
     if len(certificate) > len(vertices):
         strangers = list(filterfalse(set(vertices).__contains__, certificate))
-        raise VerificationError(f"the certificate has levels for vertices not in the network: {listed(strangers)}")
+        raise VerificationError(f"the certificate has levels for vertices not in the network: {cite_few(strangers)}")
     return np.array(levels, np.int64 if max(levels) < 2**62 else object)
 
 
 def _level_error(vertex: object, level: object) -> VerificationError:
-    return VerificationError(f"the level of {shown(vertex)} is {shown(level)}, not a whole number from 0 up")
+    return VerificationError(f"the level of {cite(vertex)} is {cite(level)}, not a whole number from 0 up")

@@ -110,20 +110,20 @@ def warn(message: str, at_once: bool = False) -> None:
 def whole_number(value: object, argument: str, least: int = 0) -> int:
     """Return an argument as an int, and refuse it unless it is a whole number of at least `least`."""
     if not isinstance(value, Integral) or int(value) < least:
-        raise ArgumentError(f"{argument} must be a whole number from {least} up, not {shown(value)}")
+        raise ArgumentError(f"{argument} must be a whole number from {least} up, not {cite(value)}")
     return int(value)
 
 
-def shown(value: object) -> str:
-    """A user's value, short and printable enough for a message."""
+def cite(value: object) -> str:
+    """Cite a user's value in a message, in a form that is short and printable."""
     text = repr(value)
     return text if len(text) <= 80 else f"{text[:60]}...{text[-10:]}"
 
 
-def listed(values: Sequence[object], most: int = 8) -> str:
-    """The first few of a user's values, for a message."""
+def cite_few(values: Sequence[object], most: int = 8) -> str:
+    """Cite the first few of a user's values, and count the rest."""
     rest = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(shown, values[:most])) + rest
+    return ", ".join(map(cite, values[:most])) + rest
 
 
 def printable(text: str) -> str:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import ArgumentError, shown, whole_number
+from .errors import ArgumentError, cite, whole_number
 from .network.arrays import Ints, renumber
 
 __all__ = ["band", "binary", "caterpillar", "dense", "reticulate", "rivals", "shuffled"]
@@ -78,7 +78,7 @@ def reticulate(size: int, seed: int = 0, *, share: float = 0.5) -> Ints:
     """
     _check(size, seed)
     if not 0 <= share <= 1:
-        raise ArgumentError(f"share must be from 0 to 1, not {shown(share)}")
+        raise ArgumentError(f"share must be from 0 to 1, not {cite(share)}")
     chance = share / (1 + share)
     leaves = max(2, int(size * (1 - share) / 2))
     return _grow_upwards(leaves, size, lambda width, draw: width < 3 or draw.random() < chance, seed)

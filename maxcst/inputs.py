@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar, overload
 import numpy as np
 import rustworkx as rx
 
-from .errors import InputTypeError, NetworkError, ParseError, collected_warnings, shown, warn
+from .errors import InputTypeError, NetworkError, ParseError, cite, collected_warnings, warn
 from .formats.graphs.tree_objects import TREES, from_tree
 from .formats.reading import read, read_graph
 from .formats.tables.frames import FRAMES, from_frame, graph_of_frame
@@ -143,7 +143,7 @@ def as_graph(source: Any) -> Graph:
     if isinstance(source, os.PathLike):
         return read_graph(source)
     if isinstance(source, str):
-        raise InputTypeError(f"expected a graph, not {shown(source)}; give a file as a pathlib.Path")
+        raise InputTypeError(f"expected a graph, not {cite(source)}; give a file as a pathlib.Path")
     if isinstance(source, Network) or is_tree_sequence(source) or classes_of(source) & TREES:
         return Graph.of(as_columns(source))
     if classes_of(source) & FRAMES:
@@ -196,7 +196,7 @@ def subnetwork(
 def cut_of(taxa: Iterable[Any] | None, min_support: float | None, min_probability: float | None) -> Cut:
     """The cut that a caller's arguments ask for."""
     if taxa is not None and (isinstance(taxa, str | bytes) or not isinstance(taxa, Iterable)):
-        raise InputTypeError(f"taxa must be a list of leaves, not {shown(taxa)}")
+        raise InputTypeError(f"taxa must be a list of leaves, not {cite(taxa)}")
     return Cut(None if taxa is None else tuple(taxa), min_support, min_probability)
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .certificate import check, check_named
-from .errors import ArgumentError, InputTypeError, VerificationError, shown
+from .errors import ArgumentError, InputTypeError, VerificationError, cite
 from .formats.limits import DEFAULT_LIMITS, Limits
 from .formats.text.source import Readable, open_source, source_name
 from .formats.writing import encode_for_path, replace_safely
@@ -49,7 +49,7 @@ def write_proof(best: CoveringSubtree[V], path: str | os.PathLike[str]) -> None:
     >>> write_proof(maxcst.solve([(0, 1), (0, 2)]), "proof.jsonl")
     """
     if not isinstance(best, CoveringSubtree):
-        raise InputTypeError(f"write_proof takes an answer of solve, not {shown(best)}")
+        raise InputTypeError(f"write_proof takes an answer of solve, not {cite(best)}")
     with replace_safely(path) as emit:
         emit(encode_for_path(proof_line(proof_body(best)), path))
 
@@ -151,7 +151,7 @@ def _claim(place: str, text: str) -> Claim:
         if text.strip() == "{":
             raise VerificationError(f"{place}: each network needs one line of JSON, as `jq -c` writes it") from None
         if not text.lstrip().startswith("{"):
-            raise VerificationError(f"{place}: this is no proof, as it starts {shown(text[:40])}") from None
+            raise VerificationError(f"{place}: this is no proof, as it starts {cite(text[:40])}") from None
         cause = f"this is not JSON ({error})" if text.endswith("}\n") else "the proof is cut short inside this line"
         raise VerificationError(f"{place}: {cause}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .certificate import check
-from .errors import listed
+from .errors import cite_few
 from .flow.problem import Flow, covered_by
 from .flow.weights import Objective
 from .jit import loop
@@ -103,7 +103,7 @@ class CoveringSubtree(Generic[V]):
         return CoveringSubtree, (self.network, self._successor, self._levels, self._arcs, self._goal)
 
     def __repr__(self) -> str:
-        left_out = f", uncovered {listed(self.uncovered, 5)}" if self.eta else ""
+        left_out = f", uncovered {cite_few(self.uncovered, 5)}" if self.eta else ""
         covers = f"covers {-self.cost:,} of {self._columns.topology.size:,} vertices"
         return f"<CoveringSubtree: eta {self.eta:,}, {covers}{left_out}>"
 

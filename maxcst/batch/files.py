@@ -14,7 +14,7 @@ from functools import partial
 from itertools import accumulate, chain
 from typing import Any, ClassVar, Generic, NamedTuple, TypeAlias
 
-from ..errors import FileError, MaxcstError, NoNetworkError, ParseError, listed
+from ..errors import FileError, MaxcstError, NoNetworkError, ParseError, cite_few
 from ..formats.limits import Limits
 from ..formats.reading import FewNotes
 from ..formats.text.source import Readable, Source, open_source
@@ -109,12 +109,12 @@ class Skipped:
             named = ", ".join(sorted(set(kinds)))
             parts.append(f"a locus counts once, so files of these kinds are skipped, {len(kinds):,} in all: {named}")
         if self.stand_ins:
-            parts.append(f"where a run's best tree is not there, another is read: {listed(self.stand_ins, 5)}")
+            parts.append(f"where a run's best tree is not there, another is read: {cite_few(self.stand_ins, 5)}")
         if self.unfinished:
-            parts.append(f"runs with no final tree are left out: {listed(self.unfinished, 5)}")
+            parts.append(f"runs with no final tree are left out: {cite_few(self.unfinished, 5)}")
         if others := [file for file, kind in self.files.items() if not kind]:
             what = f"{len(others):,} files, which hold" if others[1:] else "a file that holds"
-            parts.append(f"skipped {what} {lacking}: {listed(others, 5)}")
+            parts.append(f"skipped {what} {lacking}: {cite_few(others, 5)}")
         return "; ".join(parts)
 
 

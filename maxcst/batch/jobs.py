@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..advice import advice_on_tidying
-from ..errors import ArgumentError, ParseError, VerificationError, shown
+from ..errors import ArgumentError, ParseError, VerificationError, cite
 from ..formats.draft import Entries, Entry
 from ..formats.graphs.tree_sequence import tree_sequences
 from ..formats.limits import Limits
@@ -87,7 +87,7 @@ class Reading:
                 return Reading(
                     format, join_roots, given.limits, tidy, rooted, burnin, cut, interval, None, given.tells_all
                 )
-        raise VerificationError(f"{claim.place}: 'reading' is damaged: {shown(claim.reading)}")
+        raise VerificationError(f"{claim.place}: 'reading' is damaged: {cite(claim.reading)}")
 
     def edit(self, columns: Columns[str]) -> Columns[str]:
         """Root the networks and then cut them, so that the outgroup need not be among the taxa that are kept."""
@@ -102,7 +102,7 @@ def burnin_of(given: object) -> int | Fraction:
         return Fraction(str(given)) or 0
     if isinstance(given, Integral) and not isinstance(given, bool) and int(given) >= 0:
         return int(given)
-    raise ArgumentError(f"burnin must be a count, such as 1000, or a share below 1, such as 0.1, not {shown(given)}")
+    raise ArgumentError(f"burnin must be a count, such as 1000, or a share below 1, such as 0.1, not {cite(given)}")
 
 
 class EachEntry(Job[Result]):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..advice import warn_if_untidy
-from ..errors import InputTypeError, MaxcstError, shown, warn, whole_number
+from ..errors import InputTypeError, MaxcstError, cite, warn, whole_number
 from ..flow.engines import Engine, check_engine
 from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.reading import kind_of
@@ -53,7 +53,7 @@ def solve_many(
     [0, 1]
     """
     if isinstance(networks, str | bytes) or not isinstance(networks, Iterable):
-        raise InputTypeError(f"expected networks, not {shown(networks)}; maxcst.read_all reads them from a file")
+        raise InputTypeError(f"expected networks, not {cite(networks)}; maxcst.read_all reads them from a file")
     check_executor(executor)
     check_engine(engine)  # A wrong name is refused now, and not at the first result.
     busy = whole_number(workers, "workers", 1) if workers is not None else os.cpu_count() or 1
@@ -148,10 +148,10 @@ def survey(
     """
     check_engine(engine)
     if wrong := [file for file in files if not isinstance(file, str | os.PathLike)]:
-        raise InputTypeError(f"survey takes paths, one an argument, not {shown(wrong[0])}")
+        raise InputTypeError(f"survey takes paths, one an argument, not {cite(wrong[0])}")
     check_executor(executor)
     if isinstance(outgroups, bytes) or not isinstance(outgroups, Iterable):
-        raise InputTypeError(f"outgroups must be a list of leaves, not {shown(outgroups)}")
+        raise InputTypeError(f"outgroups must be a list of leaves, not {cite(outgroups)}")
     rooted = (outgroups,) if isinstance(outgroups, str) else tuple(outgroups)
     cut = cut_of(taxa, min_support, min_probability)
     reading = Reading(format, join_roots, limits, tidy, rooted, burnin_of(burnin), cut, None)

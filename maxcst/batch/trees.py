@@ -12,7 +12,7 @@ from functools import partial
 from itertools import chain, compress, islice
 from typing import Any, NamedTuple
 
-from ..errors import ArgumentError, MaxcstError, MissingExtraError, UnsettledError, collected_warnings, listed, warn
+from ..errors import ArgumentError, MaxcstError, MissingExtraError, UnsettledError, cite_few, collected_warnings, warn
 from ..exact.deadline import deadline_after, has_passed, part_way
 from ..formats.draft import Parsed
 from ..formats.reading import parse_entry
@@ -168,13 +168,13 @@ class TreeEditing:
 
     def _root(self, tree: Columns[str]) -> Columns[str]:
         if not (outgroups := self._leaves_of(tree, self.reading.outgroups)):
-            named = listed(names_in(self.reading.outgroups, tree.names))
+            named = cite_few(names_in(self.reading.outgroups, tree.names))
             raise ArgumentError(f"the tree cannot be rooted, as it lacks {named}; --unrooted needs no root")
         try:
             return root_on_outgroups(tree, outgroups, are_typed=False)
         except ArgumentError:
             raise ArgumentError(
-                f"the tree cannot be rooted, as no branch parts {listed(outgroups)} from the other taxa; "
+                f"the tree cannot be rooted, as no branch parts {cite_few(outgroups)} from the other taxa; "
                 "name fewer outgroups, or give --unrooted in their place"
             ) from None
 

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from ..errors import InputTypeError, shown
+from ..errors import InputTypeError, cite
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -31,7 +31,7 @@ class Workers(NamedTuple):
 def check_executor(executor: object) -> None:
     """Refuse a caller's argument that is neither an executor nor None."""
     if executor is not None and not isinstance(executor, Executor):
-        raise InputTypeError(f"expected an Executor, such as a Dask client's get_executor(), not {shown(executor)}")
+        raise InputTypeError(f"expected an Executor, such as a Dask client's get_executor(), not {cite(executor)}")
 
 
 def in_order(

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import TypeVar
 
-from ..errors import ArgumentError, UnsettledError, shown
+from ..errors import ArgumentError, UnsettledError, cite
 
 Item = TypeVar("Item")
 SHORTEST_TURN = 0.25  # Seconds. A shorter one would be spent on setting up.
@@ -31,7 +31,7 @@ def collector_paused() -> Iterator[None]:
 def deadline_after(time_limit: float | None) -> float:
     """The reading of `time.monotonic` at which a search that starts now must stop."""
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise ArgumentError(f"time_limit must be a number of seconds from 0 up, not {shown(time_limit)}")
+        raise ArgumentError(f"time_limit must be a number of seconds from 0 up, not {cite(time_limit)}")
     return math.inf if time_limit is None else time.monotonic() + time_limit
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, get_args
 
-from ..errors import ArgumentError, listed, shown
+from ..errors import ArgumentError, cite, cite_few
 from ..network import Topology
 from . import shortest_paths
 from .problem import Costs, Flow, etas_in
@@ -16,7 +16,7 @@ ENGINES: tuple[Engine, ...] = get_args(Engine)
 def check_engine(engine: Engine) -> None:
     """Refuse an unknown engine name, even where no engine turns out to be needed."""
     if not isinstance(engine, str) or engine not in ENGINES:
-        raise ArgumentError(f"there is no engine {shown(engine)}; choose from {listed(ENGINES)}")
+        raise ArgumentError(f"there is no engine {cite(engine)}; choose from {cite_few(ENGINES)}")
 
 
 def is_compiled(engine: Engine, is_large: bool) -> bool:

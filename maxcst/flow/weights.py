@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import ArgumentError, InputTypeError, shown, warn
+from ..errors import ArgumentError, InputTypeError, cite, warn
 from ..network import Columns, Topology, V
 from ..network.arrays import Floats, Ints
 
@@ -36,10 +36,10 @@ def weight_objective(columns: Columns[V], vertex_weights: Mapping[V, float]) -> 
     vertices = list(vertex_weights)
     if len(negative := np.flatnonzero(given < 0)):
         vertex = vertices[negative[0]]
-        raise ArgumentError(f"vertex_weights gives {shown(vertex)} the negative weight {shown(vertex_weights[vertex])}")
+        raise ArgumentError(f"vertex_weights gives {cite(vertex)} the negative weight {cite(vertex_weights[vertex])}")
     positions = columns.names.positions(vertices)
     if len(absent := np.flatnonzero(positions < 0)):
-        raise ArgumentError(f"the network has no vertex {shown(vertices[absent[0]])}")
+        raise ArgumentError(f"the network has no vertex {cite(vertices[absent[0]])}")
     weights = np.ones(topology.size)
     weights[positions] = given
     # Every tree covers the root and the leaves, so their weights need not use up any precision.
@@ -55,7 +55,7 @@ def costs_by_arc(columns: Columns[V], arc_costs: Mapping[tuple[V, V], float]) ->
     pairs = list(arc_costs)
     found = columns.arc_positions(pairs)
     if len(absent := np.flatnonzero(found < 0)):
-        raise ArgumentError(f"arc_costs has a cost for {shown(pairs[absent[0]])}, which is not an arc of the network")
+        raise ArgumentError(f"arc_costs has a cost for {cite(pairs[absent[0]])}, which is not an arc of the network")
     costs = np.zeros(len(columns.topology.tails))
     costs[found] = given
     return costs[columns.topology.first_parallel]
@@ -88,17 +88,17 @@ def warn_of_lost(values: Floats, grid: Ints, argument: str) -> None:
 
 def _numbers(given: Mapping[Any, float], argument: str) -> Floats:
     if not isinstance(given, Mapping):
-        raise InputTypeError(f"{argument} must be a mapping, such as a dict, not {shown(given)}")
+        raise InputTypeError(f"{argument} must be a mapping, such as a dict, not {cite(given)}")
     if not all(issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, given.values()))):
         key = next(key for key, value in given.items() if not isinstance(value, Real | Decimal | np.bool_))
-        raise InputTypeError(f"{argument} gives {shown(key)} the value {shown(given[key])}, which is not a number")
+        raise InputTypeError(f"{argument} gives {cite(key)} the value {cite(given[key])}, which is not a number")
     try:
         numbers = np.fromiter(given.values(), np.float64, len(given))
     except (OverflowError, ValueError):
         numbers = np.fromiter(map(_float_or_nan, given.values()), np.float64, len(given))
     if len(wrong := np.flatnonzero(~np.isfinite(numbers))):
         key = list(given)[wrong[0]]
-        raise ArgumentError(f"{argument} gives {shown(key)} a value that is not a finite floating-point number")
+        raise ArgumentError(f"{argument} gives {cite(key)} a value that is not a finite floating-point number")
     return numbers
 
 

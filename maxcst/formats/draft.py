@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..errors import NetworkError, ParseError, listed, shown
+from ..errors import NetworkError, ParseError, cite, cite_few
 from ..jit import CHARACTERS_AN_ARC
 from ..network import Network, Topology, columns_of, network_of
 from ..network.arrays import Floats, connected_parts, occurs
@@ -205,7 +205,7 @@ class Draft:
         if self.is_bare_table and len(roots) > 2 and len(names) == len(parents) + 1:
             return f"{fault}, and one leaf; if each row gives the child first, head the columns child and parent"
         if len(roots & parents) == 1:
-            return f"{fault}; no arc has {listed(sorted(roots - parents))}, so link or remove what is no vertex"
+            return f"{fault}; no arc has {cite_few(sorted(roots - parents))}, so link or remove what is no vertex"
         return f"{fault}{JOINING}{case_twins(roots, names)}"
 
 
@@ -304,5 +304,5 @@ def number(text: str, what: str, line: int | None = None, column: int | None = N
     except ValueError:
         if text.strip().upper() in {"", "NA", "N/A", "<NA>", "NONE", "NULL"}:
             return None
-        raise ParseError(f"{shown(text.strip())} is not a number, as {what} must be", line, column) from None
+        raise ParseError(f"{cite(text.strip())} is not a number, as {what} must be", line, column) from None
     return value if math.isfinite(value) else None

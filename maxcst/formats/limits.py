@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..errors import ArgumentError, LimitError, shown
+from ..errors import ArgumentError, LimitError, cite
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Limits:
     def __post_init__(self) -> None:
         for limit, value in vars(self).items():
             if not isinstance(value, int | float) or not value >= 0:
-                raise ArgumentError(f"{limit} must be a number from 0 up, not {shown(value)}")
+                raise ArgumentError(f"{limit} must be a number from 0 up, not {cite(value)}")
 
     def check(self, limit: str, amount: int, what: str, line: int | None = None) -> None:
         """Raise LimitError if `amount` is past the field named `limit`. The message names `what` and the `line`.

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError, ParseError, shown, warn
+from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError, ParseError, cite, warn
 from ..jit import in_input
 from ..network import Network, columns_of, network_of
 from ..network.genealogy import untidy_note
@@ -111,7 +111,7 @@ def parse(
     <Network: 7 vertices, 7 arcs, 3 leaves>
     """
     if not isinstance(text, str | bytes):
-        raise InputTypeError(f"parse takes text, not {shown(text)}; maxcst.read takes a path")
+        raise InputTypeError(f"parse takes text, not {cite(text)}; maxcst.read takes a path")
     content = io.BytesIO(text.encode(errors="surrogatepass") if isinstance(text, str) else text)
     return read(content, format=format, join_roots=join_roots, tidy=tidy, limits=limits)
 

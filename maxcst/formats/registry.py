@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
-from ..errors import ArgumentError, NoNetworkError, ParseError, listed, shown
+from ..errors import ArgumentError, NoNetworkError, ParseError, cite, cite_few
 from ..network import Columns
 from .draft import Reader, whole_file
 from .graphs import dot, graphml, tools, tree_sequence
@@ -180,7 +180,7 @@ def reader_for(source: Source, format: InputFormat | None) -> Reader:
     """The reader that is asked for by name, or else the one that recognises the content."""
     if format is not None:
         if not isinstance(format, str) or format not in READERS:
-            raise ArgumentError(f"there is no input format {shown(format)}; choose from {listed(list(READERS), 20)}")
+            raise ArgumentError(f"there is no input format {cite(format)}; choose from {cite_few(list(READERS), 20)}")
         if format == "bpp" and not files.is_bpp(source):  # Any text with Newick in it would pass for BPP's notation.
             _refuse(_DISGUISED, source.head[:5])
             _refuse(_TEXT, source.head[:40])
@@ -198,7 +198,7 @@ def reader_for(source: Source, format: InputFormat | None) -> Reader:
     _refuse(_TEXT, source.head[:40])
     if found := next((each for each in FORMATS if each.is_general and each.recognises(source)), None):
         return found.read
-    raise NoNetworkError(f"no network is recognised in text that starts {shown(source.head[0])}", 1)
+    raise NoNetworkError(f"no network is recognised in text that starts {cite(source.head[0])}", 1)
 
 
 def _refuse(refusals: tuple[Refusal, ...], lines: list[str], flags: int = ANY_CASE_BY_LINE) -> None:

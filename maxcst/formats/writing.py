@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import ArgumentError, FileError, InputTypeError, listed, shown, warn
+from ..errors import ArgumentError, FileError, InputTypeError, cite, cite_few, warn
 from ..network import Columns, V
 from ..network.stack import Stack, warn_of_each
 from ..network.tidying import reticulate_leaves
@@ -46,7 +46,7 @@ def warn_of_reticulate_leaves(columns: Columns[V], writer: Writer) -> None:
         columns.topology.networks_with(leaves) & (writer.name == "newick"),
         lambda at: (
             "ape, PhyloZoo and toytree reject or lose a leaf that has several parents, "
-            f"such as {shown(columns.names[leaves[leaves.searchsorted(columns.topology.first_vertex[at])]])}; "
+            f"such as {cite(columns.names[leaves[leaves.searchsorted(columns.topology.first_vertex[at])]])}; "
             "--pendant-leaves (pendant_leaves=True) hangs it from a new reticulation, which does not change eta"
         ),
     )
@@ -68,7 +68,7 @@ def writer_for(path: str | os.PathLike[str], format: OutputFormat | None, is_pla
     if format is None:
         format = _WRITTEN.get(_extension(path), "newick")
     if not isinstance(format, str) or format not in WRITERS:
-        raise ArgumentError(f"there is no output format {shown(format)}; choose from {listed(list(WRITERS))}")
+        raise ArgumentError(f"there is no output format {cite(format)}; choose from {cite_few(list(WRITERS))}")
     if is_plain and format != "newick":
         raise ArgumentError(f"--plain (plain=True) writes Newick, and not {format}, which needs every vertex's name")
     return WRITERS[format]._replace(text=plain_text) if is_plain else WRITERS[format]
@@ -101,7 +101,7 @@ def document(
 def check_output_path(path: object) -> None:
     """Raise if the argument cannot be used as the path of a file to write."""
     if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"expected a path to write to, not {shown(path)}")
+        raise InputTypeError(f"expected a path to write to, not {cite(path)}")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import ArgumentError, InputTypeError, shown, warn
+from ..errors import ArgumentError, InputTypeError, cite, warn
 from ..flow.engines import eta_of
 from ..inputs import genealogy_of, is_tree_sequence
 from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input
@@ -78,9 +78,9 @@ def eta_windows(
     0
     """
     if (whole := genealogy_of(ts)) is None:
-        raise InputTypeError(f"eta_windows takes a tskit TreeSequence, not {shown(ts)}; tskit.load reads one")
+        raise InputTypeError(f"eta_windows takes a tskit TreeSequence, not {cite(ts)}; tskit.load reads one")
     if max_time is not None and not (isinstance(max_time, Real) and max_time == max_time):
-        raise ArgumentError(f"max_time must be a number, not {shown(max_time)}")
+        raise ArgumentError(f"max_time must be a number, not {cite(max_time)}")
     spans = _spans_of(ts, windows)
     if note := lengths_with_edges(ts, spans, "an eta of 0 there means nothing")[1]:
         warn(note)
@@ -110,7 +110,7 @@ def _spans_of(ts: Any, windows: Any) -> Floats:
     spans = np.column_stack([ends[:-1], ends[1:]]) if ends.ndim == 1 else ends
     if spans.shape[1:] != (2,) or not len(spans):
         raise ArgumentError(
-            f"windows must be two or more breakpoints, (left, right) pairs, 'trees' or 'sites', not {shown(windows)}"
+            f"windows must be two or more breakpoints, (left, right) pairs, 'trees' or 'sites', not {cite(windows)}"
         )
     is_increasing = (spans[:, 0] < spans[:, 1]).all() and (spans[:-1] <= spans[1:]).all()
     if not (is_increasing and spans[0, 0] >= 0 and spans[-1, 1] <= ts.sequence_length):
@@ -226,7 +226,7 @@ def to_tskit(best: CoveringSubtree[Any], ts: Any) -> Any:
     (1, True)
     """
     if not isinstance(best, CoveringSubtree) or not is_tree_sequence(ts):
-        raise InputTypeError(f"to_tskit takes an answer of solve and a TreeSequence, not {shown(best)} and {shown(ts)}")
+        raise InputTypeError(f"to_tskit takes an answer of solve and a TreeSequence, not {cite(best)} and {cite(ts)}")
     columns = columns_of(best.network)
     arcs = answer_of(best).arcs
     count = ts.num_nodes

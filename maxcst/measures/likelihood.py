@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import listed
+from ..errors import cite_few
 from ..flow.engines import Engine
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, Topology, V, columns_of, network_of
@@ -79,7 +79,7 @@ def major_arcs(columns: Columns[V]) -> Ints:
         warn_of_each(
             topology.count(is_tied) > 0,
             lambda at: (
-                f"no one parent is the likeliest at {listed(tied[at], 5)}, "
+                f"no one parent is the likeliest at {cite_few(tied[at], 5)}, "
                 "so the major tree follows the input's order there"
             ),
         )

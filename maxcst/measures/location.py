@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import listed, warn
+from ..errors import cite_few, warn
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
@@ -41,15 +41,14 @@ class Coverage(Generic[V]):
 
     def __repr__(self) -> str:
         parts = {"sometimes": self.sometimes, "never": self.never}
-        rest = "".join(f"; {kind} {listed(vertices, 5)}" for kind, vertices in parts.items() if vertices)
+        rest = "".join(f"; {kind} {cite_few(vertices, 5)}" for kind, vertices in parts.items() if vertices)
         return f"<Coverage: {len(self.always):,} always covered{rest}>"
 
 
 def coverage(network: NetworkLike[V], engine: Engine = "auto") -> Coverage[V]:
     """Return a `Coverage`, which says which vertices of `network` all, some or none of its maximum subtrees cover.
 
-    It takes linear time after one solve. `engine` is "rustworkx", "compiled", or "auto", which chooses between them by
-    size.
+    It takes linear time after one solve. `engine` is as for `solve`.
 
     >>> coverage(maxcst.parse("(((a)#H1)x,(#H1)y)r;"))
     <Coverage: 3 always covered; sometimes 'x', 'y'>
@@ -124,7 +123,7 @@ def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V
     arcs for every 63 rows. Later rows have None for `taxa` and `taxa_count`, and there is a warning. `holds_to` takes
     a solve for each distinct support in a blob, and likewise stops once 30 million arcs have been solved.
 
-    Each one's taxa are sorted. `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size.
+    Each one's taxa are sorted. `engine` is as for `solve`.
 
     >>> locate(maxcst.parse("(((a:1)#H1:1)x:2,(#H1:2)y:1)r;"))[0]
     Location(vertex='x', coverage='sometimes', age=2.0, taxa_count=1, taxa=('a',))

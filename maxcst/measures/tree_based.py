@@ -8,7 +8,7 @@ from typing import Generic
 
 import numpy as np
 
-from ..errors import listed
+from ..errors import cite_few
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
@@ -124,4 +124,4 @@ def deviations(topology: Topology, engine: Engine) -> Ints:
 
 def too_few_children(parents: tuple[V, ...], children: tuple[V, ...]) -> str:
     """Why parents that compete keep a network from being tree-based, for a message."""
-    return f"{listed(parents, 5)} have only the children {listed(children, 5)}"
+    return f"{cite_few(parents, 5)} have only the children {cite_few(children, 5)}"

@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ..errors import ArgumentError, NetworkError, listed, shown, warn
+from ..errors import ArgumentError, NetworkError, cite, cite_few, warn
 from ..exact.checks import check_claim, checked_cover
 from ..exact.deadline import collector_paused, deadline_after, proved_value, timed_in_words
 from ..exact.undirected import largest_subtree
@@ -80,7 +80,7 @@ def subtree_of(graph: Graph, taxa: tuple[Hashable, ...] | None, deadline: float)
     parts = connected_parts(graph.tails, graph.heads, size)[vertices]
     if len(apart := vertices[parts != parts[0]]):
         one, other = graph.names[vertices[0]], graph.names[apart[0]]
-        raise NetworkError(f"no tree holds all the taxa, as no path joins {shown(one)} to {shown(other)}", [one, other])
+        raise NetworkError(f"no tree holds all the taxa, as no path joins {cite(one)} to {cite(other)}", [one, other])
     with collector_paused():
         pairs = list(zip(*edges.T.tolist(), strict=True))
         lower, found = largest_subtree(size, pairs, set(vertices.tolist()), deadline)
@@ -113,7 +113,7 @@ def _default_taxa(graph: Graph, edges: Ints) -> Mask:
     if graph.is_rooted and (odd := graph.names.at(np.flatnonzero(graph.taxa != is_tip))):
         warn(
             "as written this is a rooted network, so the taxa are its leaves and not the vertices of one neighbour, "
-            f"which matters for {listed(odd, 3)}; {_NAME_THEM}"
+            f"which matters for {cite_few(odd, 3)}; {_NAME_THEM}"
         )
     elif graph.taxa.all() and not is_tip.all():
         warn(f"every vertex has a label and so is a taxon, which leaves none to be uncovered; {_NAME_THEM}")
@@ -125,5 +125,5 @@ def _named_taxa(graph: Graph, taxa: tuple[Hashable, ...]) -> Mask:
     spellings = Spellings(vertex_of)
     found = [{vertex_of[each] for each in spellings.matches(name)} for name in taxa]
     if unknown := [name for name, vertices in zip(taxa, found, strict=True) if len(vertices) != 1]:
-        raise ArgumentError(f"the graph has no vertex {listed(unknown)}; {spellings.hint(unknown[0], 'vertices')}")
+        raise ArgumentError(f"the graph has no vertex {cite_few(unknown)}; {spellings.hint(unknown[0], 'vertices')}")
     return occurs(np.array([vertices.pop() for vertices in found], np.int64), len(graph.names))

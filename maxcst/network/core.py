@@ -10,7 +10,7 @@ from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, overload
 import numpy as np
 import rustworkx as rx
 
-from ..errors import InputTypeError, shown
+from ..errors import InputTypeError, cite
 from .ages import ages_of
 from .arrays import IntegerArray, Ints, none_for_nan
 from .columns import ArcData, Attributes, Columns
@@ -168,7 +168,7 @@ class Network(Generic[V]):
 
     def __repr__(self) -> str:
         sizes = "{vertices:,} vertices, {arcs:,} arcs, {leaves:,} leaves".format(**self._columns.outline())
-        return f"<Network{'' if self.name is None else ' ' + shown(self.name)}: {sizes}>"
+        return f"<Network{'' if self.name is None else ' ' + cite(self.name)}: {sizes}>"
 
 
 def columns_of(network: Network[V]) -> Columns[V]:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, listed, shown
+from ..errors import ArgumentError, cite, cite_few
 from .ages import ages_of
 from .arrays import Floats, Ints, Mask, occurs, reachable
 from .columns import Columns
@@ -53,7 +53,7 @@ class Cut:
 def check_threshold(argument: str, least: object) -> None:
     """Refuse a threshold that is no number from 0 up."""
     if isinstance(least, bool) or not isinstance(least, Real) or not 0 <= float(least) < math.inf:
-        raise ArgumentError(f"{argument} must be a number from 0 up, not {shown(least)}")
+        raise ArgumentError(f"{argument} must be a number from 0 up, not {cite(least)}")
 
 
 def cut_down(columns: Columns[V], cut: Cut) -> Columns[V]:
@@ -184,8 +184,8 @@ def event_values(columns: Columns[Any], attribute: str) -> Floats:
 
 def _why_no_taxa(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
     if unknown := list(compress(names, Names.from_list(inner).positions(names) < 0)):
-        return f"the network has no leaf {listed(unknown)}; {Spellings(leaves).hint(unknown[0], 'leaves')}"
-    return f"a taxon must be a leaf, and these have children: {listed(names)}"
+        return f"the network has no leaf {cite_few(unknown)}; {Spellings(leaves).hint(unknown[0], 'leaves')}"
+    return f"a taxon must be a leaf, and these have children: {cite_few(names)}"
 
 
 def _below_lowest_on_all_paths(topology: Topology, arcs: Ints, is_wanted: Mask) -> tuple[Ints, Ints]:

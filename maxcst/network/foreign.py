@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from ..errors import ArgumentError, InputTypeError, NetworkError, listed, shown, warn
+from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few, warn
 from .arrays import Floats, Ints, check_shape, checked_arcs, renumber
 from .columns import ArcData, Attributes, Columns, attribute_places
 from .names import NamePool, Names
@@ -72,7 +72,7 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
         if more := list(lone):
             names = Names.from_list(dict.fromkeys([*names.every, *more]))
     except TypeError:
-        raise InputTypeError(f"vertices must be hashable names, not {shown(lone)}") from None
+        raise InputTypeError(f"vertices must be hashable names, not {cite(lone)}") from None
     arcs = {name: _column(name, values, len(ends)) for name, values in numbers.items() if values is not None}
     return Graph(names, ends[:, 0].copy(), ends[:, 1].copy(), Attributes(len(ends), **arcs))
 
@@ -124,9 +124,9 @@ def _label_names(labels: dict[Hashable, Hashable], parents: set[Hashable]) -> Na
     try:
         uses = Counter(given.values())
     except TypeError:
-        raise InputTypeError(f"vertices' names must be hashable, not {shown(list(given.values()))}") from None
+        raise InputTypeError(f"vertices' names must be hashable, not {cite(list(given.values()))}") from None
     if shared := dict.fromkeys(label for node, label in given.items() if uses[label] > 1 and node not in parents):
-        warn(f"several vertices are called {listed(list(shared))}, so they go by their ids in the graph instead")
+        warn(f"several vertices are called {cite_few(list(shared))}, so they go by their ids in the graph instead")
     names = {node: label for node, label in given.items() if uses[label] == 1}
     pool = NamePool([*uses, *(node for node in labels if node not in names)])
     return Names.from_list(
@@ -158,7 +158,7 @@ def _column(name: str, values: Any, arcs: int) -> Floats:
             raise TypeError
         column = np.array(values if hasattr(values, "__array__") else list(values), np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputTypeError(f"{argument} must be numbers in the order of the arcs, not {shown(values)}") from None
+        raise InputTypeError(f"{argument} must be numbers in the order of the arcs, not {cite(values)}") from None
     if column.shape != (arcs,):
         raise ArgumentError(f"{argument} must have one value for each of the {arcs:,} arcs, but has {column.size:,}")
     if np.isinf(column).any():
@@ -169,7 +169,7 @@ def _column(name: str, values: Any, arcs: int) -> Floats:
 def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
     if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
         raise InputTypeError(
-            f"expected (parent, child) pairs, not {shown(pairs)}; maxcst.read takes a path and maxcst.parse a text"
+            f"expected (parent, child) pairs, not {cite(pairs)}; maxcst.read takes a path and maxcst.parse a text"
         )
     if isinstance(pairs, set | frozenset):
         pairs = sorted(pairs, key=repr)  # A set's own order changes with the hash seed.
@@ -181,7 +181,7 @@ def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
             ends += positions.setdefault(parent, len(positions)), positions.setdefault(child, len(positions))
         except (TypeError, ValueError):
             raise InputTypeError(
-                f"arc {len(ends) // 2 + 1} is not a (parent, child) pair of hashable names: {shown(pair)}"
+                f"arc {len(ends) // 2 + 1} is not a (parent, child) pair of hashable names: {cite(pair)}"
             ) from None
     return Names.from_list(positions), np.array(ends, np.int64).reshape(-1, 2)
 
@@ -195,5 +195,5 @@ def _payload_names(payloads: list[Any]) -> Names[Any] | None:
     if None in counts:
         return None
     if repeated := [name for name, count in counts.items() if count > 1]:
-        raise NetworkError(f"node payloads name the vertices, and several nodes hold {listed(repeated)}")
+        raise NetworkError(f"node payloads name the vertices, and several nodes hold {cite_few(repeated)}")
     return Names.from_list(payloads)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from ..errors import listed
+from ..errors import cite_few
 from ..jit import COMPILED_FROM_ARCS
 from .arrays import IntegerArray, Ints
 
@@ -145,7 +145,7 @@ class Spellings(Generic[V]):
     def hint(self, unknown: object, kind: str) -> str:
         """Say which names an ambiguous one could be, or else which names of that kind there are."""
         alike = self.matches(unknown)
-        return f"it could be any of {listed(alike)}" if alike else f"its {kind} are {listed([*self._names], 5)}"
+        return f"it could be any of {cite_few(alike)}" if alike else f"its {kind} are {cite_few([*self._names], 5)}"
 
     @cached_property
     def _alike(self) -> dict[str, list[V]]:

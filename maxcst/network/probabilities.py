@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import shown
+from ..errors import cite
 from .arrays import Floats, Ints, Mask, occurs
 from .columns import Columns
 from .stack import refuse_each, warn_of_each
@@ -90,7 +90,7 @@ def _given_at_reticulations(columns: Columns[Any]) -> Floats:
 def _first_impossible(columns: Columns[Any], wrong: Ints, network: int) -> str:
     arc = wrong[wrong.searchsorted(columns.topology.first_arc[network])]
     (ends,) = columns.named_arcs(np.array([arc]))
-    return f"the arc {shown(ends)} has probability {columns.arcs.floats('probability')[arc]:.15g}, outside 0 to 1"
+    return f"the arc {cite(ends)} has probability {columns.arcs.floats('probability')[arc]:.15g}, outside 0 to 1"
 
 
 def _complete(columns: Columns[Any]) -> tuple[Ints, Floats]:

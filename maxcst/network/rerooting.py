@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import listed, shown
+from ..errors import cite, cite_few
 from .arrays import Ints, Mask, reachable
 from .columns import IS_SUPPORT, Columns
 from .cutting import leaves_named
@@ -45,8 +45,8 @@ def root_on_outgroups(columns: Columns[Any], outgroups: Sequence[Hashable], are_
         refuse_each(
             ~is_single & (arcs < 0),
             lambda at: (
-                f"the outgroups {listed(named[at])} form no clade: no one arc on which the root may go separates them "
-                f"from the other leaves; name fewer of them, or {_WITHOUT_OUTGROUP}"
+                f"the outgroups {cite_few(named[at])} form no clade: no one arc on which the root may go separates "
+                f"them from the other leaves; name fewer of them, or {_WITHOUT_OUTGROUP}"
             ),
         )
     arcs[is_single] = topology.last_arc_in[leaves]
@@ -168,8 +168,8 @@ def _without_root_supports(columns: Columns[Any], roots: Ints) -> Columns[Any]:
 
 def _why_no_outgroup(names: list[Hashable], leaves: Sequence[Hashable], inner: Sequence[Hashable]) -> str:
     if alike := Spellings(leaves).matches(names[0]):
-        return f"the outgroup {shown(names[0])} could be any of {listed(alike)}"
-    return f"the outgroup {shown(names[0])} is not {'a leaf' if names[0] in inner else 'in the network'}"
+        return f"the outgroup {cite(names[0])} could be any of {cite_few(alike)}"
+    return f"the outgroup {cite(names[0])} is not {'a leaf' if names[0] in inner else 'in the network'}"
 
 
 def _refuse_below_reticulations(columns: Columns[Any], leaves: Ints, may_bear_root: Mask) -> None:
@@ -186,8 +186,8 @@ def _refuse_below_reticulations(columns: Columns[Any], leaves: Ints, may_bear_ro
 
     def cause(network: int) -> str:
         leaf, reticulation = pair_of[network]
-        place = "is a reticulation" if leaf == reticulation else f"lies below the reticulation {shown(reticulation)}"
+        place = "is a reticulation" if leaf == reticulation else f"lies below the reticulation {cite(reticulation)}"
         other = "name a leaf that lies below no reticulation, or " if has_other[network] else ""
-        return f"the outgroup {shown(leaf)} {place}, so the root cannot go there; {other}{_WITHOUT_OUTGROUP}"
+        return f"the outgroup {cite(leaf)} {place}, so the root cannot go there; {other}{_WITHOUT_OUTGROUP}"
 
     refuse_each(topology.networks_with(leaves), cause)

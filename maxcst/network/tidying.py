@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import listed
+from ..errors import cite_few
 from ..jit import loop
 from .arrays import Floats, Ints, Mask
 from .columns import Attributes, Columns
@@ -84,7 +84,7 @@ def passing_note(columns: Columns[Any]) -> str:
     is_passing = columns.topology.is_passing
     names = columns.names_where(is_passing if is_unnamed is None else is_passing & ~is_unnamed)
     named = [name for name in names if not str(name).isdigit()]
-    among = f" (--tidy would remove the named {'ancestors' if named[1:] else 'ancestor'} {listed(named, 5)})"
+    among = f" (--tidy would remove the named {'ancestors' if named[1:] else 'ancestor'} {cite_few(named, 5)})"
     return "some vertices have one parent and one child" + (among if named else "")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from ..errors import NetworkError, listed
+from ..errors import NetworkError, cite_few
 from ..jit import is_large_network
 from .arrays import Ints, Mask, occurs, strong_components
 from .columns import Attributes, Columns
@@ -80,7 +80,7 @@ def valid_columns(
         raise _cycle_error(names, tails, heads) from None
     if len(roots) > 1:
         several = names.at(roots)
-        raise NetworkError(f"the network has {len(roots):,} roots: {listed(several)}{JOINING}", several)
+        raise NetworkError(f"the network has {len(roots):,} roots: {cite_few(several)}{JOINING}", several)
     topology.root = int(roots[0])
     return Columns(topology, names, arcs, vertices, title)
 
@@ -88,7 +88,7 @@ def valid_columns(
 def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:
     size = len(names)
     if loops := names.at(np.unique(tails[tails == heads])):
-        return NetworkError(f"a self-loop makes a vertex its own parent: {listed(loops)}", loops)
+        return NetworkError(f"a self-loop makes a vertex its own parent: {cite_few(loops)}", loops)
     component = strong_components(tails, heads, size)
     is_inside = component[tails] == component[heads]
     onward = np.full(size, size)
@@ -99,7 +99,7 @@ def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:
         step_at[vertex] = len(step_at)
         vertex = int(onward[vertex])
     cycle = names.at(np.array(list(step_at)[step_at[vertex] :]))
-    message = f"the vertices {listed(cycle)} form a directed cycle"
+    message = f"the vertices {cite_few(cycle)} form a directed cycle"
     if np.isin(heads * size + tails, tails * size + heads).all():
         message += f", and every arc is given in both directions; {UNDIRECTED}"
     return NetworkError(message, cycle)

@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..errors import ArgumentError, shown
+from ..errors import ArgumentError, cite
 from ..network.arrays import Floats, Ints
 from . import scene as marks
 from .layout import GAP, LINE_SPACING, MARGIN, PAGE_SIDE, SMALLEST_TEXT, Arrangement, Needs, Page, page_for
@@ -74,7 +74,7 @@ def compose(
     if page.stagger > abs(page.onward) / 2:
         remarks.append("the names take most of the room; --no-tip-labels (tip_labels=False) hides them")
     if options.latest is not None and options.unit and not _YEARS.search(options.unit):
-        remarks.append(f"the calendar takes the lengths as years, and the unit {shown(options.unit)} converts nothing")
+        remarks.append(f"the calendar takes the lengths as years, and the unit {cite(options.unit)} converts nothing")
     if (points := min((vertex.label.size for vertex in scene.vertices if vertex.label), default=9)) < ILLEGIBLE_POINTS:
         remarks.append(f"at this size the names are only {points:.2g} points high; give the picture more room")
     return scene, remarks

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, shown, warn
+from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, cite, warn
 from ..extras import is_installed, require
 from ..formats.graphs.dot import render
 from ..formats.writing import check_output_path, replace_safely
@@ -134,7 +134,7 @@ def plot(
     if options.view == "flow":
         raise ArgumentError("Graphviz lays out the flow view, so only draw can make it")
     if not (ax is None or isinstance(ax, Axes)):
-        raise InputTypeError(f"ax must be one matplotlib Axes, not {shown(ax)}")
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {cite(ax)}")
     if ax is not None and size is not None:
         raise ArgumentError("give ax or size, not both, as an Axes has its size already")
     sketch = Sketch(backbone_of(subject, options), options)

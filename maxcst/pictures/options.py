@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal, get_args
 
-from ..errors import ArgumentError, listed, shown, whole_number
+from ..errors import ArgumentError, cite, cite_few, whole_number
 from ..network import Topology
 
 View = Literal["subtree", "coverage", "flow"]
@@ -40,22 +40,22 @@ class Options:
     def __post_init__(self) -> None:
         for name, choices in (("view", get_args(View)), ("scale", (*get_args(Scale), None))):
             if not isinstance(value := getattr(self, name), str | None) or value not in choices:
-                raise ArgumentError(f"there is no {name} {shown(value)}; choose from {listed(choices)}")
+                raise ArgumentError(f"there is no {name} {cite(value)}; choose from {cite_few(choices)}")
         if self.max_vertices is not None:
             whole_number(self.max_vertices, "max_vertices")
         if self.size is not None and not _is_size(self.size):
             raise ArgumentError(
                 f"the size must be a width and a height from {LEAST_INCHES} to {MOST_INCHES} inches, "
-                f"not {shown(self.size)}"
+                f"not {cite(self.size)}"
             )
         chosen = [field.name for field in fields(self)[2:] if getattr(self, field.name) is not field.default]
         if self.probabilities:
             chosen.remove("probabilities")  # Asking for them has always been allowed.
         if self.view == "flow" and chosen:
-            raise ArgumentError(f"Graphviz lays out the flow view, which therefore does not take {listed(chosen)}")
+            raise ArgumentError(f"Graphviz lays out the flow view, which therefore does not take {cite_few(chosen)}")
         if self.latest is not None:
             if isinstance(self.latest, bool) or not (isinstance(self.latest, Real) and abs(self.latest) < LAST_YEAR):
-                raise ArgumentError(f"latest must be a year, such as 2019.5, not {shown(self.latest)}")
+                raise ArgumentError(f"latest must be a year, such as 2019.5, not {cite(self.latest)}")
             if self.scale == "lengths":
                 raise ArgumentError("--latest (latest=) dates a time axis, so it cannot go with the scale of lengths")
             object.__setattr__(self, "scale", "time")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..errors import ArgumentError, printable, shown
+from ..errors import ArgumentError, cite, printable
 from ..flow.engines import minimum_cost_flow
 from ..inputs import NetworkLike, as_network
 from ..jit import loop
@@ -211,7 +211,7 @@ def _raise_parents(upwards: Ints, tails: Ints, heads: Ints, ages: Floats) -> Non
 def _neighbourhood(columns: Columns[Any], name: Hashable, most: int) -> Ints:
     """The nearest vertices, by arcs in either direction, the centre first. No one vertex may use up all the room."""
     if (centre := int(columns.names.positions([name])[0])) < 0:
-        raise ArgumentError(f"the network has no vertex {shown(name)} to draw around")
+        raise ArgumentError(f"the network has no vertex {cite(name)} to draw around")
     topology = columns.topology
     found = {centre}
     order = [centre]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from xml.parsers import expat
 
-from ...errors import LimitError, ParseError, shown
+from ...errors import LimitError, ParseError, cite
 from ...network import Columns, V
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entry, arc_values, entry_of_draft
@@ -94,7 +94,7 @@ class _Reader:
     def _entity(self, name: str, _is_parameter: bool, value: str | None, *_: str | None) -> None:
         inside = re.findall(r"&([^#;&]++);", value or "")
         if value is None or not all(each in self.entity_sizes for each in inside):
-            raise self._error(f"the XML entity {shown(name)} refers to a file, or to an entity declared later")
+            raise self._error(f"the XML entity {cite(name)} refers to a file, or to an entity declared later")
         size = self.entity_sizes.setdefault(name, len(value) + sum(self.entity_sizes[each] for each in inside))
         self.limits.check("max_entity_size", size, "characters in one XML entity", self.line)
 
@@ -147,7 +147,7 @@ class _Reader:
             if not self.depth:
                 if strangers := [key for key in self.draft.keys if key not in self.declared]:
                     line = self.draft.lines[self.draft.keys[strangers[0]]]
-                    self.fault.append(ParseError(f"an edge ends at {shown(strangers[0])}, which is no node's id", line))
+                    self.fault.append(ParseError(f"an edge ends at {cite(strangers[0])}, which is no node's id", line))
                 self.draft.labels_mark_taxa()
                 self.finished.append(self.fault[0] if self.fault else entry_of_draft(self.draft))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from ...errors import ParseError, listed, shown
+from ...errors import ParseError, cite, cite_few
 from ..draft import Draft, Entries, Entry, number, whole_file
 from ..limits import Limits
 from ..text.source import Source, open_source
@@ -46,17 +46,17 @@ def parse_qpgraph(lines: Iterable[str], limits: Limits) -> Draft:
         if keyword not in _LEAST_WORDS:
             if keyword and (draft.labels or labels or root):
                 raise ParseError(
-                    f"{shown(first)} is none of qpGraph's keywords: {listed(list(_LEAST_WORDS), 9)}", line, 1
+                    f"{cite(first)} is none of qpGraph's keywords: {cite_few(list(_LEAST_WORDS), 9)}", line, 1
                 )
         elif len(words) < _LEAST_WORDS[keyword]:
-            cause = f"{shown(first)} needs {_LEAST_WORDS[keyword]} words after it"
+            cause = f"{cite(first)} needs {_LEAST_WORDS[keyword]} words after it"
             raise ParseError(cause, line, len(content.rstrip()) + 1)
         elif keyword in _EDGES:
             arc_named[words[0]] = len(draft.tails)
             draft.arc(words[1], words[2], line, length=_drift(words[3], line, content) if words[3:] else None)
         elif keyword == "edgelock":
             if words[0] not in arc_named:
-                raise ParseError(f"no edge above is called {shown(words[0])}", line, content.find(words[0], 8) + 1)
+                raise ParseError(f"no edge above is called {cite(words[0])}", line, content.find(words[0], 8) + 1)
             draft.set_value(arc_named[words[0]], "length", _drift(words[1], line, content))
         elif keyword == "admix":
             _admix(draft, words, line)
@@ -75,7 +75,7 @@ def parse_qpgraph(lines: Iterable[str], limits: Limits) -> Draft:
         if key not in draft.keys:
             key, population = population, key
         if key not in draft.keys:
-            raise ParseError(f"this label names no vertex of the graph: {listed(pair)}", line, 1)
+            raise ParseError(f"this label names no vertex of the graph: {cite_few(pair)}", line, 1)
         draft.relabel(key, population)
     return draft
 
@@ -112,7 +112,7 @@ def _check_admixes(draft: Draft, admixes: list[tuple[int, list[str]]]) -> None:
     for line, (first, _, *rest) in admixes if len(roots) > 1 else ():
         if rest and draft.keys.get(rest[0]) in roots and draft.keys.get(first) not in parents:
             if rest[0] in seen:
-                cause = f"the admix lines of {shown(rest[0])} are written as edges are"
+                cause = f"the admix lines of {cite(rest[0])} are written as edges are"
                 raise ParseError(f"{cause}; write one line, as admix CHILD PARENT PARENT WEIGHT WEIGHT", line, 1)
             seen.add(rest[0])
 
@@ -121,8 +121,8 @@ def _check_root(draft: Draft, root: str | None) -> None:
     children = set(draft.heads)
     for key, vertex in draft.keys.items():
         if root is not None and (key == root) == (vertex in children):
-            cause = "has a parent, yet is the root" if key == root else f"has no parent, yet the root is {shown(root)}"
-            raise ParseError(f"{shown(key)} {cause}", draft.lines[vertex])
+            cause = "has a parent, yet is the root" if key == root else f"has no parent, yet the root is {cite(root)}"
+            raise ParseError(f"{cite(key)} {cause}", draft.lines[vertex])
 
 
 def is_treemix(source: Source) -> bool:
@@ -160,7 +160,7 @@ def _parse_treemix(names: dict[str, str], lines: Iterable[str], limits: Limits) 
             draft.arc(parent, child, line, length=drift, probability=None if is_plain else share)
         elif content.strip() and draft.labels:
             raise ParseError(
-                f"expected parent, child, length, weight and MIG or NOT_MIG, not {shown(content.strip())}", line, 1
+                f"expected parent, child, length, weight and MIG or NOT_MIG, not {cite(content.strip())}", line, 1
             )
     for key in draft.keys:
         draft.relabel(key, names.get(key))
@@ -181,7 +181,7 @@ def parse_argweaver(lines: Iterable[str], limits: Limits) -> Draft:
     draft.ages = [age for _, age, _, _ in rows.values()]
     for name, (line, age, parents, children) in rows.items():
         if missing := [other for other in (*parents, *children) if other not in rows]:
-            raise ParseError(f"{shown(missing[0])} has no row of its own: is the file cut short?", line, 1)
+            raise ParseError(f"{cite(missing[0])} has no row of its own: is the file cut short?", line, 1)
         for parent in parents:
             above = rows[parent][1]
             draft.arc(parent, name, line, length=None if age is None or above is None else abs(above - age))
@@ -202,7 +202,7 @@ def _argweaver_rows(
         if len(cells) < 5 or not cells[0]:
             raise ParseError("expected name, event, age, pos, parents and children, with tabs between", line, 1)
         if cells[0] in rows:
-            raise ParseError(f"{shown(cells[0])} has a second row", line, 1)
+            raise ParseError(f"{cite(cells[0])} has a second row", line, 1)
         parents, children = (re.findall(r"[^,\s]+", cell) for cell in [*cells, ""][4:6])
         rows[cells[0]] = line, number(cells[2], "an age", line, content.find(cells[2]) + 1), parents, children
         arcs += len(parents)

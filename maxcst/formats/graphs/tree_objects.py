@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...errors import NetworkError, shown, warn
+from ...errors import NetworkError, cite, warn
 from ...network import Columns, columns_of
 from ...network.foreign import classes_of
 from ...network.names import Names
@@ -107,7 +107,7 @@ def from_tree(tree: Any, join_roots: bool) -> Columns[Any]:
             draft.set_value(vertex - 1, "support", arc_value("support", str(support)))
     tags = Counter(tag[0] for label in draft.labels if label and (tag := _HYBRID_TAG.search(label)))
     if twins := [tag for tag, count in tags.items() if count > 1]:
-        raise NetworkError(f"{package} has read the hybrid tag {shown(twins[0])} as a name; give maxcst the file")
+        raise NetworkError(f"{package} has read the hybrid tag {cite(twins[0])} as a name; give maxcst the file")
     if package == "ete3":
         _drop_copied_defaults(draft)
     if package == "tskit":

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice, pairwise
 
-from ...errors import NoNetworkError, ParseError, shown
+from ...errors import NoNetworkError, ParseError, cite
 from ..draft import Entries, Entry
 from ..text.source import ANY_CASE_BY_LINE, ANY_LINE, Source
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, unquote
@@ -129,7 +129,7 @@ def _every_network(source: Source) -> Found:
             if _BROKEN_NETWORK.search(text):
                 yield piece.error("this looks like part of a network, but does not start one: is a '(' missing?")
             elif 0 < last_line < piece.line:
-                source.notes.append(f"line {piece.line}: skipped, as it is not Newick: {shown(text.strip())}")
+                source.notes.append(f"line {piece.line}: skipped, as it is not Newick: {cite(text.strip())}")
         elif piece.end != "semicolon" and _is_lone_pair(text) and (last_line or piece.end == "next statement"):
             yield piece.error("this does not end with ';'; if it is an arc, write it without parentheses")
             last_line = piece.line

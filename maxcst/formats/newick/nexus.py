@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from ...errors import NoNetworkError, ParseError, shown
+from ...errors import NoNetworkError, ParseError, cite
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entries, Entry
 from ..limits import Limits
@@ -122,9 +122,9 @@ def _species_map(source: Source) -> dict[str, str] | None:
             if colon:
                 latest = name
             elif name and latest is None:
-                raise whole.error(f"this map has no species and ':' before {shown(name)}", found.start(1))
+                raise whole.error(f"this map has no species and ':' before {cite(name)}", found.start(1))
             elif name and latest and (other := species.setdefault(name, latest)) != latest:
-                cause = f"the individual {shown(name)} is of two species, {shown(other)} and {shown(latest)}"
+                cause = f"the individual {cite(name)} is of two species, {cite(other)} and {cite(latest)}"
                 raise whole.error(cause, found.start(1))
     return species or None
 
@@ -308,7 +308,7 @@ def _check_known(keys: list[str], count: int, draft: Draft, command: Statement, 
     if len(keys) < count:
         raise command.error("this entry lacks the number of a vertex", offset)
     if unknown := [key for key in keys if key not in draft.keys]:
-        raise command.error(f"the block's VERTICES do not include {shown(unknown[0])}", offset)
+        raise command.error(f"the block's VERTICES do not include {cite(unknown[0])}", offset)
 
 
 def _items(command: Statement, tokens: re.Pattern[str]) -> Iterator[tuple[int, list[str], dict[str, str]]]:

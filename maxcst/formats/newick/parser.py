@@ -13,7 +13,7 @@ from itertools import accumulate, compress
 
 import numpy as np
 
-from ...errors import ParseError, shown
+from ...errors import ParseError, cite
 from ...network import network_of
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entry, NewickText, Parsed, arc_value
@@ -69,7 +69,7 @@ def with_weight(entry: Entry, statement: Statement) -> Entry | ParseError:
     with suppress(ValueError, ZeroDivisionError):
         if 0 <= (weight := float(numerator) / float(denominator if slash else 1)) < math.inf:
             return entry._replace(weight=weight)
-    return statement.error(f"a tree's weight must be a number, 0 or more, not {shown(found[1])}", found.start())
+    return statement.error(f"a tree's weight must be a number, 0 or more, not {cite(found[1])}", found.start())
 
 
 def fits_a_stack(newick: NewickText) -> bool:

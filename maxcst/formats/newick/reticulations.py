@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import chain, count
 from string import ascii_uppercase
 
-from ...errors import ParseError, listed, shown
+from ...errors import ParseError, cite, cite_few
 from .syntax import WrittenTree
 
 Group = list[int]
@@ -32,7 +32,7 @@ def reticulations(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[
         shared = [tree.labels[group[0]] for group in _by_label(tree, inner) if len(group) == 2]
         if words := [label for label in shared if label and not label.replace(".", "").isdigit()]:
             notes.append(
-                f"a leaf and an inner vertex are both named {listed(words)}, and are read as two vertices; "
+                f"a leaf and an inner vertex are both named {cite_few(words)}, and are read as two vertices; "
                 "if this is BPP's notation for a hybrid, use --input-format bpp"
             )
     if faulty := [group for group in groups if len(group) < 2 or len(inner.intersection(group)) > 1]:
@@ -71,7 +71,7 @@ def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]
             groups += _partition(group, tree.labels.__getitem__)  # hybrid-Lambda's h1#1 and h2#1.
             continue
         if len(names) > 1:
-            notes.append(f"#{tree.tags[group[0]]} is one vertex with several names: {listed(names)}")
+            notes.append(f"#{tree.tags[group[0]]} is one vertex with several names: {cite_few(names)}")
         groups.append(group)
     return groups
 
@@ -117,7 +117,7 @@ def _fault(tree: WrittenTree, inner: set[int], group: Group) -> ParseError:
     first = group[0]
     with_children = [each for each in group if each in inner]
     mark = tree.tags.get(first, tree.decimals.get(first))
-    spelt = shown((tree.labels[first] or "") + ("" if mark is None else f"#{mark}"))
+    spelt = cite((tree.labels[first] or "") + ("" if mark is None else f"#{mark}"))
     if len(group) > 1:
         return tree.error(f"the reticulation {spelt} is given children twice", with_children[1])
     lacks = "no second occurrence" if with_children else "no children and no second occurrence"

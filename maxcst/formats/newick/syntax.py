@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ...errors import ParseError, shown
+from ...errors import ParseError, cite
 from ..draft import arc_value
 from ..text.spelling import EXACT_KEY, exact_name
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, skip, unquote
@@ -65,7 +65,7 @@ class WrittenTree:
 
     def offset(self, occurrence: int) -> int:
         """Where an occurrence's label stands. Only errors ask, so this goes through the statement again."""
-        return _nesting(self.statement)[1][occurrence]
+        return _find_nesting(self.statement)[1][occurrence]
 
     def error(self, cause: str, occurrence: int) -> ParseError:
         """An error at an occurrence's label."""
@@ -77,7 +77,7 @@ def written_tree(statement: Statement, known_names: frozenset[str] | None = None
 
     With `known_names` it is from a file of trees, and all other names lose their marks.
     """
-    parents, _, bodies = _nesting(statement)
+    parents, _, bodies = _find_nesting(statement)
     if known_names is not None and may_have_marks(statement.text):
         bodies = _without_marks(parents, bodies, known_names)
     tree = WrittenTree(statement, parents, [None] * len(parents), [math.nan] * len(parents))
@@ -120,7 +120,7 @@ def _without_marks(parents: list[int], bodies: list[str], known_names: frozenset
     ]
 
 
-def _nesting(statement: Statement) -> tuple[list[int], list[int], list[str]]:
+def _find_nesting(statement: Statement) -> tuple[list[int], list[int], list[str]]:
     """Return each occurrence's parent, the offset of its label, and its text."""
     parents: list[int] = []
     offsets: list[int] = []
@@ -164,7 +164,7 @@ def _read_bare(tree: WrittenTree, occurrence: int, body: str) -> None:
     word, _, fields = body.partition(":")
     label = word.strip()
     if "\n" in label:
-        raise ParseError(f"the name {shown(label)} runs over a line end: a comma or semicolon is missing")
+        raise ParseError(f"the name {cite(label)} runs over a line end: a comma or semicolon is missing")
     tree.labels[occurrence] = label or None
     if fields:
         _read_colon_fields(tree, occurrence, fields)
@@ -184,7 +184,7 @@ def _read_annotated(tree: WrittenTree, occurrence: int, body: str) -> None:
     _read_bare(tree, occurrence, rest)
     if stop > start:
         if label := tree.labels[occurrence]:
-            raise ParseError(f"{shown(label)} follows a quoted name: a comma is missing, or a quote is not doubled")
+            raise ParseError(f"{cite(label)} follows a quoted name: a comma is missing, or a quote is not doubled")
         label = tree.labels[occurrence] = unquote(body[start:stop]) or None
         if label and occurrence not in tree.tags and (tag := _TAG_IN_QUOTES.search(label)):
             tree.quoted_tags[occurrence] = tag[1]

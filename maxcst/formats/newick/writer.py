@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import listed
+from ...errors import cite_few
 from ...jit import loop
 from ...network import Columns
 from ...network.arrays import Floats, Ints, divide, occurs
@@ -41,7 +41,9 @@ def plain_text(columns: Columns[Any]) -> str:
     is_changed = occurs(np.array(list(exact), np.int64), topology.size) & ~topology.is_inner
     warn_of_each(
         topology.count(is_changed) > 0,
-        lambda at: f"a plain tree has a stand-in for the exact name of {listed(tree.named_in_each(is_changed)[at], 3)}",
+        lambda at: (
+            f"a plain tree has a stand-in for the exact name of {cite_few(tree.named_in_each(is_changed)[at], 3)}"
+        ),
     )
     labels = ["" if is_inner else label for label, is_inner in zip(labels, topology.is_inner.tolist(), strict=True)]
     return _lines(tree, labels, {})

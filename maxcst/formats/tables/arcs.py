@@ -11,7 +11,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ...errors import NetworkError, NoNetworkError, ParseError, shown
+from ...errors import NetworkError, NoNetworkError, ParseError, cite
 from ...network import Columns, V, network_of
 from ...network.arrays import occurs
 from ...network.columns import ATTRIBUTES
@@ -149,7 +149,7 @@ def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidenc
     for row in shape.titles:
         if len(row.cells) > 1 and not draft.keys.keys().isdisjoint(row.cells[:2]):
             raise ParseError("this line has another width than the rest; if it is a title, start it with '#'", row.line)
-        draft.notes.append(f"line {row.line}: skipped as a title: {shown(row.text.strip())}")
+        draft.notes.append(f"line {row.line}: skipped as a title: {cite(row.text.strip())}")
     return edges.finish() if edges else None
 
 
@@ -244,7 +244,7 @@ def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns
         individual = row.name(columns.individual)
         family, father, mother = map(row.cell, (columns.family, columns.father, columns.mother))
         if not individual or (family, individual) in people:
-            cause = f"{shown(individual)} has a second row" if individual else "this row names no individual"
+            cause = f"{cite(individual)} has a second row" if individual else "this row names no individual"
             raise row.error(cause, columns.individual)
         people[family, individual] = row.line, father, mother
         draft.limits.check("max_vertices", len(people), "vertices", row.line)
@@ -318,7 +318,7 @@ class _EdgeRows:
         edges = Edges(table[is_arc, 0], table[is_arc, 1], parents[is_arc], children[is_arc], table[:, 1].max())
         nodes = int(table[:, 2:].max()) + 1
         is_leaf = occurs(children, nodes) & ~occurs(parents[is_arc], nodes)
-        return Genealogy.of_edges(edges, np.full(nodes, np.nan), (SAMPLE * is_leaf).astype(np.uint32))
+        return Genealogy.of_edges(edges, np.full(nodes, np.nan), np.where(is_leaf, SAMPLE, 0).astype(np.uint32))
 
 
 def _node(row: Row, place: int, number: float) -> str:
@@ -328,7 +328,7 @@ def _node(row: Row, place: int, number: float) -> str:
     """
     cell = row.cell(place)
     if re.fullmatch(r"[-\d]+(?:,\d+)+", cell) and not re.fullmatch(r"-?\d+,00+", cell):
-        cause = f"a tree sequence's edge has one parent and one child, each a whole number, and not {shown(cell)}"
+        cause = f"a tree sequence's edge has one parent and one child, each a whole number, and not {cite(cell)}"
         raise row.error(cause, place)
     if number == NO_PARENT:
         return ""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, NetworkError, ParseError, listed, warn
+from ...errors import ArgumentError, NetworkError, ParseError, cite_few, warn
 from ...network import Columns, columns_of
 from ...network.columns import plain_word
 from ...network.foreign import from_pairs, graph_of_pairs
@@ -93,7 +93,7 @@ def _is_dialect(columns: ArcColumns) -> bool:
 def _unnamed_columns(headings: list[str]) -> ArcColumns:
     words = list(map(plain_word, headings))
     if len(words) != 2 or any(words[0] == child or words[1] == parent for parent, child in ENDS):
-        raise ArgumentError(f"call two of the frame's columns parent and child; it has {listed(headings)}")
+        raise ArgumentError(f"call two of the frame's columns parent and child; it has {cite_few(headings)}")
     return ArcColumns()
 
 

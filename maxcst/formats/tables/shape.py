@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import NoNetworkError, ParseError, shown
+from ...errors import NoNetworkError, ParseError, cite
 from ...network.arrays import Ints, occurs
 from ...network.columns import attribute_places, plain_word
 from ..draft import Draft
@@ -338,7 +338,7 @@ def require_evidence(draft: Draft, first: Row, misfits: int, has_words_beside: b
     `misfits` counts the rows that are no arcs, and `has_words_beside` says that further columns hold text.
     """
     refusal = NoNetworkError(
-        f"no network is recognised in text that starts {shown(first.text.strip())}; if it is a table of arcs, "
+        f"no network is recognised in text that starts {cite(first.text.strip())}; if it is a table of arcs, "
         "head its columns parent and child, or give --input-format table",
         first.line,
     )
@@ -386,7 +386,7 @@ def doubt_of_numbers(
     if (numbers == np.floor(numbers)).all() and not is_repetitive and (is_numbered_network or not are_spans):
         return None
     return NoNetworkError(
-        f"no network is recognised in a table of numbers that starts {shown(first.text.strip())}, as nothing shows "
+        f"no network is recognised in a table of numbers that starts {cite(first.text.strip())}, as nothing shows "
         "that its first columns are parent and child; if it holds arcs, head their columns parent and child, and "
         "if they are a tree sequence's edges, head two more left and right",
         first.line,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
-from ...errors import ParseError, listed, shown
+from ...errors import ParseError, cite, cite_few
 from ...network.names import Spellings, loosely
 from ..limits import DEFAULT_LIMITS
 from ..text.source import open_source
@@ -34,7 +34,7 @@ def species_map(maps: Sequence[dict[str, list[Pair]]], leaves: Iterable[Hashable
     for individual, ((_, _, species), *others) in chosen.items():
         for line, _, other in others:
             if loosely(other) != loosely(species):
-                raise ParseError(f"{shown(individual)} is of two species, {listed([species, other])}", line, file=file)
+                raise ParseError(f"{cite(individual)} is of two species, {cite_few([species, other])}", line, file=file)
     return {individual: pairs[0][2] for individual, pairs in chosen.items()}
 
 
@@ -53,7 +53,7 @@ def _lists(lines: list[tuple[int, str]], is_taxon: Callable[[str], object]) -> l
     pairs: list[Pair] = []
     for line, (species, colon, individuals) in entries:
         if pairs and species.strip() and not colon:
-            raise ParseError(f"{shown(species.strip())} has no ':' between a species and its individuals", line)
+            raise ParseError(f"{cite(species.strip())} has no ':' between a species and its individuals", line)
         pairs += ((line, name, _bare(species)) for name in map(_bare, re.split("[,\t]", individuals)) if name)
     return [pairs]
 

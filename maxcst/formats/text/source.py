@@ -17,7 +17,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
-from ...errors import FileError, InputTypeError, ParseError, shown
+from ...errors import FileError, InputTypeError, ParseError, cite
 from ...jit import LARGE_INPUT, is_large_input
 from ..limits import Limits
 
@@ -116,7 +116,7 @@ class Source:
 
     def lines(self, longest: int = -1) -> Iterator[str]:
         """Each line, ending in "\\n" whatever the file has. One past `longest` characters comes in pieces."""
-        encoding = _encoding(self.start)
+        encoding = _find_encoding(self.start)
         errors = "surrogateescape" if encoding == "utf-8" else "strict"
         with self.binary() as content, io.TextIOWrapper(content, encoding, errors) as text:
             try:
@@ -126,7 +126,11 @@ class Source:
 
     def blocks(self) -> Iterator[bytes]:
         """The content as UTF-8, in pieces that end at line ends. `lines_of` gives the lines of any such piece."""
-        if _encoding(self.start) != "utf-8" or self.is_gzipped or (b"\r" in self.start and b"\n" not in self.start):
+        if (
+            _find_encoding(self.start) != "utf-8"
+            or self.is_gzipped
+            or (b"\r" in self.start and b"\n" not in self.start)
+        ):
             block = bytearray()
             try:
                 for line in self.lines():  # Line by line, damage to the file costs only what follows it.
@@ -150,7 +154,7 @@ class Source:
     def utf8(self) -> bytes | None:
         """Return the content's bytes if they are sound UTF-8, or else None."""
         with suppress(ParseError, UnicodeError), self.binary() as stream:
-            if _encoding(self.start) == "utf-8" and ((content := stream.read()).isascii() or content.decode()):
+            if _find_encoding(self.start) == "utf-8" and ((content := stream.read()).isascii() or content.decode()):
                 return content
         return None
 
@@ -184,7 +188,7 @@ def _whole_lines(content: IO[bytes]) -> bytes:
     return block if block.endswith(b"\n") else block + content.readline()
 
 
-def _encoding(start: bytes) -> str:
+def _find_encoding(start: bytes) -> str:
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -203,7 +207,7 @@ def _declared_encoding(name: str) -> str:
     try:
         is_narrow = b"<?xml".decode(name, "replace") == "<?xml"
     except (LookupError, UnicodeError):
-        raise ParseError(f"the XML declaration names an unknown encoding, {shown(name)}; save it as UTF-8", 1) from None
+        raise ParseError(f"the XML declaration names an unknown encoding, {cite(name)}; save it as UTF-8", 1) from None
     return codecs.lookup(name).name if is_narrow and "ascii" not in name.lower() else "utf-8"
 
 
@@ -222,7 +226,7 @@ def source_name(readable: Readable) -> str | None:
 def open_source(readable: Readable, limits: Limits, name: str | None) -> Iterator[Source]:
     """The source for a path or an open file. Errors raised inside get its name."""
     if not isinstance(limits, Limits):
-        raise InputTypeError(f"limits must be a maxcst.Limits, such as Limits(max_arcs=1000), not {shown(limits)}")
+        raise InputTypeError(f"limits must be a maxcst.Limits, such as Limits(max_arcs=1000), not {cite(limits)}")
     try:
         with ExitStack() as stack:
             yield _source(readable, limits, stack)
@@ -239,7 +243,7 @@ def open_source(readable: Readable, limits: Limits, name: str | None) -> Iterato
 def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
     if isinstance(readable, str | os.PathLike):
         if "\0" in os.fspath(readable):
-            raise FileError(f"{shown(readable)} is not a file name")
+            raise FileError(f"{cite(readable)} is not a file name")
         path = Path(readable)
         status = path.stat()
         if stat.S_ISREG(status.st_mode):
@@ -249,7 +253,7 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
             return Source(lambda: path.open("rb", SMALL_FILE), status.st_size, limits, path)
         readable = stack.enter_context(path.open("rb"))
     if not hasattr(readable, "read"):
-        raise InputTypeError(f"expected a path or an open file, not {shown(readable)}")
+        raise InputTypeError(f"expected a path or an open file, not {cite(readable)}")
     blocks = _blocks(readable, limits)
     first, second = next(blocks, b""), next(blocks, b"")
     if not second:

@@ -13,7 +13,7 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from ...errors import listed, shown
+from ...errors import cite, cite_few
 from ...network.arrays import Ints, occurs
 from ...network.names import NamePool
 
@@ -81,7 +81,7 @@ def distinct_names(
         leaves = np.flatnonzero(~is_inner).tolist()
         counts = Counter(labels[leaf] for leaf in leaves)
         if repeated := [label for label, count in counts.items() if count > 1 and label is not None]:
-            note = f"{REPEATED_LEAVES} {listed(repeated)}; they stay apart, numbered _2 and so on"
+            note = f"{REPEATED_LEAVES} {cite_few(repeated)}; they stay apart, numbered _2 and so on"
         keeper = {labels[vertex]: vertex for vertex in reversed([*leaves, *np.flatnonzero(is_inner).tolist()])}
     claim = NamePool(distinct).claim
     return [
@@ -96,7 +96,7 @@ def unicode_twins(names: Collection[str]) -> str | None:
     for name in names:
         if not name.isascii() and (other := first_spelt.setdefault(unicodedata.normalize("NFC", name), name)) != name:
             return (
-                f"{shown(name)} is spelt in two Unicode forms that look the same, {name!a} and {other!a}, "
+                f"{cite(name)} is spelt in two Unicode forms that look the same, {name!a} and {other!a}, "
                 "and so is two vertices; spell it one way"
             )
     return None
@@ -107,5 +107,5 @@ def case_twins(roots: Collection[str], names: Iterable[str]) -> str:
     folded = {root.casefold(): root for root in roots}
     for name in names:
         if (root := folded.get(name.casefold(), name)) != name:
-            return f"; or are {shown(root)} and {shown(name)} meant to be one vertex?"
+            return f"; or are {cite(root)} and {cite(name)} meant to be one vertex?"
     return ""

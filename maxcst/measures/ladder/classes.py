@@ -8,7 +8,7 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import MaxcstError, listed
+from ...errors import MaxcstError, cite_few
 from ...flow.engines import Engine, check_engine, minimum_cost_flow
 from ...flow.problem import etas_in
 from ...inputs import NetworkLike, as_columns
@@ -157,7 +157,7 @@ def objection(columns: Columns[V], name: str, engine: Engine) -> Verdict[V]:
 
 def _verdict(columns: Columns[V], vertices: Ints, reason: str) -> Verdict[V]:
     names = tuple(columns.names.at(vertices))
-    return Verdict(names, reason.format(all=listed(names, 5), first=listed(names[:1]), last=listed(names[-1:])))
+    return Verdict(names, reason.format(all=cite_few(names, 5), first=cite_few(names[:1]), last=cite_few(names[-1:])))
 
 
 def omnians(topology: Topology) -> Ints:

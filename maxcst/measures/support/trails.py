@@ -13,7 +13,7 @@ from typing import Any, Generic, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import NotBinaryError, shown
+from ...errors import NotBinaryError, cite
 from ...inputs import NetworkLike, as_columns
 from ...jit import loop
 from ...network import Columns, Topology, V
@@ -119,7 +119,7 @@ def why_not_binary(columns: Columns[V], what_applies: str) -> str | None:
         if degrees[vertex := int(degrees.argmax())] > 2:
             return (
                 f"{what_applies} only where every vertex has at most two parents and two children, "
-                f"and {shown(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
+                f"and {cite(columns.names[vertex])} has {degrees[vertex]:,} {relatives}"
             )
     return None
 

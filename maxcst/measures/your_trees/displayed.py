@@ -127,7 +127,7 @@ def product_of(factors: Sequence[float]) -> tuple[float, float]:
         return 0.0, -math.inf
     product = float(f"{math.prod(factors):.15g}")
     is_exact = product >= sys.float_info.min  # Below that, rounding can keep a product from shrinking.
-    return min(product, 1.0) * is_exact, min(math.fsum(map(math.log, factors)), 0.0)
+    return min(product, 1.0) if is_exact else 0.0, min(math.fsum(map(math.log, factors)), 0.0)
 
 
 def tree_of(network: Network[V], arcs: Sequence[int]) -> Network[V]:

@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...errors import ArgumentError, InputTypeError, listed, shown
+from ...errors import ArgumentError, InputTypeError, cite, cite_few
 from ...exact.trees.parts import GivenTree
 from ...network import Columns, Network, Topology, V, columns_of, network_of
 from ...network.arrays import Ints, Mask
@@ -51,7 +51,7 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
     if tree.vertices.get("species") is None:
         counts = Counter(taxon_of.get(leaf, label) for leaf, label in labels.items())
         if repeated := [name for name, count in counts.items() if count > 1]:
-            raise ArgumentError(f"the tree has more than one leaf named {listed(repeated)}; {_INDIVIDUALS}")
+            raise ArgumentError(f"the tree has more than one leaf named {cite_few(repeated)}; {_INDIVIDUALS}")
     remarks = {}
     count = f"{len(shared):,} taxa" if len(shared) > 1 else "one taxon"
     if len(shared) < len(leaf_of) or len(taxon_of) < len(labels):
@@ -59,7 +59,7 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
             "network": [name for name in leaf_of if name not in shared],
             "tree": list(dict.fromkeys(label for leaf, label in labels.items() if leaf not in taxon_of)),
         }
-        words = ", and ".join(f"only the {side} has {listed(names, 3)}" for side, names in only.items() if names)
+        words = ", and ".join(f"only the {side} has {cite_few(names, 3)}" for side, names in only.items() if names)
         if not shared:
             raise ArgumentError(f"the tree and the network have no taxon in common: {words}; {_INDIVIDUALS}")
         remarks["taxa"] = f"the tree and the network are cut to the {count} that they share: {words}"
@@ -95,7 +95,7 @@ def leaves_by_name(network: Columns[Any]) -> dict[Hashable, int]:
         if (repeats := network.vertices.get("repeated_label")) is not None and any(repeats):
             names = list(dict.fromkeys(filter(None, repeats)))
             raise ArgumentError(
-                f"the network has more than one leaf named {listed(names)}; keep one leaf for each taxon"
+                f"the network has more than one leaf named {cite_few(names)}; keep one leaf for each taxon"
             )
         leaves = np.flatnonzero(~network.topology.is_inner)
         network.workings["leaves"] = dict(zip(network.names.at(leaves), leaves.tolist(), strict=True))
@@ -108,7 +108,7 @@ def _taxa_of(labels: dict[int, Hashable], taxa: Spellings[Hashable]) -> dict[int
     found = {leaf: alike for leaf, label in labels.items() if (alike := taxa.matches(label))}
     for leaf, alike in found.items():
         if alike[1:]:
-            raise ArgumentError(f"the tree's {shown(labels[leaf])} could be any of the network's {listed(alike)}")
+            raise ArgumentError(f"the tree's {cite(labels[leaf])} could be any of the network's {cite_few(alike)}")
     return {leaf: alike[0] for leaf, alike in found.items()}
 
 
@@ -145,7 +145,7 @@ def leaf_labels(tree: Columns[Any]) -> dict[int, Hashable]:
 def assign_species(tree: Columns[Any], species: Species, remarks: dict[str, str]) -> Columns[Any]:
     """Give each leaf the attribute `species`. One that the mapping omits, or the function gives None, has none."""
     if not (isinstance(species, Mapping) or callable(species)):
-        raise InputTypeError(f"species must be a mapping from leaf to species, or a function, not {shown(species)}")
+        raise InputTypeError(f"species must be a mapping from leaf to species, or a function, not {cite(species)}")
     labels = leaf_labels(tree)
     column = np.full(tree.topology.size, None)
     individuals = Spellings(species if isinstance(species, Mapping) else ())
@@ -153,11 +153,11 @@ def assign_species(tree: Columns[Any], species: Species, remarks: dict[str, str]
         if not isinstance(species, Mapping):
             column[leaf] = species(label)
         elif len(found := {species[each] for each in individuals.matches(label)}) > 1:
-            raise ArgumentError(f"the leaf {shown(label)} could be any of {listed(individuals.matches(label))}")
+            raise ArgumentError(f"the leaf {cite(label)} could be any of {cite_few(individuals.matches(label))}")
         elif found:
             column[leaf] = found.pop()
     if all(each is None for each in column):
-        remarks["species"] = f"no leaf is given a species, so each keeps its name: {listed([*labels.values()], 3)}"
+        remarks["species"] = f"no leaf is given a species, so each keeps its name: {cite_few([*labels.values()], 3)}"
     return replace(tree, vertices=tree.vertices.with_columns(species=column))
 
 
