@@ -6,6 +6,7 @@ import time
 import warnings
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 
 import maxcst
 
@@ -59,6 +60,7 @@ RUNS = [
 PAIRS_OF_TAXA = [*range(1, 20), 80, 320]
 REPEATS = [*range(4, 41, 4), 160, 640, 2560, 10240, 40960]
 NOTICEABLE_SECONDS = 0.5
+TRIES = 5
 MOST_SLOWING = 2.5  # Of the time for each character, from one size to the next. It is 4 where time is quadratic.
 
 
@@ -78,16 +80,19 @@ def _seconds_to_read(text):
 
 
 def check_growth(text_of, counts, case):
-    """Fail if a text takes far longer for its size than the one before. A slow read is repeated, as it may compile."""
-    allowed_pace = float("inf")
-    for count in counts:
-        text = text_of(count)
-        allowed = max(NOTICEABLE_SECONDS, allowed_pace * len(text))
-        for _ in range(3):
-            if (seconds := _seconds_to_read(text)) <= allowed:
+    """Fail if a text takes far longer for its size than the one before.
+
+    A machine's speed drifts, and a first read may compile. So the two are timed side by side, and every try must agree.
+    """
+    for smaller, count in pairwise(counts):
+        before, text = text_of(smaller), text_of(count)
+        for _ in range(TRIES):
+            if (seconds := _seconds_to_read(text)) <= NOTICEABLE_SECONDS:
                 break
-        assert seconds <= allowed, f"{case}, with n = {count}, takes {seconds:.1f} s to read"
-        allowed_pace = MOST_SLOWING * seconds / len(text)
+            if seconds / len(text) <= MOST_SLOWING * _seconds_to_read(before) / len(before):
+                break
+        else:
+            raise AssertionError(f"{case}, with n = {count}, takes {seconds:.1f} s to read")
 
 
 def check_more_taxa(name):
