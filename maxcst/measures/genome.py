@@ -16,7 +16,7 @@ from ..inputs import genealogy_of, is_tree_sequence
 from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input
 from ..network import columns_of
 from ..network.arrays import Floats, Ints, group_by
-from ..network.cutting import Cut, cut_down, names_in
+from ..network.cutting import Cut, cut_down
 from ..network.genealogy import SAMPLE, Edges, Genealogy, node_number, untidy_note
 from ..subtree import CoveringSubtree, answer_of
 
@@ -140,12 +140,11 @@ def taxa_of(genealogy: Genealogy, cut: Cut, tidy: bool) -> Ints | None:
     """The nodes of a cut's taxa. A cut that cannot apply to the genealogy is refused here, and not in each window."""
     if not cut:
         return None
-    columns = genealogy.columns(tidy, as_text=True)[0]
-    cut_down(columns, cut)
+    rest = cut_down(genealogy.columns(tidy, as_text=True)[0], cut)
     if cut.taxa is None:
         return None
     nodes = len(genealogy.times)
-    return np.unique([node_number(name, nodes) % (nodes + 1) for name in names_in(cut.taxa, columns.names)])
+    return np.unique([node_number(name, nodes) % (nodes + 1) for name in rest.names_where(~rest.topology.is_inner)])
 
 
 def windows_of(

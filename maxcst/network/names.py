@@ -68,6 +68,7 @@ class Names(Generic[V]):
 
     def at(self, vertices: Ints) -> list[V]:
         """Return the names of these vertices. Asking for most of them makes all, so that each name is one object."""
+        assert vertices.min(initial=0) >= 0, "the -1 that stands for no vertex has no name"
         if "every" in vars(self) or 4 * len(vertices) > 3 * self._size:
             return list(map(self.every.__getitem__, vertices.tolist()))
         return list(self._spell(vertices)) if len(vertices) else []

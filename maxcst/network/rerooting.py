@@ -144,9 +144,11 @@ def _with_spare_vertices(columns: Columns[Any]) -> Columns[Any]:
     old = np.insert(np.arange(topology.size), topology.first_vertex[1:], -1)
 
     def spell(vertices: Ints) -> list[Any]:
-        names = columns.names.at(old[vertices])
-        for at in np.flatnonzero(old[vertices] < 0).tolist():
-            span = topology.span(topology.network_of[old[vertices[at] - 1]])
+        is_spare = old[vertices] < 0
+        neighbours = old[vertices - is_spare]  # For a spare vertex, the one before it, which is in the same network.
+        names = columns.names.at(neighbours)
+        for at in np.flatnonzero(is_spare).tolist():
+            span = topology.span(topology.network_of[neighbours[at]])
             names[at] = NamePool(columns.names.at(np.arange(span.start, span.stop))).claim("root")
         return names
 

@@ -198,7 +198,10 @@ class Topology:
     def order(self) -> Ints:
         """The vertices, each after all its parents."""
         if self.is_large and len(self.tails):
-            return self.layout.original.astype(np.int64)
+            order = self.layout.original.astype(np.int64)
+            if len(order) < self.size:  # The layout leaves out the vertices that are on no arc.
+                order = np.append(np.flatnonzero(~occurs(order, self.size)), order)
+            return order
         return np.asarray(rx.topological_sort(self.graph), np.int64)
 
     @cached_property

@@ -177,7 +177,8 @@ def _positions(columns: Columns[Any], branch_into: Ints, scale: Scale | None, re
             advice = "" if lengths is None else "; use --scale lengths (scale='lengths')"
             raise ArgumentError(f"a time axis needs ages, or lengths that fix every age and agree on all paths{advice}")
         # An added root has no age, and an added leaf has that of its parent.
-        ages = np.where(np.isnan(ages) & ~topology.is_inner, ages[topology.tails[branch_into]], ages)
+        above = np.append(topology.tails, topology.root)[branch_into]  # The root's branch is -1.
+        ages = np.where(np.isnan(ages) & ~topology.is_inner, ages[above], ages)
         return _never_backwards(topology, np.nan_to_num(ages, nan=np.nanmax(ages)), remarks)
     if lengths is None:
         raise ArgumentError("the network has no branch lengths to draw to scale")

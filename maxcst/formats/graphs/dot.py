@@ -87,7 +87,7 @@ def _parse(text: str, first_line: int, limits: Limits) -> Draft:
     _check_size(text, first_line, limits)
     with graphviz("reading DOT") as (graph, messages):
         try:
-            graph.from_string(text)
+            _load(graph, text, messages)
         except (ValueError, LookupError):
             raise _syntax_error("".join(messages), text, first_line) from None
         said = "".join(messages)
@@ -240,11 +240,9 @@ def graphviz(purpose: str) -> Iterator[tuple[Any, list[str]]]:
         return 0
 
     listener = _Listener(listen)
-    # pygraphviz does not wrap this hook. Where the loader cannot find it either, Graphviz prints.
-    redirect = getattr(ctypes.CDLL(pygraphviz.graphviz._graphviz.__file__), "agseterrf", None)
+    redirect = _unwrapped("agseterrf")  # Without it, Graphviz prints.
     with _LOCK:
         if redirect:
-            redirect.restype = ctypes.c_void_p
             previous = ctypes.c_void_p(redirect(listener))
         graph = pygraphviz.AGraph()
         try:
@@ -253,6 +251,31 @@ def graphviz(purpose: str) -> Iterator[tuple[Any, list[str]]]:
             graph.close()
             if redirect:
                 redirect(previous)
+
+
+def _load(graph: Any, text: str, messages: list[str]) -> None:
+    """Read the text into the graph, or raise ValueError.
+
+    pygraphviz leaks a file descriptor for each text that Graphviz rejects, and crashes once none is left. So the text
+    is first tried in memory.
+    """
+    try_in_memory = _unwrapped("agmemread")
+    close = _unwrapped("agclose")
+    if try_in_memory and close:
+        if not (tried := try_in_memory(text.encode())):
+            raise ValueError("not valid DOT")
+        close(ctypes.c_void_p(tried))
+        messages.clear()  # The second reading repeats them.
+    graph.from_string(text)
+
+
+@cache
+def _unwrapped(name: str) -> Any:
+    """Find a function of Graphviz's own library, which returns an address. On some platforms there is None."""
+    library = ctypes.CDLL(require("pygraphviz", "DOT").graphviz._graphviz.__file__)
+    if function := getattr(library, name, None):
+        function.restype = ctypes.c_void_p
+    return function
 
 
 def quoted_label(text: str) -> str:
@@ -269,7 +292,7 @@ def render(dot: str, format: str) -> bytes:
 def _lay_out(dot: str, format: str) -> bytes:
     with graphviz("drawing") as (graph, messages):
         try:
-            graph.from_string(dot)
+            _load(graph, dot, messages)
             if format == "png":
                 graph.graph_attr.update(dpi=PNG_DPI, size=PNG_INCHES)
             # The graph's own `layout` overrides this. In one step with draw, pygraphviz would print a warning.

@@ -141,7 +141,9 @@ class _Words:
 
     def __init__(self, text: Bytes, spans: Indices, topology: Topology, flags: Ints, taxa: Mapping[str, str]) -> None:
         self._text = text
-        self._spans = spans
+        # Beyond the last vertex and the last arc, `spans` was never written.
+        self._of_vertices = spans[:, : topology.size]
+        self._of_arcs = spans[:, : len(topology.tails)]
         self._topology = topology
         self._flags = flags
         self._taxa = taxa
@@ -149,7 +151,7 @@ class _Words:
 
     def numbers(self, kind: int) -> Spans:
         """Return one field of every arc."""
-        return Spans(self._text, self._spans[kind, : len(self._topology.tails)])
+        return Spans(self._text, self._of_arcs[kind])
 
     @cached_property
     def labels(self) -> list[str | None]:
@@ -158,7 +160,7 @@ class _Words:
 
     def tags(self, span: slice = slice(None)) -> dict[int, str]:
         """Return the hybrid tags among some vertices, which are numbered from the first of those."""
-        tags = Spans(self._text, self._spans[TAG, : self._topology.size][span])
+        tags = Spans(self._text, self._of_vertices[TAG, span])
         tagged = tags.is_given().nonzero()[0]
         return dict(zip(tagged.tolist(), map(full_tag, tags.at(tagged).words()), strict=True))
 
@@ -168,8 +170,8 @@ class _Words:
         networks = first_vertex.searchsorted(vertices, "right") - 1
         places = vertices - first_vertex[networks]
         names = self._labels_at(vertices)
-        unnamed = np.flatnonzero(self._spans[LABEL, vertices, STOP] == 0)
-        tags = Spans(self._text, self._spans[TAG, vertices[unnamed]]).words()
+        unnamed = np.flatnonzero(self._of_vertices[LABEL, vertices, STOP] == 0)
+        tags = Spans(self._text, self._of_vertices[TAG, vertices[unnamed]]).words()
         for at, tag, place in zip(unnamed.tolist(), tags, places[unnamed].tolist(), strict=True):
             names[at] = tag or f"v{place + 1}"
         for at in np.flatnonzero(self._flags[networks] & NAMES_CLASH).tolist():
@@ -177,7 +179,7 @@ class _Words:
         return names
 
     def _labels_at(self, vertices: Ints) -> list[str]:
-        words = Spans(self._text, self._spans[LABEL, vertices]).words()
+        words = Spans(self._text, self._of_vertices[LABEL, vertices]).words()
         return translate(words, self._topology.is_inner[vertices], self._taxa)
 
     def _distinct_names(self, network: int) -> list[str]:
