@@ -16,8 +16,8 @@ from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
-from . import properties, sweep
-from .parsers import SEEDS
+from . import garbage, properties, stacks, sweep
+from .parsers import LEAST_EDGES, SEEDS
 
 HANG_SECONDS = 600  # Longer than Hypothesis spends on shrinking.
 
@@ -53,16 +53,25 @@ def fuzz_networks(seconds, seed, largest):
     return is_rich
 
 
-def fuzz_with_bounds_checks(seconds, seed):
-    done = subprocess.run(
-        [sys.executable, "-m", "fuzz", "--only=networks", "--sweep=4", f"--seconds={seconds}", f"--seed={seed}"],
-        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
-        capture_output=True,
-        text=True,
-    )
-    print(
-        "with bounds checks:", done.stdout + done.stderr if done.returncode else re.findall("cases: .*", done.stdout)[0]
-    )
+def fuzz_stacks(seconds, seed):
+    """Cases are numbered on from the seed, so the pairs of options come in turn."""
+    start, tally = time.monotonic(), Counter()
+    while time.monotonic() < start + seconds:
+        faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+        stacks.stacks(seed + tally["cases"], None, tally)
+        tally["cases"] += 1
+    faulthandler.cancel_dump_traceback_later()
+    pairs = f"{min(tally['cases'], len(stacks.PAIRS)):,} of the {len(stacks.PAIRS):,} pairs of options"
+    print(f"cases: {tally['cases']:,}, with {pairs}, and {tally['in a stack']:,} networks in stacks")
+    return tally["in a stack"] > 0
+
+
+def in_own_process(only, seconds, seed, has_bounds_checks):
+    options = [f"--only={only}", "--sweep=4", f"--seconds={seconds}", f"--seed={seed}"]
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"} if has_bounds_checks else None
+    done = subprocess.run([sys.executable, "-m", "fuzz", *options], env=environment, capture_output=True, text=True)
+    report = done.stdout + done.stderr if done.returncode else re.findall("cases: .*", done.stdout)[0]
+    print(f"{only}{' with bounds checks' * has_bounds_checks}:", report, flush=True)
     return done.returncode == 0
 
 
@@ -79,7 +88,10 @@ def fuzz_parsers(seconds, seed):
         print("parsers:", done.stdout[-3000:] if done.returncode else done.stdout.splitlines()[-1])
         for failure in Path(folder).glob("*-*"):
             print(f"fuzz.parsers.check({failure.read_bytes()!r})")
-    return done.returncode == 0
+    edges = max(map(int, re.findall(r" cov: (\d+)", done.stdout)), default=0)
+    is_guided = edges >= LEAST_EDGES
+    print(f"parsers: {edges:,} edges covered" + ("" if is_guided else ", so atheris cannot be seeing the readers"))
+    return done.returncode == 0 and is_guided
 
 
 def main():
@@ -87,18 +99,24 @@ def main():
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--seed", type=int, default=random.randrange(1, 2**30))
     parser.add_argument("--sweep", type=int, default=6, choices=range(8), help="most vertices; 7 takes many minutes")
-    parser.add_argument("--only", choices=["networks", "parsers"])
+    parser.add_argument("--only", choices=["networks", "stacks", "parsers"])
     options = parser.parse_args()
     seconds, seed = options.seconds, options.seed
     print(f"seed {seed}", flush=True)
+    if os.environ.get("NUMBA_BOUNDSCHECK") == "1":
+        garbage.fill_empty_arrays()
+    if options.only == "stacks":
+        return fuzz_stacks(seconds, seed)
     if options.only == "parsers":
         return fuzz_parsers(seconds, seed)
     if options.only == "networks":
         return fuzz_networks(seconds, seed, options.sweep)
     with ThreadPoolExecutor(1) as lane:
         others = [
-            lane.submit(fuzz_parsers, seconds * 0.6, seed),
-            lane.submit(fuzz_with_bounds_checks, seconds * 0.3, seed + 10**6),
+            lane.submit(fuzz_parsers, seconds * 0.3, seed),
+            lane.submit(in_own_process, "stacks", seconds * 0.35, seed, has_bounds_checks=False),
+            lane.submit(in_own_process, "stacks", seconds * 0.15, seed + 10**6, has_bounds_checks=True),
+            lane.submit(in_own_process, "networks", seconds * 0.15, seed + 10**6, has_bounds_checks=True),
         ]
         try:
             has_passed = fuzz_networks(seconds, seed, options.sweep)

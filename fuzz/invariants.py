@@ -12,12 +12,15 @@ from maxcst.flow import shortest_paths
 from maxcst.flow.compiled import LEVEL, NOBODY, Auction
 from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
+from maxcst.flow.first import first_flow
+from maxcst.flow.problem import Flow
 from maxcst.network import columns_of
 from maxcst.subtree import build_tree
 
-from . import oracle
+from . import oracle, ties
 
 ENGINES = ("rustworkx", "compiled")
+SOURCE, SINK = ("source", None), ("sink", None)
 
 
 def network_of(case):
@@ -36,14 +39,20 @@ def check_solutions(case, trees):
     """Check every way to solve. Returns one answer."""
     network = network_of(case)
     topology = columns_of(network).topology
+    encoded = _encoded_arcs(network)
     flows = [minimum_cost_flow(topology, engine) for engine in ENGINES]
     flows.append(flow_by_search_alone(topology, 3))
+    answer = maxcst.solve(network)
+    ties.check_the_rule(case, trees, answer)
     for flow in flows:
-        best = build_tree(network, flow)
+        assert ties.all_of(_settled(network, flow)) == ties.all_of(answer), "every flow leads to the one answer"
+        levels = dict(zip(network.vertices, flow.levels.tolist(), strict=True))
+        assert bound(case, levels) == answer.eta, "the engine's own levels are tight"
+    for best in [*(build_tree(network, flow) for flow in flows), answer]:
         lemma_1_disjoint_paths_end_at_the_leaves(case, best)
         lemma_2_each_start_hangs_from_another_path(case, best)
         lemma_3_the_paths_induce_a_covering_subtree(case, best)
-        assert best.cost == -len(oracle.vertices_of(case, best.arcs)), "Lemma 4: the cost is -|V(T)|"
+        assert _cost_in(encoded, best.paths) == best.cost, "Lemma 4: the cost is -|V(T)|"
         assert best.eta == len(case.vertices) - 1 - max(map(len, trees)), "Theorem: the tree is maximum"
         assert bound(case, best.certificate) == best.eta, "the certificate is tight"
         maxcst.verify(network, best.arcs, best.certificate)
@@ -52,6 +61,21 @@ def check_solutions(case, trees):
     if case.arcs:
         assert maxcst.eta(np.array(case.arcs), "compiled") == best.eta, "the array path agrees"
     return best
+
+
+def _settled(network, flow):
+    return build_tree(network, first_flow(columns_of(network).topology, flow))
+
+
+def _encoded_arcs(network):
+    graph = maxcst.encode(network)
+    return {(tuple(graph[tail]), tuple(graph[head])): arc for tail, head, arc in graph.weighted_edge_list()}
+
+
+def _cost_in(encoded, paths):
+    """Send a unit along each path, from the source to the sink, and add up what the encoding charges."""
+    routes = ([SOURCE, *((role, vertex) for vertex in path for role in ("in", "out")), SINK] for path in paths)
+    return sum(encoded[arc].cost for route in routes for arc in pairwise(route))
 
 
 def check_the_flow_that_was_found(case, eta):
@@ -82,7 +106,10 @@ def check_the_flow_that_was_found(case, eta):
         assert path[0] == root or covered.intersection(parents[path[0]]), "each path's start is attachable"
     assert sum(arc.cost for *_, arc in flow) == -len(oracle.vertices_of(case, best.arcs)), "the cost is -|V(T)|"
     assert len(covered) == len(case.vertices) - eta, "the cost is least"
-    assert sorted(paths) == sorted(best.paths), "the answer is made from this flow"
+    topology = columns_of(network).topology
+    own = Flow(shortest_paths.paths_of_flow(topology, residual.has_flow), -residual.potentials[: topology.size])
+    assert sorted(paths) == sorted(build_tree(network, own).paths), "the engine hands on this flow"
+    assert ties.all_of(_settled(network, own)) == ties.all_of(best), "the answer is made from this flow"
 
 
 def _paths_from_source_to_sink(flow):
@@ -123,17 +150,15 @@ def lemma_3_the_paths_induce_a_covering_subtree(case, best):
 
 
 def lemma_4_every_covering_subtree_is_a_flow(case, trees):
-    graph = maxcst.encode(network_of(case))
-    encoded = {(tuple(graph[tail]), tuple(graph[head])): arc for tail, head, arc in graph.weighted_edge_list()}
-    source, sink = ("source", None), ("sink", None)
+    encoded = _encoded_arcs(network_of(case))
     for arcs in trees:
         vertices, one_child = oracle.vertices_of(case, arcs), dict(arcs)
         flow = [(("in", vertex), ("out", vertex)) for vertex in vertices]
         flow += [(("out", parent), ("in", child)) for parent, child in one_child.items()]
-        flow += [(source, ("in", start)) for start in vertices - set(one_child.values())]
-        flow += [(("out", leaf), sink) for leaf in case.leaves]
+        flow += [(SOURCE, ("in", start)) for start in vertices - set(one_child.values())]
+        flow += [(("out", leaf), SINK) for leaf in case.leaves]
         leaving, entering = (Counter(ends) for ends in zip(*flow, strict=True))
-        assert leaving.pop(source) == entering.pop(sink) == len(case.leaves)
+        assert leaving.pop(SOURCE) == entering.pop(SINK) == len(case.leaves)
         assert leaving == entering
         assert all(encoded[arc].capacity == 1 for arc in flow)
         assert sum(encoded[arc].cost for arc in flow) == -len(vertices)

@@ -15,7 +15,7 @@ from maxcst.measures.rooting import advice_on_root
 from maxcst.network import columns_of
 from maxcst.network.probabilities import has_probabilities
 
-from . import measure_oracle, oracle
+from . import measure_oracle, oracle, ties
 from .invariants import ENGINES, network_of
 from .oracle import Case
 
@@ -34,6 +34,12 @@ def tree_likeness(case, _draw, _tally):
         )
         _check_evidence(case, maxcst.is_tree_based(network, engine), oracle.eta(case) == 0)
         _check_deviation(case, maxcst.deviation(network, engine), p)
+    assert witnesses(network, "rustworkx") == witnesses(network, "compiled")
+
+
+def witnesses(network, engine):
+    found = maxcst.deviation(network, engine)
+    return found.paths, found.spanning_tree, maxcst.is_tree_based(network, engine), maxcst.classify(network, engine)
 
 
 def _check_evidence(case, answer, expected):
@@ -88,8 +94,10 @@ def costs(case, draw, _tally):
 
 def _check_best(case, network, trees, eligible, price, slack, draw, **options):
     least = min(map(price, eligible))
-    for engine in ENGINES:
-        best = maxcst.solve(network, engine, **options)
+    answers = [maxcst.solve(network, engine, **options) for engine in ENGINES]
+    assert ties.all_of(answers[0]) == ties.all_of(answers[1])
+    ties.check_the_rule(case, trees, answers[0])
+    for best in answers:
         assert oracle.is_covering_subtree(case, best.arcs)
         assert len(best.arcs) in set(map(len, eligible))
         assert price(best.arcs) <= least + Fraction(slack)
@@ -124,10 +132,12 @@ def likeliest(case, draw, _tally):
         assert (len(best.arcs), sum(map(logs.get, _positions(best.tree)))) == (size, pytest.approx(log, abs=1e-6))
         maxcst.verify(network, best.arcs, best.certificate, arc_costs=maxcst.inheritance_costs(network))
         best.verify()
+        ties.check_the_rule(case, trees, best)
         plain = maxcst.solve(network, engine)
         maxcst.verify(network, plain.arcs, plain.certificate)
         if has_probabilities(columns_of(network)):
             assert sum(map(logs.get, _positions(plain.tree))) == pytest.approx(log, abs=1e-6)
+            assert (plain.paths, _positions(plain.tree)) == (best.paths, _positions(best.tree))
 
 
 def support(case, draw, _tally):
@@ -156,7 +166,7 @@ def rooting(case, draw, _tally):
     etas = list(map(oracle.eta, rootings))
     assert maxcst.eta_range(network, draw(st.sampled_from(ENGINES))) == (min(etas), max(etas))
     assert min(etas) <= oracle.eta(case) <= max(etas)
-    advice = advice_on_root(columns_of(network), np.array([True]))
+    advice = advice_on_root(columns_of(network), np.array([True]), "auto")
     assert any(map(advice.words, advice.networks)) is (set(etas) != {oracle.eta(case)})
     for leaf in sorted(case.leaves) if len(case.leaves) > 1 else ():
         # Rooting above a leaf with several parents would not set it apart from the rest.

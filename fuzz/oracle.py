@@ -71,6 +71,36 @@ def eta(case):
     return len(case.vertices) - 1 - max(map(len, covering_subtrees(case)))
 
 
+def first_assignment(case, trees, order, left_out, costs):
+    """What each inner vertex takes: a child in a best tree, or itself if that leaves it out; earliest first."""
+
+    def price(arcs):
+        return sum(map(costs.get, arcs)) + sum(map(left_out.get, set(order) - vertices_of(case, arcs)))
+
+    def places_taken(arcs):
+        earliest = dict(sorted(((parent, place[child]) for parent, child in arcs), reverse=True))
+        return [earliest.get(vertex, place[vertex]) for vertex in inner]
+
+    place = {vertex: at for at, vertex in enumerate(order)}
+    inner = sorted(set(order) - case.leaves, key=place.get)
+    prices = list(map(price, trees))
+    least = min(prices)
+    first = min(places_taken(arcs) for arcs, paid in zip(trees, prices, strict=True) if paid == least)
+    return {vertex: order[at] for vertex, at in zip(inner, first, strict=True)}
+
+
+def least_levels(case, takes, left_out, costs):
+    """From 0, raise the level of whatever a vertex would rather take, until there is no such thing."""
+    low = {child: min((costs[each, child] for each in parents), default=0) for child, parents in case.parents().items()}
+    prices = {(parent, child): costs[parent, child] - low[child] for parent, child in case.arcs}
+    prices |= {(vertex, vertex): left_out[vertex] - low[vertex] for vertex in takes}
+    levels = dict.fromkeys(case.vertices, 0)
+    for _ in case.vertices:  # A best assignment is settled after so many rounds.
+        for (vertex, other), price in prices.items():
+            levels[other] = max(levels[other], levels[takes[vertex]] + prices[vertex, takes[vertex]] - price)
+    return levels
+
+
 def p(case):
     """The fewest leaves that a spanning tree has beyond the network's (Francis, Semple and Steel)."""
     parent_sets = {frozenset()}

@@ -4,10 +4,14 @@ import contextlib
 import io
 import sys
 import warnings
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
 SEEDS = Path(__file__).with_name("seeds")
+# `import maxcst` loads nothing. These bring in every plain reader and writer; machine code cannot be instrumented.
+WATCHED = ("maxcst.formats.reading", "maxcst.outputs", "maxcst.measures.undirected")
+LEAST_EDGES = 1_500  # The seeds alone take more branches than this.
 
 
 def check(data):
@@ -50,7 +54,8 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["maxcst"]):
-        import maxcst  # noqa: F401
+        for module in WATCHED:
+            import_module(module)
     atheris.Setup(sys.argv, check)
     atheris.Fuzz()
 

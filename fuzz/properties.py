@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
+from maxcst.jit import COMPILED_FROM_ARCS
 
 from . import (
     cutting,
@@ -27,6 +28,7 @@ from . import (
     spelling,
     stacks,
     strategies,
+    ties,
     undirected,
 )
 
@@ -61,10 +63,13 @@ def large(arcs, draw, _tally):
         "an arc doubled": np.vstack([arcs, random.choice(arcs, 1)]),
         "a vertex above the root": np.vstack([arcs, [len(network.vertices), network.root]]),
     }
-    for engine in invariants.ENGINES:
-        best = maxcst.solve(network, engine)
-        assert best.eta == expected, engine
+    answers = [maxcst.solve(network, engine) for engine in invariants.ENGINES]
+    for best in answers:
+        assert best.eta == expected
         maxcst.verify(network, best.arcs, best.certificate)
+    if len(arcs) < COMPILED_FROM_ARCS:
+        assert ties.all_of(answers[0]) == ties.all_of(answers[1])
+        assert measures.witnesses(network, "rustworkx") == measures.witnesses(network, "compiled")
     invariants.check_the_flow_that_was_found(oracle.Case(tuple(map(tuple, arcs.tolist()))), expected)
     for change, other in changed.items():
         assert maxcst.eta(other, "compiled") == expected, change
@@ -86,16 +91,18 @@ def long_chains(case, draw, _tally):
 
 
 def large_weighted(arcs, draw, _tally):
-    """Weights of any scale end in a certificate, and the engines agree on what does not depend on ties."""
+    """Weights of any scale end in a certificate, and the engines give one answer."""
     network, random = maxcst.Network.from_arcs(arcs), np.random.default_rng(draw(st.integers(0, 2**16)))
     scale = draw(st.sampled_from([1e-300, 1, 1e300]))
-    weights = dict(zip(network.vertices, scale * random.random(len(network.vertices)).round(2), strict=True))
-    costs = dict(zip(network.arcs, scale * random.normal(size=len(arcs)).round(2), strict=True))
-    for engine in invariants.ENGINES:
-        for options in ({"vertex_weights": weights}, {"arc_costs": costs}):
-            best = maxcst.solve(network, engine, **options)
+    digits = draw(st.integers(0, 2))  # With few, there are many ties.
+    weights = dict(zip(network.vertices, scale * random.random(len(network.vertices)).round(digits), strict=True))
+    costs = dict(zip(network.arcs, scale * random.normal(size=len(arcs)).round(digits), strict=True))
+    for options in ({"vertex_weights": weights}, {"arc_costs": costs}):
+        answers = [maxcst.solve(network, engine, **options) for engine in invariants.ENGINES]
+        for best in answers:
             maxcst.verify(network, best.arcs, best.certificate, **options)
-        assert best.eta == scipy_eta(arcs)
+        assert len(arcs) >= COMPILED_FROM_ARCS or ties.all_of(answers[0]) == ties.all_of(answers[1])
+    assert best.eta == scipy_eta(arcs)
     assert maxcst.coverage(network, "rustworkx") == maxcst.coverage(network, "compiled")
 
 
@@ -135,7 +142,7 @@ PROPERTIES = {
     "clades": Property(measures.clades, strategies.degrees_up_to_two(2) | strategies.with_outgroup(_ROOTABLE), 300),
     "pictures": Property(pictures.pictures, strategies.networks(), 30),
     "tags": Property(spelling.tags, strategies.networks(), 100),
-    "stacks": Property(stacks.stacks, readers.SEEDS, 12),
+    "stacks": Property(stacks.stacks, readers.SEEDS, 30),
     "readers": Property(readers.readers, readers.SEEDS, 40),
     "grown samples": Property(growth.grow_samples, readers.SEEDS, 40),
 }

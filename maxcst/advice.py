@@ -25,7 +25,7 @@ def warn_if_untidy(genealogy: Genealogy, written: int, engine: Engine) -> None:
 
 
 def advice_on_tidying(
-    read: Stack, edit: Callable[[Columns[Any]], Columns[Any]], solved: Columns[Any], etas: Ints | None
+    read: Stack, edit: Callable[[Columns[Any]], Columns[Any]], solved: Columns[Any], etas: Ints | None, engine: Engine
 ) -> Remark | None:
     """Say how tidying would change eta. Suppressing vertices cannot raise it, but tidying a tree sequence can.
 
@@ -43,7 +43,7 @@ def advice_on_tidying(
 
     def etas_after_edit(stack: Stack) -> Ints:
         topology = edit(stack.columns).topology
-        return etas_in(topology, minimum_cost_flow(topology, "auto"))
+        return etas_in(topology, minimum_cost_flow(topology, engine))
 
     # A network is refused if tidying drops what the options name, and then --tidy could not be used.
     found, places, _ = read.with_columns(tidy).attempt(etas_after_edit)

@@ -14,6 +14,7 @@ import numpy as np
 
 from .certificate import check, check_named
 from .errors import ArgumentError, InputTypeError, VerificationError, cite
+from .flow.first import least_levels
 from .formats.limits import DEFAULT_LIMITS, Limits
 from .formats.text.source import Readable, open_source, source_name
 from .formats.writing import encode_for_path, replace_safely
@@ -74,7 +75,7 @@ def proof_body(best: CoveringSubtree[Any]) -> str:
     """The part of a line that does not depend on where the network came from."""
     columns = columns_of(best.network)
     tree = answer_of(best).arcs
-    levels = plain_flow(best).levels  # These prove any maximum subtree, whatever it was chosen by.
+    levels = least_levels(columns.topology, plain_flow(best))  # These prove any maximum subtree, however chosen.
     try:
         check(columns, tree, levels)
     except VerificationError:

@@ -11,16 +11,24 @@ import rustworkx as rx
 from .advice import warn_if_untidy
 from .certificate import check_named
 from .errors import ArgumentError
-from .flow.cheapest import cheapest_maximum, cheapest_successors
+from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
-from .flow.engines import Engine, eta_of, is_compiled, minimum_cost_flow
-from .flow.problem import Costs, Flow
-from .flow.weights import Objective, cost_objective, costs_by_arc, warn_of_lost, weight_objective, whole_costs
+from .flow.engines import Engine, choose_engine, eta_of, minimum_cost_flow
+from .flow.first import first_flow
+from .flow.problem import Flow
+from .flow.weights import (
+    Objective,
+    cost_objective,
+    costs_by_arc,
+    least_of_parallel,
+    warn_of_lost,
+    weight_objective,
+    whole_costs,
+)
 from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
-from .jit import is_large_network
 from .network import Columns, Network, V, columns_of
-from .network.arrays import Floats, IntegerArray, Mask, checked_arcs
-from .network.probabilities import has_probabilities, surprisals
+from .network.arrays import Floats, IntegerArray, checked_arcs
+from .network.probabilities import networks_with_probabilities, surprisals
 from .subtree import CoveringSubtree, answer_of, build_tree, extended_upwards
 
 
@@ -71,8 +79,9 @@ def solve(
     `arc_costs`, it is the cheapest of the maximum subtrees; a missing arc costs 0. docs/measures.md
     gives the precision of both.
 
-    `engine` is "rustworkx", "compiled", or "auto", which chooses between them by size. Raises NetworkError if the graph
-    is no rooted network, and ArgumentError if weights or costs are unusable or both are given.
+    `engine` is "rustworkx", "compiled", or "auto", which takes the compiled engine once the process's work repays
+    loading it. Below 2,500 arcs, the engine never changes the answer. Raises NetworkError if the graph is no rooted
+    network, and ArgumentError if weights or costs are unusable or both are given.
 
     >>> solve(maxcst.parse("(((a)#H1:::0.8)x,(#H1:::0.2)y)r;"))
     <CoveringSubtree: eta 1, covers 4 of 5 vertices, uncovered 'y'>
@@ -87,7 +96,8 @@ def solve(
         best = cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
     else:
         flow = minimum_cost_flow(columns.topology, engine)
-        best = build_tree(network, *likeliest_flow(columns, flow, engine, np.array([True])))
+        flow, prices = likeliest_flow(columns, flow, engine)
+        best = build_tree(network, flow, prices)
     if genealogy:
         warn_if_untidy(genealogy, eta(network, engine) if vertex_weights else best.eta, engine)
     return best
@@ -103,7 +113,8 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     """
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
-        if is_compiled(engine, is_large_network(len(arcs))):
+        engine = choose_engine(engine, len(arcs))
+        if engine == "compiled":
             from .flow.compiled import eta_of_arcs
 
             if (found := eta_of_arcs(arcs)) is not None:
@@ -127,10 +138,8 @@ def cheapest_subtree(
     goal = cost_objective(topology, whole_costs(topology, costs))
     warn_of_lost(costs, goal.arc, "arc_costs")
     successor, surcharges = cheapest_maximum(topology, flow, goal.arc, engine)
-    levels = flow.levels * goal.left_out + surcharges
-    return build_tree(
-        network, flow._replace(successor=successor, levels=levels), costs if prices is None else prices, goal
-    )
+    flow = Flow(successor, flow.levels * goal.left_out + surcharges)
+    return build_tree(network, flow, costs if prices is None else prices, goal)
 
 
 def plain_flow(best: CoveringSubtree[V]) -> Flow:
@@ -139,27 +148,32 @@ def plain_flow(best: CoveringSubtree[V]) -> Flow:
     return flow if goal is None else minimum_cost_flow(columns_of(best.network).topology, "auto")
 
 
-def likeliest_flow(columns: Columns[V], flow: Flow, engine: Engine, is_wanted: Mask) -> tuple[Flow, Floats | None]:
-    """Move the wanted networks' flow onto their likeliest maximum subtrees, which the same levels prove.
+def likeliest_flow(
+    columns: Columns[V], flow: Flow, engine: Engine, *, only_uncovered: bool = False
+) -> tuple[Flow, Floats | None]:
+    """Move the flow to the first of each network's likeliest maximum subtrees, which the same levels prove.
 
-    Returns it with the price of each arc, unless a lone network has no probabilities.
+    It is returned with the price of each arc, unless no network has probabilities. With `only_uncovered`, the flow is
+    only moved so far that it leaves out the same vertices.
     """
     topology = columns.topology
-    if not is_wanted.any() or not (topology.is_stack or has_probabilities(columns)):
-        return flow, None
-    prices = surprisals(columns)
-    if topology.is_stack:
-        is_moved = topology.spread(is_wanted)
-        successor = np.where(is_moved, cheapest_successors(topology, prices, is_moved), flow.successor)
-    else:
-        successor = cheapest_maximum(topology, flow, whole_costs(topology, prices), engine).successor
-    return flow._replace(successor=successor), prices
+    is_priced = networks_with_probabilities(columns)
+    if not is_priced.any():
+        return first_flow(topology, flow), None
+    prices = surprisals(columns) * is_priced.repeat(topology.arc_counts)
+    costs = whole_costs(topology, least_of_parallel(topology, prices))  # As `likeliest_subtree` rounds them.
+    cheapest = cheapest_maximum(topology, flow, costs, engine, only_uncovered=only_uncovered)
+    return flow._replace(successor=cheapest.successor), prices
 
 
 def _heaviest(network: Network[V], goal: Objective, engine: Engine) -> CoveringSubtree[V]:
     topology = columns_of(network).topology
-    flow = minimum_cost_flow(topology, engine, Costs(goal.left_out, goal.arc))
-    return build_tree(network, flow._replace(successor=extended_upwards(topology, flow.successor)), None, goal)
+    flow = extended_upwards(topology, minimum_cost_flow(topology, engine, goal.as_costs(topology)))
+    if topology.is_ordinary:
+        left_out = goal.left_out.copy()
+        left_out[topology.root] = 1  # It weighs 0 only since every tree covers it, so it must not take itself.
+        flow = extended_upwards(topology, first_flow(topology, flow, left_out))
+    return build_tree(network, flow, goal=goal)
 
 
 def verify(

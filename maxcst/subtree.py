@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .certificate import check
 from .errors import cite_few
+from .flow.first import least_levels
 from .flow.problem import Flow, covered_by
 from .flow.weights import Objective
 from .jit import loop
@@ -35,6 +36,7 @@ class CoveringSubtree(Generic[V]):
     _levels: NDArray[Any]
     _arcs: Ints
     _goal: Objective | None = None
+    _needs_lowering: bool = False  # An engine's levels are lowered only if somebody asks for them.
 
     @property
     def eta(self) -> int:
@@ -69,7 +71,7 @@ class CoveringSubtree(Generic[V]):
     @cached_property
     def certificate(self) -> Mapping[V, int]:
         """Each vertex's level. With these, `verify` proves in linear time that no tree is better."""
-        return dict(zip(self.network.vertices, self._levels.tolist(), strict=True))
+        return dict(zip(self.network.vertices, self._final_levels.tolist(), strict=True))
 
     def as_dict(self) -> dict[str, Any]:
         """The row that `maxcst solve` prints, from which pandas or polars make a frame.
@@ -86,7 +88,15 @@ class CoveringSubtree(Generic[V]):
 
         >>> maxcst.solve([("r", "a"), ("r", "b")]).verify()
         """
-        check(self._columns, self._arcs, self._levels, self._goal)
+        check(self._columns, self._arcs, self._final_levels, self._goal)
+
+    @cached_property
+    def _final_levels(self) -> NDArray[Any]:
+        if not self._needs_lowering:
+            return self._levels
+        topology = self._columns.topology
+        costs = self._goal.as_costs(topology) if self._goal else None
+        return least_levels(topology, Flow(self._successor, self._levels), costs)
 
     @property
     def _columns(self) -> Columns[V]:
@@ -100,7 +110,7 @@ class CoveringSubtree(Generic[V]):
         return notebook_picture(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CoveringSubtree, (self.network, self._successor, self._levels, self._arcs, self._goal)
+        return CoveringSubtree, (self.network, self._successor, self._final_levels, self._arcs, self._goal)
 
     def __repr__(self) -> str:
         left_out = f", uncovered {cite_few(self.uncovered, 5)}" if self.eta else ""
@@ -117,7 +127,7 @@ class Answer(NamedTuple):
 
 
 def answer_of(best: CoveringSubtree[V]) -> Answer:
-    """Return the arrays inside a covering subtree, on which the package's algorithms work."""
+    """Return the arrays inside a covering subtree, on which algorithms work. The levels may be any that prove it."""
     return Answer(Flow(best._successor, best._levels), best._arcs, best._goal)
 
 
@@ -134,7 +144,7 @@ def build_tree(
     """The covering subtree that a minimum-cost flow induces (Lemma 3); it is maximum by the paper's theorem."""
     topology = columns_of(network).topology
     arcs = attach_paths(topology, flow.successor, covered_by(topology, flow.successor), prices)
-    return CoveringSubtree(network, flow.successor, flow.levels, arcs, goal)
+    return CoveringSubtree(network, flow.successor, flow.levels, arcs, goal, _needs_lowering=topology.is_ordinary)
 
 
 def attach_paths(topology: Topology, successor: Ints, covered: Mask, prices: Floats | None = None) -> Ints:
@@ -168,12 +178,12 @@ def _choose_arcs(
             arc_into[head] = arc
 
 
-def extended_upwards(topology: Topology, successor: Ints) -> Ints:
+def extended_upwards(topology: Topology, flow: Flow) -> Flow:
     """Paths grown over uncovered parents. Only vertices of weight 0 can be such, and Lemma 2 needs none left."""
-    successor = successor.copy()
+    successor = flow.successor.copy()
     first, arcs = topology.arcs_in
     _grow(_starts(successor, covered_by(topology, successor)).nonzero()[0], first, topology.tails[arcs], successor)
-    return successor
+    return flow._replace(successor=successor)
 
 
 @loop

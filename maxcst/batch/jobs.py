@@ -9,7 +9,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, pairwise
 from numbers import Integral
 from typing import Any, NamedTuple, cast
@@ -18,7 +18,8 @@ import numpy as np
 
 from ..advice import advice_on_tidying
 from ..errors import ArgumentError, ParseError, VerificationError, cite
-from ..formats.draft import Entries, Entry
+from ..flow.engines import Engine
+from ..formats.draft import CHARACTERS_AN_ARC, Entries, Entry
 from ..formats.graphs.tree_sequence import tree_sequences
 from ..formats.limits import Limits
 from ..formats.newick.files import BURN_IN_ADVICE
@@ -26,7 +27,6 @@ from ..formats.newick.parser import fits_a_stack
 from ..formats.reading import parse_entry, scan
 from ..formats.registry import READERS, InputFormat
 from ..formats.text.source import Source
-from ..jit import CHARACTERS_AN_ARC
 from ..measures.genome import Spacing, lengths_with_edges, solve_window, taxa_of, windows_of
 from ..measures.rooting import advice_on_root
 from ..network import Columns, Network, network_of
@@ -196,6 +196,15 @@ class _Origins:
         return (part.tolist() for part in parts if len(part))
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Allocate and free one large block, whose pages are never touched.
+
+    Until it has seen such a block, glibc returns each stack's arrays to the system, and the next pays for new pages.
+    """
+    bytes(30 * 2**20)
+
+
 class _Answer(NamedTuple):
     result: Any
     warnings: list[Remark]
@@ -206,6 +215,7 @@ class EachStack(EachEntry[Result]):
     """The job of doing some work on every network. A network that is parsed alone is a stack of one."""
 
     unit = "network"
+    engine: Engine = "auto"  # The one that looks for advice.
 
     def __init__(self, reading: Reading, work: Callable[[Stack], Finding[Result]]) -> None:
         super().__init__(reading)
@@ -223,6 +233,7 @@ class EachStack(EachEntry[Result]):
         """Read small networks as one stack, and work on it. Those that the compiled reader leaves out go alone."""
         from ..formats.newick.compiled.stacking import read_stack
 
+        _keep_freed_memory()
         stack = read_stack([task.piece for task in tasks], self.limits)
         if stack and self.reading.tidy:
             stack = stack.with_columns(suppress_chains(stack.columns))
@@ -266,12 +277,12 @@ class EachStack(EachEntry[Result]):
         if "root" in topics and not reading.outgroups and stack.is_semi_directed.any():
             advice["root"] = self.advice_on_root(stack)
         if "tidy" in topics and not reading.tidy:
-            advice["tidy"] = advice_on_tidying(read, reading.edit, stack.columns, etas)
+            advice["tidy"] = advice_on_tidying(read, reading.edit, stack.columns, etas, self.engine)
         return _Answer(result, warnings, advice)
 
     def advice_on_root(self, stack: Stack) -> Remark | None:
         """Say what follows for the networks whose root seems to be arbitrary, if anything does."""
-        return advice_on_root(stack.columns, stack.is_semi_directed)
+        return advice_on_root(stack.columns, stack.is_semi_directed, self.engine)
 
     def _word_warnings(
         self, remarks: list[Remark], places: Ints, origins: _Origins
@@ -315,6 +326,7 @@ class EachNetwork(EachStack[Table]):
 
     def __init__(self, reading: Reading, question: Question) -> None:
         super().__init__(reading, question)
+        self.engine = question.engine
         # The paper's method takes one network at a time, and so do the options that want only one.
         self.gathers = question.engine != "rustworkx" and not (reading.interval or reading.only)
 

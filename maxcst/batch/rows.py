@@ -127,9 +127,12 @@ class Solve(Question):
         if not self.with_subtree:
             return cells
         needs_arcs = self.writer is not None or self.with_proof
-        best, prices = likeliest_flow(columns, flow, self.engine, ~cells["tree_based"] | needs_arcs)
-        is_covered = covered_by(topology, best.successor)
-        cells["uncovered"] = columns.named_in_each(~is_covered)
+        if needs_arcs:
+            best, prices = likeliest_flow(columns, flow, self.engine)
+            is_covered = covered_by(topology, best.successor)
+            cells["uncovered"] = columns.named_in_each(~is_covered)
+        else:
+            cells["uncovered"] = self._uncovered(stack, flow, ~cells["tree_based"])
         if self.with_coverage:
             cells |= _coverage_columns(columns, flow)
         if self.writer:
@@ -141,10 +144,22 @@ class Solve(Question):
             cells["proof"] = [_proof(columns, best, prices, network) for network in range(len(stack))]
         return cells
 
+    def _uncovered(self, stack: Stack, flow: Flow, has_any: Mask) -> list[tuple[str, ...]]:
+        """Name what each network's tree leaves out. Where that is nothing, no tree need be chosen."""
+        cells: list[tuple[str, ...]] = [()] * len(stack)
+        if has_any.any():
+            columns = stack.only(has_any).columns
+            vertices = np.flatnonzero(stack.columns.topology.spread(has_any))
+            best, _ = likeliest_flow(columns, flow.within(vertices), self.engine, only_uncovered=True)
+            names = columns.named_in_each(~covered_by(columns.topology, best.successor))
+            for network, uncovered in zip(np.flatnonzero(has_any).tolist(), names, strict=True):
+                cells[network] = uncovered
+        return cells
+
 
 def _proof(columns: Columns[str], flow: Flow, prices: Floats | None, network: int) -> str:
     span = columns.topology.span(network)
-    own_flow = Flow(flow.successor[span] - span.start, flow.levels[span])
+    own_flow = flow.within(np.arange(span.start, span.stop))
     own_prices = None if prices is None else prices[slice(*columns.topology.first_arc[network : network + 2])]
     return proof_body(build_tree(network_of(columns.network_at(network)), own_flow, own_prices))
 

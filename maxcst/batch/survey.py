@@ -7,6 +7,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,11 @@ from numpy.typing import NDArray
 from ..advice import warn_if_untidy
 from ..errors import InputTypeError, MaxcstError, cite, warn, whole_number
 from ..flow.engines import Engine, check_engine
+from ..formats.draft import CHARACTERS_AN_ARC
 from ..formats.limits import DEFAULT_LIMITS, Limits
 from ..formats.reading import kind_of
 from ..formats.registry import InputFormat
 from ..inputs import NetworkLike, as_network, cut_of, from_genealogy, genealogy_of
-from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input, is_large_network
 from ..network import Network, V, columns_of
 from ..network.genealogy import Genealogy
 from ..solver import solve
@@ -58,20 +59,9 @@ def solve_many(
     check_engine(engine)  # A wrong name is refused now, and not at the first result.
     busy = whole_number(workers, "workers", 1) if workers is not None else os.cpu_count() or 1
     genealogies: deque[Genealogy | None] = deque()  # One for each network that is under way.
-    tasks = _with_engines((_portable(network, genealogies) for network in networks), engine)
-    attempts = in_order(_attempt, tasks, lambda task: CHARACTERS_AN_ARC * _arcs(task[0]), executor, busy)
+    tasks = (_portable(network, genealogies) for network in networks)
+    attempts = in_order(partial(_attempt, engine), tasks, lambda task: CHARACTERS_AN_ARC * _arcs(task), executor, busy)
     return _answers(attempts, genealogies, engine, on_error)
-
-
-def _with_engines(networks: Iterable[Any], engine: Engine) -> Iterator[tuple[Any, Engine]]:
-    """Once a batch has proved long, it repays loading the compiled engine. Where the work runs plays no part."""
-    total = 0
-    for network in networks:
-        arcs = _arcs(network)
-        total += CHARACTERS_AN_ARC * arcs
-        with in_input(is_large_input(total)):
-            is_compiled = engine == "auto" and is_large_network(arcs)
-        yield network, "compiled" if is_compiled else engine
 
 
 def _portable(network: NetworkLike[V], genealogies: deque[Genealogy | None]) -> Any:
@@ -89,8 +79,7 @@ def _arcs(network: Any) -> int:
     return len(columns_of(network).topology.tails) if isinstance(network, Network) else getattr(network, "size", 0) // 2
 
 
-def _attempt(task: tuple[Any, Engine]) -> CoveringSubtree[Any] | MaxcstError:
-    network, engine = task
+def _attempt(engine: Engine, network: Any) -> CoveringSubtree[Any] | MaxcstError:
     try:
         return network if isinstance(network, MaxcstError) else solve(network, engine)
     except MaxcstError as error:

@@ -37,7 +37,7 @@ engine_option = click.option(
     "--engine",
     type=click.Choice(ENGINES),
     default="auto",
-    help="By default, the sizes of the network and of the whole input decide.",
+    help="By default, the amount of work decides. Below 2,500 arcs, both give the same answer.",
 )
 suppress_option = click.option(
     "--suppress", is_flag=True, help="Write without vertices of one parent and one child, summing their lengths."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, get_args
 
 from ..errors import ArgumentError, cite, cite_few
+from ..jit import COMPILED_FROM_ARCS, repays_compiling
 from ..network import Topology
 from . import shortest_paths
 from .problem import Costs, Flow, etas_in
@@ -19,15 +20,17 @@ def check_engine(engine: Engine) -> None:
         raise ArgumentError(f"there is no engine {cite(engine)}; choose from {cite_few(ENGINES)}")
 
 
-def is_compiled(engine: Engine, is_large: bool) -> bool:
-    """Whether the compiled engine runs. `auto` looks at sizes alone, so that one input always gives one tree."""
+def choose_engine(engine: Engine, arcs: int, solves: int = 1) -> Engine:
+    """Name the engine for some solves about a network of so many arcs. The result is never `auto`."""
     check_engine(engine)
-    return engine == "compiled" or (engine == "auto" and is_large)
+    if engine != "auto":
+        return engine
+    return "compiled" if arcs >= COMPILED_FROM_ARCS or repays_compiling(solves * arcs, solves) else "rustworkx"
 
 
 def minimum_cost_flow(topology: Topology, engine: Engine, costs: Costs | None = None) -> Flow:
-    """The paper's first two steps, on either engine."""
-    if is_compiled(engine, topology.is_large):
+    """Take the paper's first two steps. Which of the best flows this gives depends on the engine: see `first`."""
+    if choose_engine(engine, len(topology.tails)) == "compiled":
         from . import compiled
 
         return compiled.minimum_cost_flow(topology, costs)
@@ -36,7 +39,7 @@ def minimum_cost_flow(topology: Topology, engine: Engine, costs: Costs | None = 
 
 def eta_of(topology: Topology, engine: Engine) -> int:
     """Compute eta without the flow, which spares the compiled engine the way back from its own numbering."""
-    if is_compiled(engine, topology.is_large):
+    if choose_engine(engine, len(topology.tails)) == "compiled":
         from .compiled import eta_of_layout
 
         return eta_of_layout(topology.layout)

@@ -27,6 +27,23 @@ class Flow(NamedTuple):
     successor: Ints  # The next vertex on the path; a leaf or an uncovered vertex is its own.
     levels: Ints
 
+    def within(self, vertices: Ints) -> Flow:
+        """Take the flow of some of a stack's networks, given all their vertices, which are numbered anew."""
+        return Flow(self.successor[vertices] - vertices + np.arange(len(vertices)), self.levels[vertices])
+
+
+class Choices(NamedTuple):
+    """Who may take whom. The first choices are the `arcs`, and in each of the rest a vertex takes itself."""
+
+    takers: Ints
+    taken: Ints
+    arcs: Ints
+
+    def only(self, is_kept: Mask) -> Choices:
+        """Keep some of the choices."""
+        kept = np.flatnonzero(is_kept)
+        return Choices(self.takers[kept], self.taken[kept], self.arcs[kept[kept < len(self.arcs)]])
+
 
 def covered_by(topology: Topology, successor: Ints) -> Mask:
     """Which vertices lie on the flow's paths."""
@@ -34,11 +51,18 @@ def covered_by(topology: Topology, successor: Ints) -> Mask:
     return covered
 
 
-def tight_choices(topology: Topology, flow: Flow) -> tuple[Ints, Ints]:
-    """The choices that cost their vertex no more than the one it made: arcs, and vertices that may stay out."""
-    paid = flow.levels[flow.successor] + (flow.successor == np.arange(topology.size))
-    arcs = np.flatnonzero(flow.levels[topology.heads] == paid[topology.tails])
-    return arcs, np.flatnonzero(topology.is_inner & (flow.levels + 1 == paid))
+def tight_choices(topology: Topology, flow: Flow, left_out: Ints | None = None) -> Choices:
+    """Find the choices that cost their vertex no more than the one it made.
+
+    An assignment is a best one exactly if it keeps to these, and takes every vertex whose level is above 0.
+    `left_out` is what each vertex pays to take itself, if that is not 1.
+    """
+    levels = flow.levels
+    own_price = levels + (1 if left_out is None else left_out)
+    paid = np.where(flow.successor == np.arange(topology.size), own_price, levels[flow.successor])
+    arcs = np.flatnonzero(levels[topology.heads] == paid[topology.tails])
+    idle = np.flatnonzero(topology.is_inner & (own_price == paid))
+    return Choices(np.append(topology.tails[arcs], idle), np.append(topology.heads[arcs], idle), arcs)
 
 
 def etas_in(topology: Topology, flow: Flow) -> Ints:
@@ -47,8 +71,8 @@ def etas_in(topology: Topology, flow: Flow) -> Ints:
 
 
 def cheapest_arcs_into(topology: Topology, costs: Ints) -> Ints:
-    """The least cost of an arc into each vertex, and 0 for the root."""
+    """The least cost of an arc into each vertex, and 0 for a root."""
     low = np.full(topology.size, costs.max(initial=0))
     np.minimum.at(low, topology.heads, costs)
-    low[topology.root] = 0
+    low[topology.roots] = 0
     return low

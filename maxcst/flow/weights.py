@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ..errors import ArgumentError, InputTypeError, cite, warn
 from ..network import Columns, Topology, V
-from ..network.arrays import Floats, Ints
+from ..network.arrays import Floats, Ints, occurs
+from .problem import Costs, cheapest_arcs_into
 
 # No sum of weights passes this, so rustworkx's floating-point distances stay exact.
 LARGEST_TOTAL = 2**50
@@ -27,6 +28,11 @@ class Objective(NamedTuple):
 
     left_out: NDArray[Any]  # Python's own integers, where they may not fit 64 bits.
     arc: Ints
+
+    def as_costs(self, topology: Topology) -> Costs:
+        """Price the assignment. A path's start hangs from its cheapest parent, so a covered vertex always pays that."""
+        low = cheapest_arcs_into(topology, self.arc)
+        return Costs(self.left_out - low, self.arc - low[topology.heads])
 
 
 def weight_objective(columns: Columns[V], vertex_weights: Mapping[V, float]) -> Objective:
@@ -62,10 +68,23 @@ def costs_by_arc(columns: Columns[V], arc_costs: Mapping[tuple[V, V], float]) ->
 
 
 def whole_costs(topology: Topology, costs: Floats) -> Ints:
-    """The costs on a grid that is no coarser for a large network than for one of some hundred vertices."""
-    largest = np.abs(costs).max(initial=0)
-    spread = math.ceil(math.fsum((np.abs(costs[costs != 0]) / largest).data))
-    return _on_grid(costs, max(LARGEST_TOTAL // topology.size, min(STEPS_OF_LARGEST_COST * spread, LARGEST_TOTAL_COST)))
+    """Put each network's costs on its own grid, which is no coarser for a large one than for some hundred vertices."""
+    magnitudes = _Magnitudes.of(costs, topology.first_arc)
+    spreads = np.ceil(magnitudes.sums(magnitudes.values / magnitudes.largest[magnitudes.networks]))
+    fine = np.minimum(STEPS_OF_LARGEST_COST * spreads, LARGEST_TOTAL_COST)
+    shifts = magnitudes.shifts(np.maximum(LARGEST_TOTAL // topology.sizes, fine))
+    return _rounded(costs, shifts.repeat(topology.arc_counts))
+
+
+def least_of_parallel(topology: Topology, prices: Floats) -> Floats:
+    """Give parallel arcs the least of their prices, as costs that are given by the arcs' ends must have it."""
+    arcs = np.flatnonzero(topology.enters_reticulation)
+    _, pairs = np.unique(topology.heads[arcs] * topology.size + topology.tails[arcs], return_inverse=True)
+    least = np.full(len(arcs), np.inf)
+    np.minimum.at(least, pairs, prices[arcs])
+    costs = prices.copy()
+    costs[arcs] = least[pairs]
+    return costs
 
 
 def cost_objective(topology: Topology, costs: Ints) -> Objective:
@@ -109,14 +128,48 @@ def _float_or_nan(value: float) -> float:
         return math.nan
 
 
+class _Magnitudes(NamedTuple):
+    """The magnitudes of those values that are not 0, network by network."""
+
+    values: Floats
+    networks: Ints
+    largest: Floats  # Of each network.
+
+    @staticmethod
+    def of(values: Floats, starts: Ints) -> _Magnitudes:
+        places = np.flatnonzero(values != 0)
+        bounds = places.searchsorted(starts)
+        networks = np.arange(len(starts) - 1).repeat(bounds[1:] - bounds[:-1])
+        magnitudes = np.abs(values[places])
+        largest = np.zeros(len(starts) - 1)
+        np.maximum.at(largest, networks, magnitudes)
+        return _Magnitudes(magnitudes, networks, largest)
+
+    def sums(self, terms: Floats) -> Floats:
+        """Add up each network's terms, which are 1 at most. A stored certificate holds only on the very same grid.
+
+        So the sums are rounded just once: the coarse parts add up exactly, and the rest is far too small to err.
+        """
+        coarse = np.rint(terms * 2**24) / 2**24
+        count = len(self.largest)
+        sums = np.bincount(self.networks, coarse, count) + np.bincount(self.networks, terms - coarse, count)
+        return sums.astype(np.float64)
+
+    def shifts(self, budgets: Floats | int) -> Ints:
+        """Find the power of two at which each network's sum is about its budget. Whole numbers that fit get 0."""
+        exponents = np.frexp(self.largest)[1]  # Scaling by these first keeps the sums from overflowing.
+        totals = self.sums(np.ldexp(self.values, -exponents[self.networks]))
+        shifts: Ints = np.frexp(budgets / np.maximum(totals, 0.5))[1] - 1 - exponents  # Only empty sums are lower.
+        has_fractions = occurs(self.networks[self.values != np.rint(self.values)], len(shifts))
+        shifts[~has_fractions & (shifts > 0)] = 0
+        return shifts
+
+
 def _on_grid(values: Floats, budget: int) -> Ints:
-    """The values times a power of two, rounded, with magnitudes that sum to about `budget` at most."""
-    magnitudes = np.abs(values[values != 0])
-    largest = magnitudes.max(initial=0)
-    if largest <= budget and magnitudes.sum() <= budget and (magnitudes == np.rint(magnitudes)).all():
-        return values.astype(np.int64)
-    exponent = math.frexp(largest)[1]  # Scaling by this first keeps the sum from overflowing.
-    total = math.fsum(np.ldexp(magnitudes, -exponent).data)
-    shift = math.frexp(budget / total)[1] - 1 - exponent
-    grid: Ints = np.rint(np.ldexp(values, shift)).astype(np.int64)
+    """Scale one network's values by a power of two and round them, so that their magnitudes sum to about `budget`."""
+    return _rounded(values, _Magnitudes.of(values, np.array([0, len(values)])).shifts(budget))
+
+
+def _rounded(values: Floats, shifts: Ints) -> Ints:
+    grid: Ints = np.rint(np.ldexp(values, shifts)).astype(np.int64)
     return grid

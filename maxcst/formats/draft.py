@@ -12,7 +12,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..errors import NetworkError, ParseError, cite, cite_few
-from ..jit import CHARACTERS_AN_ARC
 from ..network import Network, Topology, columns_of, network_of
 from ..network.arrays import Floats, connected_parts, occurs
 from ..network.columns import Attributes, attribute_places
@@ -27,6 +26,7 @@ from .text.source import BLOCK, Source
 from .text.spelling import case_twins, distinct_names, unicode_twins
 from .text.statements import Statement, WholeLines
 
+CHARACTERS_AN_ARC = 20  # The size of input that has no text.
 MEANINGS = {"length": "a branch length", "probability": "an inheritance probability"}
 
 
@@ -229,7 +229,6 @@ class Entry(NamedTuple):
     size: int  # Roughly its characters, by which work is shared out.
     # Takes the limits and `join_roots`. It gives what `parse` would, faster, or else None.
     compiled: Callable[[Limits, bool], Parsed | None] | None = None
-    is_in_large_input: bool = False
     newick: NewickText | None = None
     statement: Statement | None = None  # The Newick, and where it stands.
     species: Mapping[str, str] | None = None
@@ -246,8 +245,7 @@ class Entries(NamedTuple):
 
     def entry(self, place: int) -> Entry | ParseError:
         """The plain reader's entry for one of the networks, counted from 0."""
-        found = self.entry_of(self.lines.statement(place))
-        return found._replace(is_in_large_input=True) if isinstance(found, Entry) else found
+        return self.entry_of(self.lines.statement(place))
 
 
 # A reader yields an error for one broken network, and raises one when the rest of the file is lost too.

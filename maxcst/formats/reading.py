@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError, ParseError, cite, warn
-from ..jit import in_input
 from ..network import Network, columns_of, network_of
 from ..network.genealogy import untidy_note
 from ..network.tidying import suppress_chains
@@ -124,7 +123,7 @@ def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterat
         if source.prefers_trees and isinstance(found, Entry):
             found = tree_entry(found, source.known_names)
         yield from _new_notes(source, name)
-        yield found._replace(is_in_large_input=True) if source.is_large and isinstance(found, Entry) else found
+        yield found._replace(compiled=None) if not source.is_large and isinstance(found, Entry) else found
     yield from _new_notes(source, name)
     if is_empty:
         raise NoNetworkError("the file holds no network")
@@ -142,12 +141,11 @@ def parse_entry(
     try:
         if isinstance(entry, ParseError):
             raise entry
-        with in_input(entry.is_in_large_input):
-            parsed = entry.compiled(limits, join_roots) if entry.compiled and entry.is_in_large_input else None
-            if parsed is None:
-                parsed = entry.parse(limits).finish(join_roots, tidy and not interval)
-            elif tidy:
-                parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network))))
+        parsed = entry.compiled(limits, join_roots) if entry.compiled else None
+        if parsed is None:
+            parsed = entry.parse(limits).finish(join_roots, tidy and not interval)
+        elif tidy:
+            parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network))))
         if interval:
             parsed = _within(parsed, interval, tidy)
     except ParseError as error:

@@ -11,12 +11,14 @@ from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec, source_hash
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
+
+from .folders import folders_for
 
 # The loader rests on numba's private parts, so it is used only where it is tested.
 USES_LOADER = sys.platform == "linux" and llvm.get_process_triple().startswith("x86_64")
@@ -51,7 +53,11 @@ class Source:
         for code in codes:
             codes.extend(each for each in code.co_consts if isinstance(each, CodeType))
         known = self.function.__globals__
-        return {name: known[name] for code in codes for name in code.co_names if name in known}
+        found = {name: known[name] for code in codes for name in code.co_names if name in known}
+        for name, value in found.items():
+            if isinstance(value, FunctionType) and value.__globals__ is known:
+                found[name] = _as_step(value)
+        return found
 
     def ingredients(self) -> list[object]:
         """Return all that is compiled into the machine code: the kernels that it calls, and their constants."""
@@ -69,6 +75,12 @@ class Source:
         return found
 
 
+@cache
+def _as_step(function: Callable[..., Any]) -> Source:
+    """Return a plain function as its caller's kernel has it. So a `loop` can call it, compiled or not."""
+    return Source(function, is_inlined=True)
+
+
 class Slot:
     """The file for one kernel and one kind of arguments on this kind of machine.
 
@@ -82,7 +94,7 @@ class Slot:
         purpose = repr((str(file), function.__qualname__, kinds, _machine(), settings, USES_LOADER)).encode()
         self._name = f"{file.stem}.{function.__name__}.{source_hash(purpose).hex()}.kernel"
         self.stamp = purpose + repr((function.__code__.co_firstlineno, source.ingredients(), _tools())).encode()
-        self._folders = _folders(file)
+        self._folders = folders_for(file)
 
     def read(self) -> MachineCode | None:
         """Return the stored code, if it is whole and up to date."""
@@ -111,16 +123,6 @@ class Slot:
 
     def _sign(self, content: bytes) -> bytes:
         return source_hash(self.stamp + content) + content
-
-
-def _folders(source: Path) -> list[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "maxcst")]
-    folders = [source.with_name("__pycache__")]
-    with suppress(RuntimeError):  # A user may have no home.
-        own = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-        folders.append(Path(own, "maxcst"))
-    return folders
 
 
 @cache

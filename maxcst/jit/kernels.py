@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 from collections.abc import Callable, Hashable
 from functools import update_wrapper
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import MaxcstError
-from . import Function, before_compiling, cache
+from . import Function, before_compiling, cache, is_forbidden
 from .cache import Instruction, Runner, Source
 
 # Unsigned indices spare numba its test for negative ones.
@@ -43,7 +42,7 @@ class Kernel(Source):
 
     def _load_or_compile(self, kinds: str, arguments: tuple[Any, ...]) -> Runner:
         # The interpreter cannot stand in: its arithmetic on numpy's integers overflows where numba's does not.
-        if os.environ.get("NUMBA_DISABLE_JIT", "").strip("0 "):
+        if is_forbidden():
             raise MaxcstError("this job needs compiled code, which NUMBA_DISABLE_JIT forbids; unset that variable")
         slot = cache.Slot(self, kinds)
         if code := slot.read():

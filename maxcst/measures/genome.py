@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import ArgumentError, InputTypeError, cite, warn
 from ..flow.engines import eta_of
 from ..inputs import genealogy_of, is_tree_sequence
-from ..jit import CHARACTERS_AN_ARC, in_input, is_large_input
+from ..jit import repays_compiling
 from ..network import columns_of
 from ..network.arrays import Floats, Ints, group_by
 from ..network.cutting import Cut, cut_down
@@ -32,7 +32,6 @@ class Window(NamedTuple):
     trees: int
     genealogy: Genealogy  # Only the nodes on the window's edges.
     lone_samples: int
-    is_in_large_input: bool
     taxa: Ints | None = None  # The nodes to cut it down to. Its genealogy then holds those that are lone samples too.
 
 
@@ -159,7 +158,7 @@ def windows_of(
     first = np.searchsorted(rights, ts.edges_left[edges], "right")
     last = np.searchsorted(lefts, ts.edges_right[edges]) - 1
     is_kept = (first <= last) & (whole.times[parents] <= (np.inf if max_time is None else max_time))
-    is_large = is_large_input(CHARACTERS_AN_ARC * int((last - first + 1)[is_kept].sum()))
+    repays_compiling(int((last - first + 1)[is_kept].sum()), count)  # If so, no window need take the paper's method.
     starts, joining = group_by(np.where(is_kept, first, count), count + 1)
     places = ts.breakpoints(as_array=True)
     trees = np.searchsorted(places, rights) - np.searchsorted(places, lefts, "right") + 1
@@ -171,7 +170,7 @@ def windows_of(
         arcs = arcs[np.diff(arcs, prepend=-1) != 0]
         part, kept = (whole.part(arcs), None) if taxa is None else _part_with_taxa(whole, arcs, taxa)
         left, right = spans[window].tolist()
-        yield Window(left, right, int(trees[window]), part, ts.num_samples - part.sample_count, is_large, kept)
+        yield Window(left, right, int(trees[window]), part, ts.num_samples - part.sample_count, kept)
 
 
 def _part_with_taxa(whole: Genealogy, arcs: Ints, taxa: Ints) -> tuple[Genealogy, Ints]:
@@ -194,8 +193,7 @@ def solve_window(window: Window, tidy: bool) -> tuple[int, int, int]:
         return 0, 0, 0
     if window.taxa is None and (not len(genealogy.parents) or (tidy and not genealogy.sample_count)):
         return (lone + 1, lone, 0) if lone > 1 else (lone, 0, 0)
-    with in_input(window.is_in_large_input):
-        columns, joined = genealogy.columns(tidy, as_text=False)
+    columns, joined = genealogy.columns(tidy, as_text=False)
     topology = columns.topology
     if window.taxa is None:
         # Below a new root, an old one with one child is a vertex that tidying suppresses.

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..errors import cite_few
 from ..flow.engines import Engine
+from ..flow.weights import least_of_parallel
 from ..inputs import NetworkLike, as_columns, as_network
-from ..network import Columns, Network, Topology, V, columns_of, network_of
-from ..network.arrays import Floats, Ints, reachable
+from ..network import Columns, Network, V, columns_of, network_of
+from ..network.arrays import Ints, reachable
 from ..network.probabilities import likeliest_arcs, one_arc_each, refuse_impossible, surprisals, warn_of_impossible
 from ..network.stack import warn_of_each
 from ..network.tidying import bare_tree
@@ -28,7 +29,7 @@ def inheritance_costs(network: NetworkLike[V]) -> dict[tuple[V, V], float]:
     network = as_network(network)
     columns = columns_of(network)
     refuse_impossible(columns)
-    return dict(zip(network.arcs, _least_of_parallel(columns.topology, surprisals(columns)).tolist(), strict=True))
+    return dict(zip(network.arcs, least_of_parallel(columns.topology, surprisals(columns)).tolist(), strict=True))
 
 
 def likeliest_subtree(network: NetworkLike[V], engine: Engine = "auto") -> CoveringSubtree[V]:
@@ -43,13 +44,7 @@ def likeliest_subtree(network: NetworkLike[V], engine: Engine = "auto") -> Cover
     network = as_network(network)
     refuse_impossible(columns_of(network))
     prices = surprisals(columns_of(network))
-    return cheapest_subtree(network, _least_of_parallel(columns_of(network).topology, prices), engine, prices)
-
-
-def _least_of_parallel(topology: Topology, prices: Floats) -> Floats:
-    least = prices.copy()
-    np.minimum.at(least, topology.first_parallel, prices)
-    return least[topology.first_parallel]
+    return cheapest_subtree(network, least_of_parallel(columns_of(network).topology, prices), engine, prices)
 
 
 def major_tree(network: NetworkLike[V]) -> Network[V]:

@@ -12,7 +12,6 @@ from ..errors import cite_few, warn
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
-from ..jit import CHARACTERS_AN_ARC, is_large_input
 from ..network import Columns, Network, Topology, V, columns_of
 from ..network.ages import ages_of
 from ..network.arrays import BITS, Floats, Ints, Mask, divide, hand_down, none_for_nan, occurs, strong_components
@@ -74,11 +73,12 @@ def _varies(topology: Topology, flow: Flow) -> Mask:
     """
     sink = topology.size
     successor = flow.successor
-    arcs, idle = tight_choices(topology, flow)
+    takers, taken, arcs = tight_choices(topology, flow)
+    idle = takers[len(arcs) :]
     is_taken = occurs(successor[topology.is_inner], sink)
     free, cheap = np.flatnonzero(~is_taken), np.flatnonzero(is_taken & (flow.levels == 0))
-    starts = np.concatenate([successor[topology.tails[arcs]], successor[idle], free, np.full(len(cheap), sink)])
-    ends = np.concatenate([topology.heads[arcs], idle, np.full(len(free), sink), cheap])
+    starts = np.concatenate([successor[takers], free, np.full(len(cheap), sink)])
+    ends = np.concatenate([taken, np.full(len(free), sink), cheap])
     component = strong_components(starts, ends, sink + 1)
     is_on_cycle = np.bincount(component)[component[idle]] > 1
     return occurs(idle[is_on_cycle & (component[idle] == component[successor[idle]])], sink)
@@ -189,8 +189,6 @@ def _last_thresholds(columns: Columns[V], vertices: Ints, engine: Engine) -> Flo
         if not topology.is_stack and rank * len(ranks) > MOST_ARCS_SOLVED_AGAIN:
             warn(f"the network is so large that holds_to is blank for {len(rows):,} vertices which outlast weak events")
             break
-        if engine == "auto" and is_large_input(CHARACTERS_AN_ARC * rank * len(ranks)):
-            engine = "compiled"
         is_open = topology.networks_with(vertices[rows])
         rest = ranked.restrict(np.flatnonzero(is_open.repeat(topology.arc_counts)), topology.roots[is_open])
         rest = cut_down(rest, Cut(min_support=rank + 1))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import warn
-from ..flow.engines import Engine, eta_of
+from ..flow.engines import Engine, choose_engine, eta_of
 from ..inputs import NetworkLike, as_columns
 from ..network import Columns, Network, Topology, V, network_of
 from ..network.arrays import Ints, Mask, occurs
@@ -75,27 +75,28 @@ def eta_range(network: NetworkLike[V], engine: Engine = "auto") -> EtaRange:
             f"{size:,} arcs, one for each place of the root; this may take very long",
             at_once=True,
         )
+    engine = choose_engine(engine, size, solves=len(arcs))
     etas = [_eta_on(columns, arc, engine) for arc in arcs]
     return EtaRange(min(etas), max(etas))
 
 
-def advice_on_root(columns: Columns[Any], is_semi_directed: Mask) -> Remark:
+def advice_on_root(columns: Columns[Any], is_semi_directed: Mask, engine: Engine) -> Remark:
     """Say that another root would change eta, of the networks whose root seems to be arbitrary."""
     return Remark(
         np.flatnonzero(is_semi_directed & ~_is_always_tree_child(columns.topology)),
-        lambda at: _ROOT_MATTERS if root_changes_eta(columns.network_at(at)) else None,
+        lambda at: _ROOT_MATTERS if root_changes_eta(columns.network_at(at), engine) else None,
     )
 
 
-def root_changes_eta(columns: Columns[Any]) -> bool | None:
+def root_changes_eta(columns: Columns[Any], engine: Engine) -> bool | None:
     """Whether some admissible root gives another eta than the one written. None if that would take long to find out."""
     topology = columns.topology
-    if found := _range_by_outgroup(columns, "auto"):
+    if found := _range_by_outgroup(columns, engine):
         return found.least != found.greatest  # The written root's eta lies between them.
-    written = eta_of(topology, "auto")
+    written = eta_of(topology, engine)
     arcs = _root_arcs(topology)
     tried = arcs[:: math.ceil(len(arcs) * len(topology.tails) / UNASKED_WORK)]
-    if any(_eta_on(columns, arc, "auto") != written for arc in tried):
+    if any(_eta_on(columns, arc, engine) != written for arc in tried):
         return True
     return False if len(tried) == len(arcs) else None
 
@@ -129,6 +130,7 @@ def _range_by_outgroup(columns: Columns[Any], engine: Engine) -> EtaRange | None
     topology = columns.topology
     if not len(outgroups := np.flatnonzero(root_component(topology) & ~topology.is_inner)):
         return None
+    engine = choose_engine(engine, len(topology.tails), solves=2)
     # Moving the root from an outgroup to below v covers the path to v for free, as a new leaf under v would.
     # So the outgroup's rooting is the worst, and one new leaf under every v at once picks out the best.
     rooted = root_on_arcs(columns, topology.last_arc_in[outgroups[:1]]).topology if topology.size > 1 else topology
@@ -137,4 +139,4 @@ def _range_by_outgroup(columns: Columns[Any], engine: Engine) -> EtaRange | None
     places = np.flatnonzero(root_component(rooted) & rooted.is_inner)
     tails = np.append(rooted.tails, places)
     heads = np.append(rooted.heads, np.full(len(places), rooted.size))
-    return EtaRange(eta_of(rooted.derive(rooted.size + 1, tails, heads, rooted.root), engine), greatest)
+    return EtaRange(eta_of(Topology(rooted.size + 1, tails, heads, rooted.root), engine), greatest)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import cite_few
 from ..flow.engines import Engine, minimum_cost_flow
+from ..flow.first import first_flow
 from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
 from ..network import Network, Topology, V, columns_of, network_of
@@ -94,7 +95,10 @@ def deviation(network: NetworkLike[V], engine: Engine = "auto") -> Deviation[V]:
     1
     """
     network = as_network(network)
-    return Deviation(network, _maximum_matching(columns_of(network).topology, engine))
+    size = len(columns_of(network).names)
+    doubled = _doubled(columns_of(network).topology)
+    matching = first_flow(doubled, minimum_cost_flow(doubled, engine))
+    return Deviation(network, matching.successor[:size] % size)
 
 
 def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased[V]:
@@ -109,17 +113,15 @@ def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased
     return TreeBased(None, *found._competitors()) if found.p else TreeBased(found.spanning_tree)
 
 
-def _maximum_matching(topology: Topology, engine: Engine) -> Ints:
-    """Each vertex's child in a maximum matching, or the vertex itself."""
-    size = topology.size
-    # With each vertex's role as a child moved to a copy, the engines' assignment is a plain matching.
-    doubled = topology.derive(2 * size, topology.tails, size + topology.heads)
-    return minimum_cost_flow(doubled, engine).successor[:size] % size
+def _doubled(topology: Topology) -> Topology:
+    """Move each vertex's role as a child to a copy, so that the engines' assignment is a plain maximum matching."""
+    return Topology(2 * topology.size, topology.tails, topology.size + topology.heads)
 
 
 def deviations(topology: Topology, engine: Engine) -> Ints:
     """Each network's p."""
-    return topology.count(~covered_by(topology, _maximum_matching(topology, engine)))
+    successor = minimum_cost_flow(_doubled(topology), engine).successor
+    return topology.count(~covered_by(topology, successor[: topology.size]))
 
 
 def too_few_children(parents: tuple[V, ...], children: tuple[V, ...]) -> str:

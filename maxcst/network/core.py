@@ -163,7 +163,7 @@ class Network(Generic[V]):
         columns = self._columns
         topology = columns.topology
         names = columns.names.every if columns.names.numbers is None else columns.names.numbers
-        shape = topology.tails, topology.heads, topology.root, topology.is_large
+        shape = topology.tails, topology.heads, topology.root, False
         return from_version_2, (names, *shape, columns.arcs.arrays(), columns.vertices.arrays(), columns.title)
 
     def __repr__(self) -> str:
@@ -196,16 +196,16 @@ def from_version_2(
     tails: Ints,
     heads: Ints,
     root: int,
-    is_large: bool,
+    _unused: bool,
     arcs: dict[str, Any],
     vertices: dict[str, Any],
     title: str | None,
 ) -> Network[Any]:
-    """Open a pickle of columns. Pickles name this function, so it must stay importable from here."""
+    """Open a pickle of columns. Pickles name this function, so it must keep its home and its parameters."""
     tails, heads = (np.require(ends, np.int64, ("C", "A", "W")) for ends in (tails, heads))
     arcs, vertices = ({key: np.require(each[key], None, ("C", "A", "W")) for key in each} for each in (arcs, vertices))
     known = Names.from_numbers(names) if isinstance(names, np.ndarray) else Names.from_list(names)
-    topology = Topology(len(names), tails, heads, root, is_large)
+    topology = Topology(len(names), tails, heads, root)
     return network_of(
         Columns(topology, known, Attributes(len(tails), **arcs), Attributes(len(names), **vertices), title)
     )

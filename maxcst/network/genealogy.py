@@ -14,7 +14,7 @@ from .arrays import Floats, IntegerArray, Ints, Mask, occurs, reachable, renumbe
 from .columns import Attributes, Columns
 from .names import Names
 from .tidying import suppress_chains
-from .validation import valid_columns
+from .topology import Topology
 
 SAMPLE = 1
 # msprime records a recombination or a gene conversion as two nodes of one age, which both have that flag.
@@ -122,7 +122,9 @@ class Genealogy:
             names = Names(len(numbers), lambda chosen: _names_as_text(numbers[chosen], nodes))
         ages = ages[numbers]
         lengths = Attributes(len(tails), length=lambda: ages[tails] - ages[heads])
-        columns = valid_columns(names, tails, heads, lengths, Attributes(len(ages), age=ages))
+        root = int(position[nodes if len(roots) > 1 else roots[0]])
+        # tskit, or the reader of a table of edges, has seen that there is no cycle.
+        columns = Columns(Topology(len(numbers), tails, heads, root), names, lengths, Attributes(len(ages), age=ages))
         return suppress_chains(columns) if tidy else columns, note
 
     def part(self, arcs: Ints) -> Genealogy:

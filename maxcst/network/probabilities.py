@@ -21,8 +21,15 @@ ROUNDING_OF_ONE = 1e-9
 
 def has_probabilities(columns: Columns[Any]) -> bool:
     """Tell whether some arc into a reticulation has an inheritance probability."""
-    given = columns.arcs.get("probability")
-    return given is not None and bool((columns.topology.enters_reticulation & (given == given)).any())
+    return bool(networks_with_probabilities(columns).any())
+
+
+def networks_with_probabilities(columns: Columns[Any]) -> Mask:
+    """Tell in which networks some arc into a reticulation has an inheritance probability."""
+    topology = columns.topology
+    if (given := columns.arcs.get("probability")) is None:
+        return np.zeros(len(topology.sizes), np.bool_)
+    return topology.networks_with(topology.heads[topology.enters_reticulation & (given == given)])
 
 
 def surprisals(columns: Columns[Any]) -> Floats:

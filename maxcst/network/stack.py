@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .genealogy import Genealogy
 
 Result = TypeVar("Result")
-MOST_STACKED_ARCS = 2_000  # A larger network is a stack by itself, as the search for likeliest trees is quadratic.
+MOST_STACKED_ARCS = 2_000  # Such a network is still ordinary once an edit has added arcs.
 
 
 class Remark(NamedTuple):
@@ -128,9 +128,12 @@ class Stack:
             errors |= {int(stack.places[at]): error for at, error in refused.items()}
             if len(refused) == len(stack):
                 return None, stack.places[:0], errors
-            stack = stack._only(~occurs(np.array(list(refused)), len(stack)))
+            stack = stack.only(~occurs(np.array(list(refused)), len(stack)))
 
-    def _only(self, is_kept: Mask) -> Stack:
+    def only(self, is_kept: Mask) -> Stack:
+        """Return the stack of some of the networks, of which there must be one at least."""
+        if is_kept.all():
+            return self
         topology = self.columns.topology
         arcs = np.flatnonzero(np.repeat(is_kept, topology.arc_counts))
         columns = self.columns.restrict(arcs, topology.roots[is_kept])

@@ -20,35 +20,25 @@ class Topology:
     """Vertices are 0 to `size` - 1, and arc i runs from `tails[i]` to `heads[i]`. There is no cycle.
 
     With `first_vertex`, it is a stack of networks. Each one's vertices are consecutive, and so are its arcs.
-    `is_large` says that it is worth loading compiled code, for its own size or for that of the input it came in.
     """
 
-    def __init__(
-        self,
-        size: int,
-        tails: Ints,
-        heads: Ints,
-        root: int = 0,
-        is_large: bool = False,
-        first_vertex: Ints | None = None,
-    ) -> None:
+    def __init__(self, size: int, tails: Ints, heads: Ints, root: int = 0, first_vertex: Ints | None = None) -> None:
         self.size = size
         self.tails = tails
         self.heads = heads
         self.root = root
         self.is_stack = first_vertex is not None
-        self.is_large = is_large or self.is_stack or len(tails) >= COMPILED_FROM_ARCS
         # Where each network starts, and then the number of all vertices.
         self.first_vertex = np.array([0, size]) if first_vertex is None else first_vertex
 
-    def derive(self, size: int, tails: Ints, heads: Ints, root: int = 0) -> Topology:
-        """Make a graph that answers a question about this one, and so gets the same engine."""
-        return Topology(size, tails, heads, root, self.is_large)
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether each network is below the change-over between the engines, as those of a stack always are."""
+        return self.is_stack or len(self.tails) < COMPILED_FROM_ARCS
 
     def with_arcs(self, first_vertex: Ints, tails: Ints, heads: Ints, root: int) -> Topology:
-        """Make other networks of these. They come from the same input, but have a size of their own."""
-        is_large = self.is_large and len(self.tails) < COMPILED_FROM_ARCS
-        return Topology(int(first_vertex[-1]), tails, heads, root, is_large, first_vertex if self.is_stack else None)
+        """Make other networks of these. A stack stays a stack."""
+        return Topology(int(first_vertex[-1]), tails, heads, root, first_vertex if self.is_stack else None)
 
     def network_at(self, network: int) -> Topology:
         """Take one network out of a stack."""
@@ -57,7 +47,7 @@ class Topology:
         span = self.span(network)
         arcs = slice(*self.first_arc[network : network + 2])
         root = int(self.roots[network]) - span.start
-        return self.derive(span.stop - span.start, self.tails[arcs] - span.start, self.heads[arcs] - span.start, root)
+        return Topology(span.stop - span.start, self.tails[arcs] - span.start, self.heads[arcs] - span.start, root)
 
     def span(self, network: int) -> slice:
         """Return the vertices of one network."""
@@ -196,13 +186,13 @@ class Topology:
 
     @cached_property
     def order(self) -> Ints:
-        """The vertices, each after all its parents."""
-        if self.is_large and len(self.tails):
-            order = self.layout.original.astype(np.int64)
-            if len(order) < self.size:  # The layout leaves out the vertices that are on no arc.
-                order = np.append(np.flatnonzero(~occurs(order, self.size)), order)
-            return order
-        return np.asarray(rx.topological_sort(self.graph), np.int64)
+        """The vertices, each after all its parents. Only a lone network's order may show in an answer."""
+        if self.is_ordinary and not self.is_stack:
+            return np.asarray(rx.topological_sort(self.graph), np.int64)
+        order = self.layout.original.astype(np.int64)
+        if len(order) < self.size:  # The layout leaves out the vertices that are on no arc.
+            order = np.append(np.flatnonzero(~occurs(order, self.size)), order)
+        return order
 
     @cached_property
     def rank(self) -> Ints:

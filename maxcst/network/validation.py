@@ -10,7 +10,6 @@ import numpy as np
 import rustworkx as rx
 
 from ..errors import NetworkError, cite_few
-from ..jit import is_large_network
 from .arrays import Ints, Mask, occurs, strong_components
 from .columns import Attributes, Columns
 from .names import Names, V
@@ -73,9 +72,9 @@ def valid_columns(
         arcs = arcs.with_blank_rows(len(roots))
         vertices = vertices.with_blank_rows(1)
         roots = np.array([size])
-    topology = Topology(len(names), tails, heads, is_large=is_large_network(len(tails)))
+    topology = Topology(len(names), tails, heads)
     try:
-        _ = topology.layout if topology.is_large else topology.order  # Its engine needs that in any case.
+        _ = topology.order if topology.is_ordinary else topology.layout  # Either one meets any cycle.
     except rx.DAGHasCycle:
         raise _cycle_error(names, tails, heads) from None
     if len(roots) > 1:

@@ -2,9 +2,11 @@
 
 import gzip
 import pickle
+import random
 import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 from unittest.mock import patch
 
 import numpy as np
@@ -13,6 +15,7 @@ import pytest
 
 import maxcst
 from fuzz import stacks
+from fuzz.samples import sample_text
 from maxcst.batch import rows
 from maxcst.measures import rooting
 
@@ -28,9 +31,41 @@ def large(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize("command", stacks.COMMANDS)
+@pytest.mark.parametrize(
+    "command",
+    [
+        *("solve", "solve --summary", "solve --coverage", "solve --likeliest", "solve --proof=OUT/proof"),
+        *("solve --tree=-", "solve --tree=- --suppress", "where", "where --summary"),
+        *("classify", "classify --summary", "classify --distances --witnesses"),
+        *("measures", "measures --log10 --coverage", "measures --summary", "measures --rootings --least-level"),
+        *("convert", "convert --major", "convert --major --plain", "convert --plain", "convert --suppress"),
+        *("convert --pendant-leaves", "convert --to=graphml"),
+    ],
+)
 def test_each_command_uses_stacks_and_agrees(command):
-    assert stacks.compare([*command.split(), "-"], stacks.text_of(1)) > 20
+    assert stacks.compare([*command.split(), "-"], sample_text(random.Random(1), 40)) > 20
+
+
+def test_the_fuzzer_takes_every_pair_of_options_in_turn():
+    tried = set()
+    for number in range(7, 7 + len(stacks.PAIRS)):
+        command, *words = stacks.case_of(number)[0]
+        tried |= {(command, pair) for pair in combinations([word.partition("=")[0] for word in words], 2)}
+    assert tried >= {*stacks.PAIRS, ("solve", ("--outgroup", "--taxa")), ("convert", ("--major", "--tidy"))}
+
+
+@pytest.mark.parametrize("unused", [0, 2, 20])
+@pytest.mark.parametrize("command", ["convert", "solve --coverage", "solve --proof=OUT/proof", "solve --tree=-"])
+def test_new_roots_have_names_however_few_are_asked_for(command, unused):
+    text = f"(((a,b)100,c)root,d{''.join(f',x{at}' for at in range(unused))});\n" * 12
+    assert stacks.compare([*command.split(), "--outgroup=a", "--taxa=a,b,c", "-"], text) == 12
+    assert run("convert", "--outgroup=a", "--taxa=a,b,c", "-", stdin=text * 20).stdout.count(")root_2;\n") == 240
+
+
+@pytest.mark.parametrize("others", ["", "((a,(b)#H1),(#H1,c));\n", "(a,((b)#H1),(#H1));\n"])
+@pytest.mark.parametrize("command", ["solve", "solve --taxa=a", "classify", "where", "measures", "convert"])
+def test_a_stack_may_hold_lone_vertices(command, others):
+    assert stacks.compare([*command.split(), "--outgroup=a", "-"], (others + "(a);\n") * 9) >= 9
 
 
 @pytest.mark.parametrize("option", ["--tidy", "--burnin=20%", "--min-probability=0.3", "--outgroup=b", "--taxa=a,c"])
@@ -96,8 +131,9 @@ def test_a_network_that_cannot_be_edited_costs_only_itself(option, cause):
     assert result.exit_code == 1
 
 
-@pytest.mark.parametrize(("files", "networks", "is_compiled"), [(1, 300, False), (1, 400, True), (8, 50, True)])
+@pytest.mark.parametrize(("files", "networks", "is_compiled"), [(1, 100, False), (1, 200, True), (8, 25, True)])
 def test_the_choice_to_compile_counts_networks(tmp_path, files, networks, is_compiled):
+    maxcst.eta(np.array([[0, 1]]), "compiled")  # So that it is stored.
     for number in range(files):
         (tmp_path / f"{number}.nwk").write_text("((a,(b)#H1),(#H1,c));\n" * networks)
     code = f"import sys, maxcst; print(len(maxcst.survey({str(tmp_path)!r})['eta']), 'llvmlite' in sys.modules)"

@@ -10,10 +10,10 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 import maxcst
 from fuzz.invariants import flow_by_search_alone
 from maxcst import generate
-from maxcst.flow import cheapest, compiled
+from maxcst.flow import compiled
 from maxcst.flow.compiled import Auction
 from maxcst.flow.problem import Costs, etas_in
-from maxcst.network import Topology, columns_of
+from maxcst.network import columns_of
 from maxcst.subtree import build_tree
 
 FAMILIES = [generate.dense, generate.band, generate.rivals, generate.caterpillar]
@@ -60,13 +60,3 @@ def test_a_deep_band_needs_repricing_and_a_caterpillar_does_not(family, needs_re
     with patch.object(Auction, "reprice", autospec=True, side_effect=Auction.reprice) as reprice:
         Auction(topology_of(family(20_000)).layout, None).run()
     assert reprice.called == needs_repricing
-
-
-def test_a_network_gets_the_same_cheapest_paths_in_any_company():
-    one, other = topology_of(generate.dense(300)), topology_of(generate.band(1000))
-    tails, heads = np.append(one.tails, other.tails + one.size), np.append(one.heads, other.heads + one.size)
-    both = Topology(one.size + other.size, tails, heads)
-    alone, together = (
-        cheapest.cheapest_successors(each, np.zeros(len(each.tails)), np.ones(each.size, bool)) for each in (one, both)
-    )
-    assert np.array_equal(together[: one.size], alone)

@@ -38,4 +38,4 @@ def test_a_spoiled_answer_fails_its_own_check(options):
     best.verify()
     for spoiled in ({"_levels": best._levels * 0}, {"_levels": best._levels - 1}, {"_arcs": best._arcs[1:]}):
         with pytest.raises(maxcst.VerificationError):
-            replace(best, **spoiled).verify()
+            replace(best, _needs_lowering=False, **spoiled).verify()

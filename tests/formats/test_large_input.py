@@ -40,11 +40,11 @@ def test_a_large_table_is_refused_at_the_line_that_passes_a_limit(limit, line):
         maxcst.parse(text, limits=maxcst.Limits(**{limit: 1000}))
 
 
-def test_a_long_log_uses_the_compiled_engine_and_gives_one_tree_whatever_the_jobs(tmp_path):
+def test_a_long_log_gives_one_tree_whatever_the_jobs_and_the_engine(tmp_path):
     text = "".join(maxcst.to_text(generate.dense(300, seed)) for seed in range(5))
     (log := tmp_path / "log.nwk").write_text(text * 20)
     rows = [json_rows(run("solve", "--format=jsonl", option, log)) for option in ("-j1", "-j2", "--engine=compiled")]
-    assert rows[0] == rows[1] == rows[2] != json_rows(run("solve", "--format=jsonl", "--engine=rustworkx", log))
+    assert rows[0] == rows[1] == rows[2] == json_rows(run("solve", "--format=jsonl", "--engine=rustworkx", log))
 
 
 def test_a_long_batch_loads_the_compiled_engine_and_a_short_one_does_not():

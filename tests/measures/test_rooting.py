@@ -90,11 +90,11 @@ def test_an_outgroup_below_a_reticulation_gets_advice_that_can_be_followed(newic
 
 def test_a_level_one_network_needs_no_solve_to_know_that_its_root_is_harmless(monkeypatch):
     monkeypatch.delattr(rooting, "eta_of")
-    assert not len(rooting.advice_on_root(columns_of(maxcst.read(SNAQ)), np.array([True])).networks)
+    assert not len(rooting.advice_on_root(columns_of(maxcst.read(SNAQ)), np.array([True]), "auto").networks)
 
 
 def test_whether_the_root_matters_stays_open_where_it_takes_too_many_solves(monkeypatch):
     no_outgroup = columns_of(maxcst.parse("((a)#H1,#H1,(b)#H2,#H2);"))
-    assert rooting.root_changes_eta(no_outgroup) is False
+    assert rooting.root_changes_eta(no_outgroup, "auto") is False
     monkeypatch.setattr(rooting, "UNASKED_WORK", 1)
-    assert rooting.root_changes_eta(no_outgroup) is None
+    assert rooting.root_changes_eta(no_outgroup, "auto") is None

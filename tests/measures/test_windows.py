@@ -143,3 +143,12 @@ def test_a_blank_window_is_a_gap_in_the_plot():
 def test_overlapping_windows_are_drawn_at_their_middles():
     (line,) = eta_along_genome({"one": [(0, 20, 1), (10, 30, 4)]}).axes[0].lines
     assert line.get_xydata().tolist() == [[10, 1], [20, 4]]
+
+
+def test_a_taxon_is_found_however_it_is_typed(tmp_path):
+    tables = msprime.sim_ancestry(2, sequence_length=100, random_seed=1).dump_tables()
+    tables.nodes[4] = tables.nodes[4].replace(flags=1)  # A sample that has children, which tidying gives a leaf.
+    tables.tree_sequence().dump(path := tmp_path / "ancestor.trees")
+    for name in ("sample_4", "Sample 4"):
+        (row,) = rows("windows", path, "--tidy", "--size=100", f"--taxa=0,{name}")
+        assert (row["vertices"], row["arcs"]) == (3, 2)

@@ -287,3 +287,9 @@ def test_probabilities_that_cannot_be_shown_are_mentioned(view, share, is_idle, 
     newick = f"((a,(b)#H1{share}),(#H1,c));"
     assert run(*arguments, "--probabilities", stdin=newick).stderr.count("--probabilities has no effect") == is_idle
     assert run(*arguments, stdin=newick).stderr == ""
+
+
+def test_a_lone_vertex_on_a_time_axis(tmp_path):
+    result = run("draw", "-", "--taxa=fern", "--scale=time", "-o", tmp_path / "a.svg", stdin="((fern:1,b:1):1,c:2);")
+    assert result.exit_code == 0
+    assert "fern" in (tmp_path / "a.svg").read_text()

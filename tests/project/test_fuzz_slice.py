@@ -8,6 +8,7 @@ import pytest
 
 import maxcst
 from fuzz import oracle, parsers, properties, sweep
+from fuzz.__main__ import fuzz_parsers
 from maxcst.formats.registry import WRITERS
 
 from ..helpers import ROOT, SHARED, needs_shared, python, shared_table
@@ -49,12 +50,18 @@ def test_property(name):
 def test_kernels_stay_in_bounds(tmp_path):
     code = """
 import numba, pytest, numpy
-from fuzz import properties, sweep
+from fuzz import garbage, properties, sweep
+from maxcst.network import Topology
+garbage.fill_empty_arrays()
+topology = Topology(2, numpy.array([0]), numpy.array([1]))
+topology.order = numpy.array([0, 0])
+assert topology.rank[1] < -2**32
 with pytest.raises(IndexError):
     numba.njit(lambda array: array[1])(numpy.zeros(1))
 for case in sweep.all_networks(4):
     sweep.check(case)
 assert properties.run_batch("readers", 2)["taken by a compiled reader"] > 300
+assert properties.run_batch("stacks", 2)["in a stack"] > 100
 print(properties.run_batch("large", 2)["large"])"""
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     assert int(python(code, env=environment, cwd=ROOT)) > 0
@@ -67,6 +74,14 @@ def test_damaged_files_give_a_network_or_an_error(seed):
     for _ in range(40):
         start, other = draw.randrange(len(data)), draw.randrange(len(data))
         parsers.check(data[:start] + data[other : other + draw.randrange(4)] + data[start + draw.randrange(4) :])
+
+
+def test_atheris_sees_the_readers_and_the_run_fails_if_it_does_not(monkeypatch):
+    pytest.importorskip("atheris")
+    monkeypatch.chdir(ROOT)
+    assert fuzz_parsers(seconds=1, seed=1)
+    monkeypatch.setattr("fuzz.__main__.LEAST_EDGES", 10**6)
+    assert not fuzz_parsers(seconds=1, seed=1)
 
 
 def test_a_name_that_heads_a_report_does_not_mislead_detection():

@@ -15,10 +15,9 @@ import numpy as np
 
 from ...errors import MaxcstError, NetworkError, NoNetworkError, ParseError
 from ...extras import require
-from ...jit import CHARACTERS_AN_ARC
 from ...network import columns_of
 from ...network.genealogy import Genealogy
-from ..draft import Entry, Parsed
+from ..draft import CHARACTERS_AN_ARC, Entry, Parsed
 from ..limits import Limits
 from ..text.source import Source
 

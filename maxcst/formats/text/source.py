@@ -241,6 +241,10 @@ def open_source(readable: Readable, limits: Limits, name: str | None) -> Iterato
 
 
 def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
+    def reopen(path: Path) -> IO[bytes]:
+        """An error that the caller keeps may hold a pass that never ended. Its file is closed with the source."""
+        return stack.enter_context(path.open("rb", SMALL_FILE))
+
     if isinstance(readable, str | os.PathLike):
         if "\0" in os.fspath(readable):
             raise FileError(f"{cite(readable)} is not a file name")
@@ -250,7 +254,7 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
             if status.st_size <= SMALL_FILE:  # Opening it for each pass would cost more than reading it.
                 content = path.read_bytes()
                 return Source(lambda: io.BytesIO(content), len(content), limits, path)
-            return Source(lambda: path.open("rb", SMALL_FILE), status.st_size, limits, path)
+            return Source(partial(reopen, path), status.st_size, limits, path)
         readable = stack.enter_context(path.open("rb"))
     if not hasattr(readable, "read"):
         raise InputTypeError(f"expected a path or an open file, not {cite(readable)}")
@@ -265,7 +269,7 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
     with spooled.open("wb") as spool:
         spool.writelines((first, second))
         spool.writelines(blocks)
-    return Source(lambda: spooled.open("rb"), spooled.stat().st_size, limits)
+    return Source(partial(reopen, spooled), spooled.stat().st_size, limits)
 
 
 def _blocks(stream: IO[bytes] | IO[str], limits: Limits) -> Iterator[bytes]:

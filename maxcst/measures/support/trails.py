@@ -174,7 +174,7 @@ def count_supports(topology: Topology, is_binary: Mask) -> NDArray[Any]:
     arcs = np.flatnonzero(is_binary.repeat(topology.arc_counts))
     if not len(arcs):
         return counts
-    kinds, first, walked = trails_in(topology.derive(topology.size, topology.tails[arcs], topology.heads[arcs]))
+    kinds, first, walked = trails_in(Topology(topology.size, topology.tails[arcs], topology.heads[arcs]))
     # A trail's counts depend on its shape alone, which is its length and its kind.
     shapes = np.diff(first) * len(KINDS) + kinds
     distinct = np.flatnonzero(np.bincount(shapes))

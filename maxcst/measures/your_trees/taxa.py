@@ -244,4 +244,4 @@ def species_tree(tree: Topology, species: list[int], is_unrooted: bool) -> tuple
             mixed.add((stop, total) if is_unrooted and start == 0 else (start, stop))
     kept = [each if each >= 0 and starts[leaf] == first[each] else -1 for leaf, each in enumerate(species)]
     tails = _kept_parents(tree, is_contracted)[tree.heads]
-    return tree.derive(tree.size, tails, tree.heads, tree.root), kept, len(mixed)
+    return Topology(tree.size, tails, tree.heads, tree.root), kept, len(mixed)

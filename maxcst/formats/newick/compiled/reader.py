@@ -84,10 +84,11 @@ def shares_of(given: Spans | None, segments: Indices | None, heads: Ints) -> Flo
     if segments is None or not segments[:, CARRIED].any():
         return shares
     shares = np.full(len(heads), np.nan) if shares is None else shares
-    counts = segments[:, CARRIED] - 1.0
-    totals = np.bincount(heads, np.where((counts < 0) | (shares == shares), np.nan, counts))[heads]
-    is_counted = (totals > 0) & (np.bincount(heads)[heads] > 1)
-    shares[is_counted] = counts[is_counted] / totals[is_counted]
+    arcs = np.flatnonzero((np.bincount(heads) > 1)[heads])
+    counts = segments[arcs, CARRIED] - 1.0
+    totals = np.bincount(heads[arcs], np.where((counts >= 0) & np.isnan(shares[arcs]), counts, np.nan))[heads[arcs]]
+    is_counted = totals > 0
+    shares[arcs[is_counted]] = counts[is_counted] / totals[is_counted]
     return shares
 
 
