@@ -17,6 +17,7 @@ def pytest_addoption(parser):
     parser.addoption("--largest", action="store_true", help="also solve 10,000,000 vertices")
     parser.addoption("--networks", metavar="FOLDER", help="large real networks to time too")
     parser.addoption("--levels", metavar="FILE", help="networks whose least level is known")
+    parser.addoption("--release", metavar="COMMIT", help="time whole commands against this commit too")
     parser.addoption("--plot", metavar="FILE", help="draw time against size")
 
 

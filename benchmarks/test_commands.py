@@ -4,22 +4,24 @@ To time one command against another, add a line to `RACES`. A command runs in a 
 its entry in `INPUTS` wrote: a file called `networks`, and any others.
 """
 
+import os
 import re
 import shlex
 from functools import cache, partial
 
+import msprime
 import pytest
 import treeswift
 
 import maxcst
 from maxcst import generate
-from maxcst.jit import MANY_NETWORKS
 
 from .processes import MAXCST, output, paused_python, resume
 from .ratios import Row
 from .workloads import WORKLOADS, write
 
-FEW = (MANY_NETWORKS - 1, MANY_NETWORKS)
+SIDES = ("now", "release")
+FEW = (50, 100, 200, 340)  # Somewhere among these, a file begins to be read in stacks.
 
 
 def write_bootstraps(path):
@@ -33,6 +35,26 @@ def write_tiny(path):
     _write_first_few(path)
 
 
+def write_bare(path):
+    """With no lengths, many arcs fit in few bytes."""
+    path.write_text("".join(maxcst.to_text(generate.binary(50, 40, seed)) for seed in range(max(FEW))))
+    _write_first_few(path)
+
+
+def write_without_outgroup(path):
+    """Every leaf lies below a reticulation, so the range of eta takes a solve for each place of the root."""
+    tree = generate.binary(500, 0).tolist()
+    leaves = sorted({child for _, child in tree} - {parent for parent, _ in tree})
+    hybrids = [(leaf, f"h{place // 2}") for place, leaf in enumerate(leaves)]
+    maxcst.write([*tree, *hybrids, *((f"h{place}", f"t{place}") for place in range(250))], path, format="newick")
+
+
+def write_genome(path):
+    """Some 14,000 local trees, of 78 arcs each."""
+    history = {"sequence_length": 1e7, "recombination_rate": 1e-8, "population_size": 1e4, "random_seed": 1}
+    msprime.sim_ancestry(20, **history).dump(path)
+
+
 def _write_first_few(path):
     lines = path.read_text().splitlines(keepends=True)
     for count in FEW:
@@ -41,6 +63,7 @@ def _write_first_few(path):
 
 # Each function is given the path of `networks`.
 INPUTS = {name: partial(write, name) for name in WORKLOADS} | {"bootstrap": write_bootstraps, "tiny": write_tiny}
+INPUTS |= {"bare": write_bare, "no_outgroup": write_without_outgroup, "genome": write_genome}
 
 # These are timed on every workload.
 COMMANDS = (
@@ -66,9 +89,18 @@ RACES = [
             "convert networks --major",
         )
     ),
-    # These are the most networks that are not compiled, and the fewest that are.
-    *((f"solve {count}", "solve networks", ["bootstrap", "tiny"]) for count in FEW),
+    # The default should take little longer than the compiled engine, however the small solves arrive.
+    *((f"solve {count}", f"solve {count} --engine compiled", ["bootstrap", "tiny"]) for count in FEW),
+    ("measures networks --rootings", "measures networks --rootings --engine compiled", ["no_outgroup"]),
 ]
+
+# With `--release`, these are timed against that commit too.
+BESIDE_A_RELEASE = {
+    "measures networks --rootings": ["no_outgroup"],
+    "windows networks --breakpoints trees": ["genome"],
+    "solve 340": ["bootstrap", "tiny", "bare"],
+    **dict.fromkeys([*COMMANDS, "solve networks --tree trees.nwk"], WORKLOADS),
+}
 
 
 def _id(command):
@@ -85,6 +117,10 @@ RATIOS = [
     Row("`survey`: times faster than TreeSwift only reads", "survey_by_treeswift[{}]", "survey[{}]"),
     Row("`parse`, without numba: networks a second", "plain_parser[{}].networks", "plain_parser[{}]"),
     *(Row(f"`maxcst {one}`: time over `maxcst {other}`", _name(one), _name(other)) for one, other, _ in RACES),
+    *(
+        Row(f"`maxcst {command}`: time over the release", *(f"beside[{{}}-{_id(command)}-{side}]" for side in SIDES))
+        for command in BESIDE_A_RELEASE
+    ),
 ]
 
 
@@ -125,6 +161,33 @@ def test_command(benchmark, written, tmp_path_factory, name, command):
     assert printed or len(list(folders[-1].iterdir())) > len(inputs)
     if name in WORKLOADS and command in COMMANDS and "--summary" not in command:
         assert printed.count("\n") > WORKLOADS[name][1]
+
+
+@pytest.fixture(scope="module")
+def release(pytestconfig, tmp_path_factory):
+    """A folder that holds the package as it was at the commit."""
+    if not (commit := pytestconfig.getoption("--release")):
+        pytest.skip("needs --release")
+    folder = tmp_path_factory.mktemp("release")
+    output(["git", "archive", f"--output={folder / 'package.tar'}", commit, "maxcst"], cwd=pytestconfig.rootpath)
+    output(["tar", "xf", "package.tar"], cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("side", SIDES)
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        pytest.param(name, command, id=f"{name}-{_id(command)}")
+        for command, inputs in BESIDE_A_RELEASE.items()
+        for name in inputs
+    ],
+)
+def test_beside(benchmark, release, written, name, command, side):
+    benchmark.group = f"{command} on {name}"
+    environment = os.environ | {"PYTHONPATH": str(release)} if side == "release" else None
+    run = partial(output, [*MAXCST, *shlex.split(command)], cwd=written(name).parent, env=environment)
+    assert benchmark.pedantic(run, warmup_rounds=1, rounds=5)
 
 
 def newick_in(path):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ RATIOS = [
     Row("`maxcst solve` of a small file: time over importing numpy and rustworkx", "start_up", "imports_alone"),
     Row("Seconds to compile the engine, once", "first_call[compiling]"),
     Row("Seconds to load the compiled engine", "first_call[loading]"),
+    Row("20,000 calls of `eta`: time over that on the compiled engine", "loop[{}-auto]", "loop[{}-compiled]"),
     Row(
         "Reading and solving small files: times faster than PhyloX with treespace-metrics",
         "small_files[theirs]",
@@ -69,6 +71,25 @@ pause(maxcst.eta(arcs, "compiled"))"""
             resume(process)
     with paused_python(code, env=environment) as process:
         assert benchmark.pedantic(resume, (process,)) == maxcst.eta(generate.band(2000))
+
+
+@pytest.mark.parametrize("engine", ["auto", "compiled"])
+@pytest.mark.parametrize("taxa", [20, 200])
+def test_loop(benchmark, taxa, engine):
+    """A search gives each step's arcs to `eta`. Each round has a fresh process, and pays for loading the engine."""
+    benchmark.group = f"a loop, {taxa} taxa"
+    code = f"""
+steps = [list(map(tuple, maxcst.generate.binary({taxa}, {taxa} // 4, seed).tolist())) for seed in range(100)] * 200
+eta = maxcst.eta
+pause()
+pause(sum(eta(arcs, {engine!r}) for arcs in steps))"""
+    with ExitStack() as processes:
+
+        def started():
+            return (processes.enter_context(paused_python(code)),), {}
+
+        total = benchmark.pedantic(resume, setup=started, warmup_rounds=1, rounds=3)
+    assert total == 200 * sum(maxcst.eta(generate.binary(taxa, taxa // 4, seed)) for seed in range(100))
 
 
 @pytest.mark.benchmark(group="small files")

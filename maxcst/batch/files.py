@@ -18,7 +18,7 @@ from ..errors import FileError, MaxcstError, NoNetworkError, ParseError, cite_fe
 from ..formats.limits import Limits
 from ..formats.reading import FewNotes
 from ..formats.text.source import Readable, Source, open_source
-from ..jit import LARGE_INPUT, is_large_input
+from ..jit import LARGE_INPUT, WORK_OF_A_ROW, is_large_input
 from .rows import Result
 from .workers import in_order
 
@@ -163,9 +163,10 @@ def outcomes_of(
     """The outcomes of a job, lazily and in input order."""
     sizes = [file_size(each.file) or 0 for each in files]
     starts = accumulate(sizes, initial=0)
-    is_large = is_large_input(sum(sizes), len(files)) or is_large_input(
-        0, sum(_count_in_file(each.file, job.limits) for each, size in zip(files, sizes, strict=True) if size)
-    )
+    is_large = is_large_input(sum(sizes), work=WORK_OF_A_ROW * len(files))
+    if not is_large:
+        work = sum(_work_in_file(each.file, job.limits) for each, size in zip(files, sizes, strict=True) if size)
+        is_large = is_large_input(0, work)
     tasks = (task for file, start in zip(files, starts, strict=False) for task in _tasks(file, job, start, is_large))
     done = in_order(partial(_perform_parcel, job), _parcels(tasks), _size, executor, workers, partial(_give_up, job))
     with closing(done):
@@ -206,16 +207,18 @@ def file_label(file: str) -> str:
     return "standard input" if file == STANDARD_INPUT else file
 
 
-def _count_in_file(file: str, limits: Limits) -> int:
+def _work_in_file(file: str, limits: Limits) -> int:
     with suppress(MaxcstError), open_source(file, limits, None) as source:
-        return _count_networks(source)
+        return _work_in(source)
     return 0
 
 
-def _count_networks(source: Source) -> int:
-    """Count roughly the Newick networks of a small input. Any fault is reported when it is read."""
+def _work_in(source: Source) -> int:
+    """Estimate the work for a small input's Newick networks. Any fault is reported when it is read."""
     with suppress(MaxcstError), source.binary() as content:
-        return len(_END_OF_NEWICK.findall(content.read(LARGE_INPUT)))
+        text = content.read(LARGE_INPUT)
+        arcs = 2 * text.count(b"(")
+        return WORK_OF_A_ROW * len(_END_OF_NEWICK.findall(text)) + arcs
     return 0
 
 
@@ -234,7 +237,7 @@ def _tasks(input: Input, job: Job[Result], start: int, is_large: bool) -> Iterat
         with open_source(_readable(file), job.limits, name) as source:
             source.is_large |= is_large
             if not source.is_large and file_size(file) is None:  # A stream could not be counted beforehand.
-                source.is_large = is_large_input(0, _count_networks(source))
+                source.is_large = is_large_input(0, _work_in(source))
             for found in job.tasks(input, source):
                 if isinstance(found, str):
                     yield Outcome(file, notes=(found,))

@@ -24,7 +24,7 @@ LONG_LOOP_ONCE_LOADED = 300
 
 # Work is counted in arcs that the paper's method solves, and not by the clock, so that a busy machine chooses alike.
 WORK_OF_A_SOLVE = 15  # Beside its arcs.
-WORK_OF_A_ROW = 100  # A small network that a command parses and answers for alone.
+WORK_OF_A_ROW = 100  # A network that a command parses and answers for alone, beside its arcs.
 WORK_OF_LOADING = 15_000
 WORK_OF_COMPILING = 200_000
 
@@ -44,9 +44,9 @@ def repays_compiling(arcs: int, solves: int = 1) -> bool:
     return _work_so_far >= cost_of_starting()
 
 
-def is_large_input(characters: int, networks: int = 1) -> bool:
+def is_large_input(characters: int, work: int = 0) -> bool:
     """Whether the files of one run repay the compiled readers by themselves, whatever ran before."""
-    return characters >= LARGE_INPUT or networks * WORK_OF_A_ROW >= max(WORK_OF_LOADING, cost_of_starting())
+    return characters >= LARGE_INPUT or work >= max(WORK_OF_LOADING, cost_of_starting())
 
 
 def cost_of_starting() -> float:

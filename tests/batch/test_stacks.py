@@ -16,6 +16,7 @@ import pytest
 import maxcst
 from fuzz import stacks
 from fuzz.samples import sample_text
+from maxcst import generate
 from maxcst.batch import rows
 from maxcst.measures import rooting
 
@@ -131,13 +132,19 @@ def test_a_network_that_cannot_be_edited_costs_only_itself(option, cause):
     assert result.exit_code == 1
 
 
-@pytest.mark.parametrize(("files", "networks", "is_compiled"), [(1, 100, False), (1, 200, True), (8, 25, True)])
-def test_the_choice_to_compile_counts_networks(tmp_path, files, networks, is_compiled):
+@pytest.mark.parametrize(
+    ("files", "networks", "leaves", "is_compiled"),
+    [(1, 100, 3, False), (1, 200, 3, True), (8, 25, 3, True), (1, 4, 500, False), (1, 16, 500, True)],
+)
+def test_the_choice_to_compile_counts_networks_and_arcs(tmp_path, files, networks, leaves, is_compiled):
     maxcst.eta(np.array([[0, 1]]), "compiled")  # So that it is stored.
     for number in range(files):
-        (tmp_path / f"{number}.nwk").write_text("((a,(b)#H1),(#H1,c));\n" * networks)
-    code = f"import sys, maxcst; print(len(maxcst.survey({str(tmp_path)!r})['eta']), 'llvmlite' in sys.modules)"
-    assert python(code).split() == [str(files * networks), str(is_compiled)]
+        (tmp_path / f"{number}.nwk").write_text(maxcst.to_text(generate.binary(leaves, 1)) * networks)
+    code = f"""
+import sys, maxcst
+print(len(maxcst.survey({str(tmp_path)!r})["eta"]))
+print("llvmlite" in sys.modules, "maxcst.formats.newick.compiled.stacking" in sys.modules)"""
+    assert python(code).split() == [str(files * networks), str(is_compiled), str(is_compiled)]
 
 
 @pytest.mark.parametrize(
