@@ -16,7 +16,7 @@ from ..network import Topology
 from ..network.arrays import Ints, Mask, connected_parts, occurs, renumber
 from .engines import Engine, choose_engine, minimum_cost_flow
 from .first import first_assignment
-from .problem import Choices, Costs, Flow, cheapest_arcs_into, covered_by, tight_choices
+from .problem import Costs, Flow, cheapest_arcs_into, covered_by, tight_choices
 
 # Sums must stay exact: in rustworkx's floating-point distances, and in the compiled engine's integers.
 MOST_IN_FLOATS = 2**51
@@ -50,13 +50,12 @@ def cheapest_maximum(
     In an ordinary network they are the first such paths. With `only_uncovered` they just leave out the same vertices.
     """
     size = topology.size
-    choices = tight_choices(topology, flow)
-    part = connected_parts(choices.takers, size + choices.taken, 2 * size)
+    offers = _offers(topology, flow, costs)
+    part_of = connected_parts(offers.takers, size + offers.taken, 2 * size)[:size]
     if only_uncovered:  # Each part leaves out as many vertices in every maximum assignment, and most leave out none.
         is_left_out = ~covered_by(topology, flow.successor)
-        choices = choices.only(occurs(part[:size][is_left_out], size)[part[choices.takers]])
-    part = part[choices.takers]
-    offers = _offers(topology, choices, costs)
+        offers = offers.only(occurs(part_of[is_left_out], size)[part_of[offers.takers]])
+    part = part_of[offers.takers]
     # Where every vertex has its cheapest choice already, nothing is left to solve.
     is_content = occurs(offers.takers[(offers.taken == flow.successor[offers.takers]) & (offers.prices == 0)], size)
     is_open = occurs(part[~is_content[offers.takers]], size)[part]
@@ -66,9 +65,9 @@ def cheapest_maximum(
     return _first_of_equals(flow, offers, found) if topology.is_ordinary else found
 
 
-def _offers(topology: Topology, choices: Choices, costs: Ints) -> _Offers:
-    """Price the choices. A path's start hangs from its cheapest parent, so a covered vertex always pays that."""
-    takers, taken, arcs = choices
+def _offers(topology: Topology, flow: Flow, costs: Ints) -> _Offers:
+    """Price the tight choices. A path's start hangs from its cheapest parent, so a covered vertex always pays that."""
+    takers, taken, arcs = tight_choices(topology, flow)
     prices = -cheapest_arcs_into(topology, costs)[taken]
     prices[: len(arcs)] += costs[arcs]
     return _Offers(takers, taken, _above_cheapest(takers, prices, topology.size))

@@ -39,11 +39,6 @@ class Choices(NamedTuple):
     taken: Ints
     arcs: Ints
 
-    def only(self, is_kept: Mask) -> Choices:
-        """Keep some of the choices."""
-        kept = np.flatnonzero(is_kept)
-        return Choices(self.takers[kept], self.taken[kept], self.arcs[kept[kept < len(self.arcs)]])
-
 
 def covered_by(topology: Topology, successor: Ints) -> Mask:
     """Which vertices lie on the flow's paths."""

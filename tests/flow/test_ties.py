@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import numpy as np
 import pytest
@@ -51,7 +52,7 @@ def test_the_engines_agree_up_to_the_change_over(family):
 
 @pytest.fixture(scope="module")
 def lines():
-    """Products of these probabilities are often equal, and then only their rounding parts them."""
+    """A third of the networks have no probabilities, and the others have many equal ones."""
     random = np.random.default_rng(0)
     networks = []
     for seed in range(200):
@@ -69,6 +70,17 @@ def test_the_command_gives_the_tree_that_the_library_does(lines, options):
         network = maxcst.parse(lines[row["index"] - 1])
         assert tuple(row["uncovered"]) == maxcst.solve(network).uncovered
         assert not any(network.probabilities) or tuple(row["uncovered"]) == maxcst.likeliest_subtree(network).uncovered
+
+
+def test_equal_products_are_rounded_alike_alone_in_a_stack_and_as_costs():
+    """The way through x has one probability, and the way through y has two with the same product."""
+    pairs = product(np.arange(50, 100, 3) / 100, np.arange(5, 50, 3) / 100)
+    text = "(((a)#H1:::{2})x,(#H1:::{1})y#H2:::{0},(b,y#H2:::0.01)t)r;\n"
+    texts = [text.format(one, other, one * other) for one, other in pairs]
+    stacked = [tuple(row["uncovered"]) for row in json_rows(run("solve", "-", "--format=jsonl", stdin="".join(texts)))]
+    assert set(stacked) == {("x",), ("y",)}
+    for find in (maxcst.solve, maxcst.likeliest_subtree):
+        assert [find(maxcst.parse(text)).uncovered for text in texts] == stacked
 
 
 def test_a_proof_is_the_same_however_the_tree_was_found(tmp_path):
