@@ -69,6 +69,7 @@ class Job(ABC, Generic[Result]):
 
     unit: ClassVar[str]  # What messages call a piece.
     limits: Limits
+    gathers = False  # Whether the small networks of a large input are worked on together.
 
     @abstractmethod
     def tasks(self, input: Input, source: Source) -> Iterator[Task | str]:
@@ -163,8 +164,8 @@ def outcomes_of(
     """The outcomes of a job, lazily and in input order."""
     sizes = [file_size(each.file) or 0 for each in files]
     starts = accumulate(sizes, initial=0)
-    is_large = is_large_input(sum(sizes), work=WORK_OF_A_ROW * len(files))
-    if not is_large:
+    is_large = is_large_input(sum(sizes), work=WORK_OF_A_ROW * len(files) if job.gathers else 0)
+    if job.gathers and not is_large:
         work = sum(_work_in_file(each.file, job.limits) for each, size in zip(files, sizes, strict=True) if size)
         is_large = is_large_input(0, work)
     tasks = (task for file, start in zip(files, starts, strict=False) for task in _tasks(file, job, start, is_large))
@@ -236,7 +237,7 @@ def _tasks(input: Input, job: Job[Result], start: int, is_large: bool) -> Iterat
     try:
         with open_source(_readable(file), job.limits, name) as source:
             source.is_large |= is_large
-            if not source.is_large and file_size(file) is None:  # A stream could not be counted beforehand.
+            if job.gathers and not source.is_large and file_size(file) is None:  # A stream has not been counted.
                 source.is_large = is_large_input(0, _work_in(source))
             for found in job.tasks(input, source):
                 if isinstance(found, str):

@@ -108,8 +108,6 @@ def burnin_of(given: object) -> int | Fraction:
 class EachEntry(Job[Result]):
     """A job on every network or tree that a reader finds. The workers parse them."""
 
-    gathers = False  # Whether the small networks of a large input are worked on together.
-
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.limits = reading.limits
