@@ -247,3 +247,9 @@ def test_advice_goes_to_the_first_network_even_if_that_is_parsed_alone():
     untidy = "(((a)#H1),(#H1),{});\n"
     result = run("solve", "-", stdin="(a,b);\n" + untidy.format("b,b") + untidy.format("b") * 400)
     assert re.findall(r"network (\d+): .* as written", result.stderr) == ["2"]
+
+
+def test_a_nested_comment_may_go_on_below_a_run_of_whole_lines():
+    text = "(a,b);\n" * 10 + "(a[one [two],b);\nthree],c);\n"
+    assert stacks.compare(["convert", "-v", "-"], text) >= 10
+    assert run("convert", "-", stdin="(a,b);\n" * 200 + text).stdout.endswith("(a,c)v1;\n")

@@ -112,7 +112,9 @@ def _runs(block: bytes, heading: re.Pattern[bytes]) -> Iterator[WholeLines]:
     del lines
     for first, last in np.flatnonzero(np.diff(is_whole, prepend=False, append=False)).reshape(-1, 2).tolist():
         start, _, stop = bounds[last - 1].tolist()
-        is_open = block.rfind(b"[", start, stop) > block.rfind(b"]", start, stop)  # That comment may go on below.
+        final = block[start:stop]
+        # A comment that is open, or that holds an open one, may go on below.
+        is_open = final.rfind(b"[") > final.rfind(b"]") or final.count(b"[") > final.count(b"]")
         if len(run := bounds[first : last - is_open]) >= _SHORTEST_RUN:
             yield WholeLines(block, run, 0, names[first : last - is_open])
 
