@@ -255,3 +255,9 @@ def test_a_first_row_without_its_network_is_reported():
 def test_limits_of_another_type_are_refused_by_name(limits):
     with pytest.raises(maxcst.InputTypeError, match=r"limits must be a maxcst\.Limits"):
         maxcst.parse(NETWORK, limits=limits)
+
+
+@pytest.mark.parametrize("statement", ['""', 'a -> ""', 'a -> "%b"', "a -> <>"])
+def test_a_dot_name_that_cannot_be_read_is_an_error_with_its_line(statement):
+    with pytest.raises(maxcst.ParseError, match="line 2: a node's name is empty or starts with '%'"):
+        maxcst.parse(f"// Two lines.\ndigraph {{ {statement} }}")

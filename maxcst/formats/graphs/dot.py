@@ -121,8 +121,12 @@ def _syntax_error(said: str, text: str, first_line: int) -> ParseError:
 
 def _draft(graph: Any, limits: Limits) -> Draft:
     draft = Draft(limits)
+    try:
+        nodes = graph.nodes()
+    except TypeError:  # pygraphviz takes such a node for one that has no name.
+        raise ParseError("a node's name is empty or starts with '%', which cannot be read; rename it") from None
     on_arcs = {end for edge in graph.edges_iter() if _is_visible(edge) for end in map(str, edge[:2])}
-    for node in graph.nodes_iter():
+    for node in nodes:
         if str(node) in on_arcs or _is_visible(node):
             exact = node.attr.get(EXACT_KEY)
             draft.relabel(str(node), exact_name(exact) if exact else _label(node.attr.get("label") or "", str(node)))
