@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from phylox import DiNetwork
+from phylox.classes import dinetwork
 
 import maxcst
 from maxcst import generate
@@ -26,6 +28,10 @@ RATIOS = [
     Row("Seconds to compile the engine, once", "first_call[compiling]"),
     Row("Seconds to load the compiled engine", "first_call[loading]"),
     Row("20,000 calls of `eta`: time over that on the compiled engine", "loop[{}-auto]", "loop[{}-compiled]"),
+    *(
+        Row(f"`{ours}` of a PyDiGraph: times faster than PhyloX's test", "step[{}-phylox]", f"step[{{}}-{ours}]")
+        for ours in ("eta", "is_tree_based")
+    ),
     Row(
         "Reading and solving small files: times faster than PhyloX with treespace-metrics",
         "small_files[theirs]",
@@ -90,6 +96,21 @@ pause(sum(eta(arcs, {engine!r}) for arcs in steps))"""
 
         total = benchmark.pedantic(resume, setup=started, warmup_rounds=1, rounds=3)
     assert total == 200 * sum(maxcst.eta(generate.binary(taxa, taxa // 4, seed)) for seed in range(100))
+
+
+@pytest.mark.parametrize("side", ["eta", "is_tree_based", "phylox"])
+@pytest.mark.parametrize("taxa", [20, 200])
+def test_step(benchmark, taxa, side):
+    """One step of a search that is under way, with default settings. Each side has its own kind of graph already."""
+    benchmark.group = f"a step of a search, {taxa} taxa"
+    networks = [maxcst.as_network(generate.binary(taxa, taxa // 4, seed)) for seed in range(100)]
+    graphs = [DiNetwork(edges=network.arcs) if side == "phylox" else network.graph for network in networks]
+    is_tree_based = {
+        "eta": lambda graph: maxcst.eta(graph) == 0,
+        "is_tree_based": lambda graph: bool(maxcst.is_tree_based(graph)),
+        "phylox": dinetwork.is_tree_based,
+    }[side]
+    assert benchmark(lambda: list(map(is_tree_based, graphs))) == [maxcst.eta(each) == 0 for each in networks]
 
 
 @pytest.mark.benchmark(group="small files")

@@ -63,7 +63,7 @@ def large(case, _draw, _tally):
     """Beyond the oracle's search for a distance. The dominators are checked against rustworkx's."""
     network = network_of(case)
     topology = columns_of(network).topology
-    expected = dict(rx.immediate_dominators(topology.graph, topology.root)) | {topology.root: topology.root}
+    expected = dict(rx.immediate_dominators(network.graph, topology.root)) | {topology.root: topology.root}
     assert dict(enumerate(immediate_dominators(topology).tolist())) == expected
     exact, hurried = maxcst.orchard_distance(network), maxcst.orchard_distance(network, time_limit=0)
     to_tree_child = maxcst.tree_child_distance(network)

@@ -18,6 +18,7 @@ from .formats.text.spelling import REPEATED_LEAVES
 from .network import Columns, Network, V, columns_of, network_of
 from .network.arrays import IntegerArray
 from .network.cutting import Cut, cut_down, warn_of_units
+from .network.digraphs import NamelessGraph, UnhashableGraph
 from .network.foreign import classes_of, from_object, graph_of
 from .network.genealogy import Genealogy, untidy_note
 from .network.tidying import suppress_chains
@@ -27,10 +28,15 @@ Name = TypeVar("Name", covariant=True)
 
 
 class ForeignNetwork(Protocol):
-    """A networkx digraph, a PhyloX or PhyloZoo directed network, or a tskit tree sequence."""
+    """A networkx digraph, or a PhyloX or PhyloZoo directed network."""
 
-    @property
-    def nodes(self) -> Any: ...
+    def number_of_nodes(self) -> Any: ...
+
+
+class TreeSequence(Protocol):
+    """A tree sequence of tskit."""
+
+    def dump_tables(self) -> Any: ...
 
 
 class NodeTree(Protocol):
@@ -85,14 +91,16 @@ class NumberedArcs(Protocol[Name]):
     def dtype(self) -> np.dtype[np.integer[Any]]: ...
 
 
-_Foreign: TypeAlias = ForeignNetwork | Frame | IndexedGraph | SparseMatrix | NodeTree | CladeTree | NewickTree
-NetworkLike: TypeAlias = (
-    Network[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | rx.PyDiGraph[V, Any] | NetworkFile[V] | _Foreign
-)
+_Tree: TypeAlias = NodeTree | CladeTree | NewickTree
+_Foreign: TypeAlias = ForeignNetwork | TreeSequence | Frame | IndexedGraph | SparseMatrix | _Tree
+_OwnGraph: TypeAlias = rx.PyDiGraph[V, Any] | UnhashableGraph[Any]
+NetworkLike: TypeAlias = Network[V] | _OwnGraph[V] | NumberedArcs[V] | Iterable[tuple[V, V]] | NetworkFile[V] | _Foreign
 
 
 @overload
-def as_network(source: IntegerArray, *, join_roots: bool = ..., tidy: bool = ...) -> Network[int]: ...
+def as_network(
+    source: IntegerArray | NamelessGraph[Any], *, join_roots: bool = ..., tidy: bool = ...
+) -> Network[int]: ...
 @overload
 def as_network(source: NetworkLike[V], *, join_roots: bool = ..., tidy: bool = ...) -> Network[V]: ...
 def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool = False) -> Network[Any]:
@@ -120,7 +128,9 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
     classes = classes_of(source)
     convert = from_frame if classes & FRAMES else from_tree if classes & TREES else from_object
     columns = convert(source, join_roots)
-    return network_of(suppress_chains(columns) if tidy else columns)
+    if tidy:
+        columns = suppress_chains(columns if isinstance(source, rx.PyDiGraph) else columns.without_indices())
+    return network_of(columns)
 
 
 def as_columns(source: NetworkLike[V]) -> Columns[V]:

@@ -28,6 +28,7 @@ from .flow.weights import (
 from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
 from .network import Columns, Network, V, columns_of
 from .network.arrays import Floats, IntegerArray, checked_arcs
+from .network.digraphs import NamelessGraph, edge_array, topology_of
 from .network.probabilities import networks_with_probabilities, surprisals
 from .subtree import CoveringSubtree, answer_of, build_tree, extended_upwards
 
@@ -51,7 +52,7 @@ def encode(network: NetworkLike[V]) -> rx.PyDiGraph[FlowVertex, FlowArc]:
 
 @overload
 def solve(
-    network: IntegerArray,
+    network: IntegerArray | NamelessGraph[Any],
     engine: Engine = ...,
     *,
     vertex_weights: Mapping[int, float] | None = ...,
@@ -103,7 +104,7 @@ def solve(
     return best
 
 
-def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
+def eta(network: NetworkLike[Any], engine: Engine = "auto") -> int:
     """Return eta, the fewest vertices that a covering subtree of `network` leaves out.
 
     Eta is 0 exactly when the network is tree-based. `engine` and the errors are as for `solve`.
@@ -111,6 +112,8 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
     >>> eta([("r", "x"), ("r", "y"), ("x", "leaf"), ("y", "leaf")])
     1
     """
+    if isinstance(network, rx.PyDiGraph):
+        return _eta_of_graph(network, engine)
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
         engine = choose_engine(engine, len(arcs))
@@ -124,6 +127,17 @@ def eta(network: NetworkLike[V], engine: Engine = "auto") -> int:
         warn_if_untidy(genealogy, found := eta(from_genealogy(genealogy, False), engine), engine)
         return found
     return eta_of(as_columns(network).topology, engine)
+
+
+def _eta_of_graph(graph: rx.PyDiGraph[Any, Any], engine: Engine) -> int:
+    """A search calls this at each step, so it looks at no payload."""
+    engine = choose_engine(engine, graph.num_edges())
+    if engine == "compiled":
+        from .flow.compiled import eta_of_arcs
+
+        if (found := eta_of_arcs(edge_array(graph), graph.num_nodes())) is not None:
+            return found
+    return eta_of(topology_of(graph), engine)
 
 
 def cheapest_subtree(

@@ -57,7 +57,7 @@ def test_depth_needs_no_recursion(engine):
 
 
 def test_a_large_array_builds_no_graph(monkeypatch):
-    monkeypatch.delattr("rustworkx.PyDiGraph")
+    monkeypatch.setattr("rustworkx.PyDiGraph", type("Unusable", (), {"__init__": None}))
     assert maxcst.eta(np.column_stack([np.arange(50_000), np.arange(1, 50_001)]) * 1000) == 0
 
 

@@ -53,8 +53,11 @@ def eta_of_layout(layout: ChildLists) -> int:
     return int(np.count_nonzero(auction.owners == np.arange(len(auction.owners), dtype=np.uint32)))
 
 
-def eta_of_arcs(arcs: IntegerArray) -> int | None:
-    """Eta straight from the caller's array, which is not even copied. None if it is not a network with one root."""
+def eta_of_arcs(arcs: IntegerArray, vertices: int = 0) -> int | None:
+    """Eta straight from the caller's array, which is not even copied. None if it is not a network with one root.
+
+    Some of the `vertices`, if their number is given, may be on no arc, and are then further roots.
+    """
     if not len(arcs):
         return None
     highest = int(arcs.max())
@@ -63,7 +66,10 @@ def eta_of_arcs(arcs: IntegerArray) -> int | None:
         highest = len(numbers) - 1
     dense = np.require(arcs, np.int64, "A")
     found = topological_layout(highest + 1, dense[:, 0], dense[:, 1])
-    return None if found is None or found[1] != 1 else eta_of_layout(found[0])
+    if found is None:
+        return None
+    layout, roots = found
+    return eta_of_layout(layout) if roots == 1 and len(layout.original) >= vertices else None
 
 
 def _with_costs(topology: Topology, costs: Costs) -> tuple[ChildLists, Costs]:

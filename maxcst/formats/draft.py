@@ -14,9 +14,10 @@ import numpy as np
 from ..errors import NetworkError, ParseError, cite, cite_few
 from ..network import Network, Topology, columns_of, network_of
 from ..network.arrays import Floats, connected_parts, occurs
-from ..network.columns import Attributes, attribute_places
+from ..network.columns import Attributes
 from ..network.genealogy import Genealogy
 from ..network.names import Names
+from ..network.payloads import attribute_places
 from ..network.stack import Stack
 from ..network.tidying import suppress_chains
 from ..network.validation import JOINING, Graph, valid_columns

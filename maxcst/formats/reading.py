@@ -145,7 +145,7 @@ def parse_entry(
         if parsed is None:
             parsed = entry.parse(limits).finish(join_roots, tidy and not interval)
         elif tidy:
-            parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network))))
+            parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network)).without_indices()))
         if interval:
             parsed = _within(parsed, interval, tidy)
     except ParseError as error:

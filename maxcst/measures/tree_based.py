@@ -2,38 +2,64 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Generic
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
+import rustworkx as rx
 
-from ..errors import cite_few
+from ..errors import NetworkError, cite_few
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.first import first_flow
 from ..flow.problem import covered_by
 from ..inputs import NetworkLike, as_network
+from ..jit import COMPILED_FROM_ARCS
 from ..network import Network, Topology, V, columns_of, network_of
 from ..network.arrays import Ints, occurs, reachable
+from ..network.digraphs import topology_of
 from ..network.tidying import with_leaves_on
+from ..solver import eta
 from ..subtree import attach_paths, follow_paths
+from .truth import Truth
 
 
-@dataclass(frozen=True, repr=False)
-class TreeBased(Generic[V]):
+@dataclass(frozen=True, eq=False, repr=False)
+class TreeBased(Truth, Generic[V]):
     """True or false, with evidence: a `base_tree`, or else `parents` that have too few `children` between them."""
 
     base_tree: Network[V] | None
-    parents: tuple[V, ...] = ()
-    children: tuple[V, ...] = ()
+    # With a plain default, the class would answer for evidence that has not been made yet.
+    parents: tuple[V, ...] = field(default_factory=tuple)
+    children: tuple[V, ...] = field(default_factory=tuple)
 
     def __bool__(self) -> bool:
-        return self.base_tree is not None
+        return "base_tree" not in vars(self) or self.base_tree is not None
+
+    if not TYPE_CHECKING:  # Type checkers would then allow any attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            """Make the evidence that `_without_evidence` left out."""
+            if name == "base_tree":
+                vars(self)["base_tree"] = self._find().spanning_tree
+            elif name in ("parents", "children"):
+                vars(self)["parents"], vars(self)["children"] = self._find()._competitors()
+            return object.__getattribute__(self, name)
+
+    def _evidence(self) -> tuple[object, ...]:
+        return self.base_tree, self.parents, self.children
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TreeBased, self._evidence()
 
     def __repr__(self) -> str:
         if self:
             return "<TreeBased: yes>"
-        return f"<TreeBased: no, as {too_few_children(self.parents, self.children)}>"
+        try:
+            return f"<TreeBased: no, as {too_few_children(self.parents, self.children)}>"
+        except NetworkError:  # The graph's payloads cannot name its vertices.
+            return "<TreeBased: no>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +91,14 @@ class Deviation(Generic[V]):
         """The network made tree-based by the fewest new leaves: p, each hung from the middle of an arc."""
         columns = columns_of(self.network)
         return network_of(with_leaves_on(columns, columns.topology.last_arc_out[self._dead_ends]))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the cell that `maxcst measures` prints of it, from which pandas or polars make a frame.
+
+        >>> maxcst.deviation([("r", "a")]).as_dict()
+        {'p': 0}
+        """
+        return {"p": self.p}
 
     @cached_property
     def _dead_ends(self) -> Ints:
@@ -104,13 +138,26 @@ def deviation(network: NetworkLike[V], engine: Engine = "auto") -> Deviation[V]:
 def is_tree_based(network: NetworkLike[V], engine: Engine = "auto") -> TreeBased[V]:
     """Tell whether some spanning tree of `network` has exactly its leaves (Jetten and van Iersel), in one solve.
 
-    Returns a `TreeBased`, which is true or false and holds the evidence. `engine` is as for `solve`.
+    Returns a `TreeBased`, which is true or false and gives the evidence when that is asked for. A PyDiGraph may be
+    changed meanwhile, though not the insides of its payloads. `engine` is as for `solve`.
 
     >>> is_tree_based(maxcst.parse("(((a)h#H1)x,(h#H1)y)r;"))
     <TreeBased: no, as 'x', 'y' have only the children 'h'>
     """
-    found = deviation(network, engine)
-    return TreeBased(None, *found._competitors()) if found.p else TreeBased(found.spanning_tree)
+    if not isinstance(network, rx.PyDiGraph):
+        found = deviation(network, engine)
+        return _without_evidence(not found.p, lambda: found)
+    # Eta is 0 exactly when p is. It has the quicker start, and p the better growth.
+    is_small = network.num_edges() < COMPILED_FROM_ARCS
+    misfits = eta(network, engine) if is_small else deviations(topology_of(network), engine).item()
+    return _without_evidence(not misfits, partial(deviation, network.copy(), engine))
+
+
+def _without_evidence(is_true: bool, find: Callable[[], Deviation[V]]) -> TreeBased[V]:
+    """Make an answer whose evidence waits until it is asked for, as a search over networks wants only the truth."""
+    answer: TreeBased[V] = object.__new__(TreeBased)
+    vars(answer).update({"parents": (), "children": ()} if is_true else {"base_tree": None}, _find=find)
+    return answer
 
 
 def _doubled(topology: Topology) -> Topology:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, overload
 
 import numpy as np
+import rustworkx as rx
 
 from ..errors import ArgumentError, NetworkError, cite, cite_few, warn
 from ..exact.checks import check_claim, checked_cover
@@ -47,8 +48,16 @@ class UndirectedSubtree(Generic[V]):
         return f"<UndirectedSubtree: eta {timed_in_words(self.lower, self.upper)}>"
 
 
+@overload
 def solve_undirected(
-    graph: NetworkLike[V] | Any, taxa: Iterable[V] | None = None, *, time_limit: float | None = None
+    graph: rx.PyGraph[V, Any] | rx.PyDiGraph[V, Any], taxa: Iterable[V] | None = ..., *, time_limit: float | None = ...
+) -> UndirectedSubtree[V]: ...
+@overload
+def solve_undirected(
+    graph: NetworkLike[V] | Any, taxa: Iterable[V] | None = ..., *, time_limit: float | None = ...
+) -> UndirectedSubtree[V]: ...
+def solve_undirected(
+    graph: Any, taxa: Iterable[V] | None = None, *, time_limit: float | None = None
 ) -> UndirectedSubtree[V]:
     """Return the largest subtree of `graph` that holds every taxon and has only taxa as leaves, ignoring directions.
 

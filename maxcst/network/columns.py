@@ -1,13 +1,13 @@
-"""All that a network holds, as a few arrays, and what files and other libraries call its numbers."""
+"""All that a network holds, as a few arrays, and as a PyDiGraph."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, TypeAlias
+from typing import Any, Generic, TypeAlias
 
 import numpy as np
 import rustworkx as rx
@@ -15,16 +15,16 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, Ints, Mask, divide, none_for_nan, occurs
 from .names import Names, V
+from .payloads import ATTRIBUTES, ArcData
 from .topology import Topology
 
 Column: TypeAlias = "NDArray[Any] | Callable[[], NDArray[Any] | None] | None"
 
-ATTRIBUTES = {
-    "length": ("length", "branchlength", "edgelength", "brlen"),
-    "probability": ("probability", "gamma", "inheritance", "inheritanceprobability", "prob"),
-    "support": ("support", "bootstrap"),
-}
-_BLANKS = {"f": np.nan, "b": False, "O": None}
+# The `index` of a vertex or an arc that is not in the caller's graph; and of an arc from a root that joins several.
+NO_INDEX = -1
+JOINED = -2
+MOST_WAITING_EDITS = 20  # Then all columns are made, or else a long run of edits would end in a deep recursion.
+_BLANKS = {"f": np.nan, "b": False, "O": None, "i": NO_INDEX}
 # IQ-TREE puts several kinds of support in one label. The last is the bootstrap's.
 IS_SUPPORT = re.compile(r"(?:[0-9.]+/)*([0-9]++\.?[0-9]*(?:e-[0-9]+)?|\.[0-9]+)", re.IGNORECASE).fullmatch
 
@@ -56,14 +56,31 @@ class Attributes:
             return [None] * self._size
         return none_for_nan(column) if column.dtype.kind == "f" else list(column)
 
+    def indices(self) -> Ints:
+        """Each row's `index`, which without that column is its own place."""
+        column = self.get("index")
+        return np.arange(self._size) if column is None else column
+
+    def start_indices(self) -> None:
+        """Make the rows' places their `index`, unless they have one, so that it follows them into other networks."""
+        if self.get("index") is None:  # This also makes the column, so that no chain of promises can grow.
+            self._columns["index"] = partial(np.arange, self._size)
+
+    def without_index(self, is_changed: Mask) -> Attributes:
+        """Return these attributes with no `index` for the rows that are no longer the arcs that they were."""
+        return self.with_columns(index=self.column_at("index", np.where(is_changed, -1, np.arange(self._size))))
+
     def rows(self) -> Iterator[dict[str, float]]:
         """The known numbers of each arc, under the names that are written."""
         for values in zip(*map(self.as_list, ATTRIBUTES), strict=True):
             yield {name: value for name, value in zip(ATTRIBUTES, values, strict=True) if value is not None}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """Every column that is not blank."""
-        return {name: column for name in list(self._columns) if (column := self.get(name)) is not None}
+        """Make every column, and return those that say anything."""
+        columns = {name: column for name in list(self._columns) if (column := self.get(name)) is not None}
+        if np.array_equal(self.indices(), np.arange(self._size)):
+            columns.pop("index", None)
+        return columns
 
     def at(self, rows: Ints) -> Attributes:
         """Take these rows, in this order. Row -1 is a blank one."""
@@ -93,41 +110,6 @@ class Attributes:
         return taken
 
 
-def plain_word(heading: str) -> str:
-    """A heading without its case, blanks and punctuation."""
-    return re.sub(r"[\W_]", "", heading.lower())
-
-
-@lru_cache(maxsize=256)
-def attribute_places(headings: tuple[object, ...]) -> dict[str, int]:
-    """Where each attribute stands among the headings. Of two names for one, the earlier in the list wins."""
-    words = [plain_word(heading) if isinstance(heading, str) else "" for heading in headings]
-    return {
-        attribute: words.index(name)
-        for attribute, names in ATTRIBUTES.items()
-        for name in reversed(names)
-        if name in words
-    }
-
-
-class ArcData(NamedTuple):
-    """The payload of an edge in a network's graph: its branch length and inheritance probability, where known."""
-
-    length: float | None = None
-    probability: float | None = None
-
-    def known(self) -> dict[str, float]:
-        """Return the fields that are not None, by name.
-
-        >>> maxcst.ArcData(length=2.0).known()
-        {'length': 2.0}
-        """
-        return {field: value for field, value in zip(self._fields, self, strict=True) if value is not None}
-
-
-NO_DATA = ArcData()
-
-
 @dataclass(frozen=True, eq=False)
 class Columns(Generic[V]):
     """A valid network, or a stack of them, in which names are distinct only within each network.
@@ -135,6 +117,8 @@ class Columns(Generic[V]):
     Arcs may have a `length`, a `probability`, a `support`, and the `support_label` that spelt it in Newick.
     Vertices may have an `age`, a hybrid `tag`, and `is_unnamed`, where the file gave them no name. A leaf whose name
     the file gave twice has it as its `repeated_label`, and every vertex of a tree that is marked [&U] `is_unrooted`.
+    Both have an `index` in the PyDiGraph that they first came from, where a vertex's payload is its name unless it
+    `is_renamed`.
     """
 
     topology: Topology
@@ -142,18 +126,28 @@ class Columns(Generic[V]):
     arcs: Attributes
     vertices: Attributes
     title: str | None = None
+    edits: int = 0  # How many edits back its unmade columns may reach.
 
     @cached_property
     def graph(self) -> rx.PyDiGraph[V, ArcData]:
-        """The topology's graph with names on the nodes and data on the edges."""
+        """The graph that holds the network. Its nodes and edges have the numbers of the vertices and arcs."""
         tails, heads = self.topology.tails, self.topology.heads
         graph: rx.PyDiGraph[Any, ArcData] = rx.PyDiGraph(node_count_hint=len(self.names), edge_count_hint=len(tails))
         graph.add_nodes_from(self.names.every)
-        data: Any = [NO_DATA] * len(tails)
-        if any(self.arcs.get(field) is not None for field in ArcData._fields):
-            data = map(partial(tuple.__new__, ArcData), zip(*map(self.arcs.as_list, ArcData._fields), strict=True))
-        graph.extend_from_weighted_edge_list(zip(tails.data, heads.data, data, strict=True))
+        # Memory views yield each int as it is needed, which is faster than building lists of them.
+        graph.extend_from_weighted_edge_list(zip(tails.data, heads.data, self._payloads(), strict=True))
         return graph
+
+    def _payloads(self) -> list[ArcData]:
+        if all(self.arcs.get(attribute) is None for attribute in ATTRIBUTES):
+            return [ArcData()] * len(self.topology.tails)
+        # The constructor would take three times as long.
+        pairs = zip(*map(self.arcs.as_list, ArcData._fields), strict=True)
+        payloads = list(map(partial(tuple.__new__, ArcData), pairs))
+        if (supports := self.arcs.get("support")) is not None:
+            for arc in np.flatnonzero(~np.isnan(supports)).tolist():
+                vars(payloads[arc])["support"] = supports.item(arc)
+        return payloads
 
     @cached_property
     def workings(self) -> dict[Hashable, Any]:
@@ -195,6 +189,10 @@ class Columns(Generic[V]):
         tails, heads = (self.names.positions(list(map(itemgetter(end), pairs))) for end in (0, 1))
         return self.topology.arcs_between(tails, heads)
 
+    def without_indices(self) -> Columns[V]:
+        """Forget the way back, for a network that was made from one which the caller never saw."""
+        return replace(self, arcs=self.arcs.with_columns(index=None), vertices=self.vertices.with_columns(index=None))
+
     def network_at(self, network: int, title: str | None = None) -> Columns[V]:
         """Take one network out of a stack."""
         if not self.topology.is_stack:
@@ -227,7 +225,12 @@ class Columns(Generic[V]):
         names = self.names.with_new_names(wishes) if wishes else self.names
         topology = self.topology.with_arcs(first_vertex, position[tails], position[heads], int(position[roots[0]]))
         vertices = self.vertices.at(np.where(kept < size, kept, -1))
-        return Columns(topology, names.subset(kept), arcs, vertices, self.title)
+        names = names.subset(kept)
+        if self.edits < MOST_WAITING_EDITS:
+            return Columns(topology, names, arcs, vertices, self.title, self.edits + 1)
+        arcs.arrays()
+        vertices.arrays()
+        return Columns(topology, names.made_now(), arcs, vertices, self.title)
 
 
 def _as_pair(pair: Any) -> tuple[object, object]:

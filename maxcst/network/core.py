@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, overload
 
@@ -13,20 +13,26 @@ import rustworkx as rx
 from ..errors import InputTypeError, cite
 from .ages import ages_of
 from .arrays import IntegerArray, Ints, none_for_nan
-from .columns import ArcData, Attributes, Columns
-from .foreign import from_object, from_pairs
+from .columns import Attributes, Columns
+from .digraphs import Edge, NamelessGraph, Node, from_rustworkx, subgraph
+from .foreign import from_pairs
 from .names import Names, V
+from .payloads import ArcData
 from .topology import Topology
 
 Name = TypeVar("Name", bound=Hashable)
 Numbers: TypeAlias = "Iterable[float | None] | None"
+NumberOf: TypeAlias = "Callable[[Edge], float | None] | None"
 
 
 class Network(Generic[V]):
     """A directed acyclic graph with one root, taken as written: nothing is suppressed or split.
 
-    `Network(graph)` copies a rustworkx PyDiGraph. Node payloads are the vertices' names; where they
-    are None or unhashable, the node indices are. With `join_roots`, several roots get one new parent.
+    `Network(graph)` copies a rustworkx PyDiGraph. Node payloads are the vertices' names, unless any is None or
+    unhashable, when the node indices are. An edge's length, probability and support are read from its payload's keys or
+    attributes. Or else `name`, `length`, `probability` and `support` are functions that get these from a payload, and
+    give None where there is none. An unnamed vertex is called `v` and its node's index, or among integers gets a new
+    number. With `join_roots`, several roots get one new parent.
 
     >>> network = Network.from_arcs([("root", "fern"), ("root", "moss")], lengths=[2, 1.5])
     >>> network.leaves, network.ages
@@ -35,10 +41,53 @@ class Network(Generic[V]):
 
     _columns: Columns[V]
 
-    def __init__(self, graph: rx.PyDiGraph[V, Any], *, join_roots: bool = False) -> None:
+    @overload
+    def __init__(
+        self,
+        graph: rx.PyDiGraph[Node, Edge],
+        *,
+        name: Callable[[Node], V | None],
+        join_roots: bool = ...,
+        length: NumberOf[Edge] = ...,
+        probability: NumberOf[Edge] = ...,
+        support: NumberOf[Edge] = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Network[int],
+        graph: NamelessGraph[Edge],
+        *,
+        name: None = ...,
+        join_roots: bool = ...,
+        length: NumberOf[Edge] = ...,
+        probability: NumberOf[Edge] = ...,
+        support: NumberOf[Edge] = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        graph: rx.PyDiGraph[V, Edge],
+        *,
+        name: None = ...,
+        join_roots: bool = ...,
+        length: NumberOf[Edge] = ...,
+        probability: NumberOf[Edge] = ...,
+        support: NumberOf[Edge] = ...,
+    ) -> None: ...
+    def __init__(
+        self,
+        graph: Any,
+        *,
+        name: Callable[[Any], Hashable] | None = None,
+        join_roots: bool = False,
+        length: NumberOf[Any] = None,
+        probability: NumberOf[Any] = None,
+        support: NumberOf[Any] = None,
+    ) -> None:
         if not isinstance(graph, rx.PyDiGraph | rx.PyGraph):
             raise InputTypeError(f"Network() takes a PyDiGraph, not {type(graph).__name__}; see Network.from_arcs")
-        vars(self)["_columns"] = from_object(graph, join_roots)
+        functions = {"name": name, "length": length, "probability": probability, "support": support}
+        vars(self)["_columns"] = from_rustworkx(graph, functions).to_columns(join_roots)
 
     @overload
     @staticmethod
@@ -49,6 +98,7 @@ class Network(Generic[V]):
         vertices: Iterable[int] = ...,
         lengths: Numbers = ...,
         probabilities: Numbers = ...,
+        supports: Numbers = ...,
     ) -> Network[int]: ...
     @overload
     @staticmethod
@@ -59,6 +109,7 @@ class Network(Generic[V]):
         vertices: Iterable[Name] = ...,
         lengths: Numbers = ...,
         probabilities: Numbers = ...,
+        supports: Numbers = ...,
     ) -> Network[Name]: ...
     @overload
     @staticmethod
@@ -69,6 +120,7 @@ class Network(Generic[V]):
         vertices: Iterable[Name] = ...,
         lengths: Numbers = ...,
         probabilities: Numbers = ...,
+        supports: Numbers = ...,
     ) -> Network[Name | str]: ...
     @staticmethod
     def from_arcs(
@@ -78,18 +130,20 @@ class Network(Generic[V]):
         vertices: Iterable[Any] = (),
         lengths: Numbers = None,
         probabilities: Numbers = None,
+        supports: Numbers = None,
     ) -> Network[Any]:
         """A network from (parent, child) pairs of hashable names, or from an (m, 2) array of integers or strings.
 
-        `vertices` adds vertices that are on no arc, as in a network of one vertex. `lengths` and
-        `probabilities` have one number for each arc, with None or NaN where it is unknown.
+        `vertices` adds vertices that are on no arc, as in a network of one vertex. `lengths`, `probabilities` and
+        `supports` have one number for each arc, with None or NaN where it is unknown.
 
         With `join_roots`, several roots get one new parent. Raises NetworkError if the arcs are no rooted network.
 
         >>> Network.from_arcs([("r", "a"), ("r", "b")])
         <Network: 3 vertices, 2 arcs, 2 leaves>
         """
-        return network_of(from_pairs(arcs, vertices, {"length": lengths, "probability": probabilities}, join_roots))
+        numbers = {"length": lengths, "probability": probabilities, "support": supports}
+        return network_of(from_pairs(arcs, vertices, numbers, join_roots))
 
     @property
     def name(self) -> str | None:
@@ -142,6 +196,31 @@ class Network(Generic[V]):
         ages = ages_of(self._columns)
         return (None,) * self._columns.topology.size if ages is None else tuple(none_for_nan(ages))
 
+    @cached_property
+    def node_indices(self) -> tuple[int | None, ...]:
+        """The index of each of `vertices` in the PyDiGraph that it first came from, or None if it was added since.
+
+        For a network that was given in another form, that graph is its own `graph`.
+        """
+        return _indices(self._columns.vertices)
+
+    @cached_property
+    def edge_indices(self) -> tuple[int | None, ...]:
+        """The index of each of `arcs` in that PyDiGraph, or None if it was added, merged or turned round since."""
+        return _indices(self._columns.arcs)
+
+    def subgraph_of(self, graph: rx.PyDiGraph[Node, Edge]) -> rx.PyDiGraph[Node, Edge]:
+        """Copy `graph` with only this network's nodes and edges, under their own indices and with the same payloads.
+
+        A root that `join_roots` added is left out. Raises ArgumentError if any other arc has no index, or if `graph`
+        no longer has these nodes and edges.
+
+        >>> graph = maxcst.parse("(((a)#H1)x,(#H1)y)r;").graph
+        >>> maxcst.solve(graph).tree.subgraph_of(graph).nodes()
+        ['r', 'x', 'H1', 'a']
+        """
+        return subgraph(self._columns, graph)
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Network cannot be changed")
 
@@ -171,6 +250,10 @@ class Network(Generic[V]):
         return f"<Network{'' if self.name is None else ' ' + cite(self.name)}: {sizes}>"
 
 
+def _indices(rows: Attributes) -> tuple[int | None, ...]:
+    return tuple(None if index < 0 else index for index in rows.indices().tolist())
+
+
 def columns_of(network: Network[V]) -> Columns[V]:
     """Return the columns inside a network, on which the package's algorithms work."""
     return network._columns
@@ -178,6 +261,8 @@ def columns_of(network: Network[V]) -> Columns[V]:
 
 def network_of(columns: Columns[V]) -> Network[V]:
     """Wrap columns in the `Network` that users are given."""
+    columns.vertices.start_indices()
+    columns.arcs.start_indices()
     network: Network[V] = object.__new__(Network)
     vars(network)["_columns"] = columns
     return network

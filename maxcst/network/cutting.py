@@ -75,7 +75,7 @@ def cut_down(columns: Columns[V], cut: Cut) -> Columns[V]:
     # An event's numbers must not pass for those of an ordinary branch once the event is gone.
     is_former_event = ((parent_counts == 1) & (topology.parent_counts > 1))[heads[arcs]]
     numbers = columns.arcs.at(np.where(is_former_event, -1, arcs)).with_columns(
-        length=columns.arcs.column_at("length", arcs)
+        length=columns.arcs.column_at("length", arcs), index=columns.arcs.column_at("index", arcs)
     )
     rest = columns.rewire(tails[arcs], heads[arcs], numbers, roots)
     is_kept = (parent_counts > 0) | occurs(roots, topology.size)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -13,8 +12,10 @@ import rustworkx as rx
 
 from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few, warn
 from .arrays import Floats, Ints, check_shape, checked_arcs, renumber
-from .columns import ArcData, Attributes, Columns, attribute_places
+from .columns import Attributes, Columns
+from .digraphs import from_rustworkx
 from .names import NamePool, Names
+from .payloads import numbers_in
 from .validation import UNDIRECTED, Graph
 
 
@@ -26,7 +27,7 @@ def classes_of(source: object) -> set[tuple[str, str]]:
 def graph_of(source: Any) -> Graph:
     """A graph of any library that is known, or else pairs."""
     if isinstance(source, rx.PyDiGraph | rx.PyGraph):
-        return _from_rustworkx(source)
+        return from_rustworkx(source, {})
     classes = classes_of(source)
     if classes & {("phylozoo", "DirectedPhyNetwork"), ("phylozoo", "SemiDirectedPhyNetwork")}:
         labels = {node: source.get_label(node) for node in source.nodes}
@@ -64,9 +65,7 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
         names = Names.from_numbers(used)
     else:
         if isinstance(pairs, set | frozenset) and any(values is not None for values in numbers.values()):
-            raise ArgumentError(
-                "a set of arcs has no order, so lengths and probabilities cannot follow it; give a list"
-            )
+            raise ArgumentError("a set of arcs has no order, so its numbers cannot follow it; give a list")
         names, ends = _numbered_pairs(pairs)
     try:
         if more := list(lone):
@@ -75,13 +74,6 @@ def graph_of_pairs(pairs: Iterable[Any], lone: Iterable[Any], numbers: Mapping[s
         raise InputTypeError(f"vertices must be hashable names, not {cite(lone)}") from None
     arcs = {name: _column(name, values, len(ends)) for name, values in numbers.items() if values is not None}
     return Graph(names, ends[:, 0].copy(), ends[:, 1].copy(), Attributes(len(ends), **arcs))
-
-
-def _from_rustworkx(graph: Any) -> Graph:
-    indices = np.array(graph.node_indices(), np.int64)
-    tails, heads = np.searchsorted(indices, np.asarray(graph.edge_list(), np.int64).reshape(-1, 2)).T.copy()
-    names = _payload_names(graph.nodes()) or Names.from_numbers(indices)
-    return Graph(names, tails, heads, _attributes(graph.edges()), isinstance(graph, rx.PyDiGraph))
 
 
 def _listed_names(arcs: Any) -> list[Any]:
@@ -115,7 +107,7 @@ def _from_labelled(labels: dict[Hashable, Hashable], edges: Iterable[tuple[Any, 
     arcs = list(edges)
     names = _label_names(labels, {arc[0] for arc in arcs})
     tails, heads = (np.array([position[arc[end]] for arc in arcs], np.int64) for end in (0, 1))
-    return Graph(names, tails, heads, _attributes([arc[2] for arc in arcs]), is_directed)
+    return Graph(names, tails, heads, Attributes(len(arcs), **numbers_in([arc[2] for arc in arcs])), is_directed)
 
 
 def _label_names(labels: dict[Hashable, Hashable], parents: set[Hashable]) -> Names[Any]:
@@ -139,20 +131,8 @@ def _is_gap(name: Any) -> bool:
     return name is None or type(name).__name__ == "NAType" or name != name or name == ""
 
 
-def _attributes(payloads: Sequence[object]) -> Attributes:
-    """What another library's arc attributes say. Whatever is not a finite number is unknown."""
-    columns = defaultdict[str, Floats](lambda: np.full(len(payloads), np.nan))
-    for arc, payload in enumerate(payloads):
-        if isinstance(known := payload.known() if isinstance(payload, ArcData) else payload, dict) and known:
-            values = list(known.values())
-            for name, place in attribute_places(tuple(known)).items():
-                if isinstance(values[place], Real) and math.isfinite(values[place]):
-                    columns[name][arc] = values[place]
-    return Attributes(len(payloads), **columns)
-
-
 def _column(name: str, values: Any, arcs: int) -> Floats:
-    argument = {"length": "lengths", "probability": "probabilities"}.get(name, name)
+    argument = {"length": "lengths", "probability": "probabilities", "support": "supports"}[name]
     try:
         if isinstance(values, str | bytes | Mapping | set):
             raise TypeError
@@ -184,16 +164,3 @@ def _numbered_pairs(pairs: Iterable[Any]) -> tuple[Names[Any], Ints]:
                 f"arc {len(ends) // 2 + 1} is not a (parent, child) pair of hashable names: {cite(pair)}"
             ) from None
     return Names.from_list(positions), np.array(ends, np.int64).reshape(-1, 2)
-
-
-def _payload_names(payloads: list[Any]) -> Names[Any] | None:
-    """The payloads of rustworkx's nodes, if they can be names."""
-    try:
-        counts = Counter(payloads)
-    except TypeError:
-        return None
-    if None in counts:
-        return None
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        raise NetworkError(f"node payloads name the vertices, and several nodes hold {cite_few(repeated)}")
-    return Names.from_list(payloads)

@@ -95,11 +95,15 @@ class Names(Generic[V]):
             return Names.from_list(self.at(vertices))
         return Names(len(vertices), lambda chosen: self.at(vertices[chosen]))
 
+    def made_now(self) -> Names[V]:
+        """Return the same names, which no longer need those of another network."""
+        return Names.from_list(self.every) if self.numbers is None else self
+
     def with_new_names(self, wishes: Sequence[str]) -> Names[Any]:
         """Add an unused name for each wish. Numbered vertices get the next numbers, so that they still sort."""
         if self.numbers is not None and (last := int(self.numbers[-1])) < 2**62:
             return Names.from_numbers(np.append(self.numbers.astype(np.int64), last + 1 + np.arange(len(wishes))))
-        made = cache(lambda: Names.from_list([*self.every, *_new_names(self.every, wishes)]))
+        made = cache(lambda: Names.from_list([*self.every, *new_names(self.every, wishes)]))
         return Names(self._size + len(wishes), lambda vertices: made().at(vertices))
 
     def __len__(self) -> int:
@@ -119,7 +123,8 @@ class Names(Generic[V]):
             return -1
 
 
-def _new_names(names: Sequence[Any], wishes: Sequence[str]) -> Iterable[Hashable]:
+def new_names(names: Sequence[Any], wishes: Sequence[str]) -> Iterable[Hashable]:
+    """Give an unused name for each wish. Among integers, those are the next numbers."""
     if set(map(type, names)) == {int}:
         return range(max(names) + 1, max(names) + 1 + len(wishes))
     return map(NamePool(names).claim, wishes)

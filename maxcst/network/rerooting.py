@@ -93,7 +93,10 @@ def root_on_arcs(columns: Columns[Any], arcs: Ints) -> Columns[Any]:
     kept = np.flatnonzero(is_kept)
     ends = np.searchsorted(kept, topology.first_arc[networks + 1])
     halves = np.where(topology.enters_reticulation[arcs], -1, arcs)
+    is_changed = is_turned | leaves_fork
+    is_changed[arcs] = True
     numbers = columns.arcs.at(np.insert(supported[kept], ends, halves)).with_columns(
+        index=columns.arcs.column_at("index", np.insert(np.where(is_changed[kept], -1, kept), ends, -1)),
         length=np.insert(lengths[kept], ends, lengths[arcs]),
         probability=np.insert(columns.arcs.floats("probability")[kept], ends, np.nan),
     )

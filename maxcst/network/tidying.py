@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import cite_few
 from ..jit import loop
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Mask, occurs
 from .columns import Attributes, Columns
 from .names import V
 
@@ -38,7 +38,9 @@ def suppress_chains(columns: Columns[V], chosen: Mask | None = None) -> Columns[
         supported = np.where(topology.is_inner[heads] & (topology.parent_counts[heads] == 1), supported, last)
         return columns.arcs.at(supported).with_columns(length=sums, probability=products)
 
-    return columns.rewire(topology.tails[first], heads, columns.arcs.made_later(len(first), numbers))
+    index = columns.arcs.column_at("index", np.where(first == last, first, -1))
+    arcs = columns.arcs.made_later(len(first), numbers).with_columns(index=index)
+    return columns.rewire(topology.tails[first], heads, arcs)
 
 
 @loop
@@ -108,7 +110,7 @@ def with_pendant_leaves(columns: Columns[V]) -> Columns[Any]:
     unused = (name for number in count(1) if (name := f"H{number}") not in used)
     kept = [tags[leaf] if tags[leaf] not in names else None for leaf in leaves.tolist()]
     wishes = [tag or next(unused) for tag in kept]
-    arcs = columns.arcs.with_blank_rows(len(leaves))
+    arcs = columns.arcs.without_index(moved[topology.heads] != topology.heads).with_blank_rows(len(leaves))
     if (lengths := columns.arcs.get("length")) is not None:
         arcs = arcs.with_columns(length=np.append(lengths, np.zeros(len(leaves))))
     return columns.rewire(
@@ -125,7 +127,7 @@ def with_leaves_on(columns: Columns[V], arcs: Ints) -> Columns[Any]:
     middles = topology.size + np.arange(added)
     tails = topology.tails.copy()
     tails[arcs] = middles
-    data = columns.arcs.with_blank_rows(2 * added)
+    data = columns.arcs.without_index(occurs(arcs, len(tails))).with_blank_rows(2 * added)
     if (lengths := columns.arcs.get("length")) is not None:
         halved = lengths.copy()
         halved[arcs] /= 2

@@ -188,7 +188,11 @@ class Topology:
     def order(self) -> Ints:
         """The vertices, each after all its parents. Only a lone network's order may show in an answer."""
         if self.is_ordinary and not self.is_stack:
-            return np.asarray(rx.topological_sort(self.graph), np.int64)
+            # An input was ordered in its own graph, when it was validated. What is made from it needs only the ends.
+            graph: rx.PyDiGraph[None, None] = rx.PyDiGraph()
+            graph.add_nodes_from([None] * self.size)
+            graph.extend_from_edge_list(zip(self.tails.data, self.heads.data, strict=True))
+            return np.asarray(rx.topological_sort(graph), np.int64)
         order = self.layout.original.astype(np.int64)
         if len(order) < self.size:  # The layout leaves out the vertices that are on no arc.
             order = np.append(np.flatnonzero(~occurs(order, self.size)), order)
@@ -222,17 +226,8 @@ class Topology:
         from .child_lists import topological_layout
 
         if (found := topological_layout(self.size, self.tails, self.heads)) is None:
-            raise rx.DAGHasCycle  # As rustworkx does for `order`. Only validation meets a cycle.
+            raise rx.DAGHasCycle  # As rustworkx's sort does. Only validation meets a cycle.
         return found[0]
-
-    @cached_property
-    def graph(self) -> rx.PyDiGraph[None, None]:
-        """A rustworkx graph whose node and edge indices are the vertices' and arcs' numbers."""
-        graph: rx.PyDiGraph[None, None] = rx.PyDiGraph(node_count_hint=self.size, edge_count_hint=len(self.tails))
-        graph.add_nodes_from([None] * self.size)
-        # Memory views yield each int as it is needed, which is faster than building lists of them.
-        graph.extend_from_edge_list(zip(self.tails.data, self.heads.data, strict=True))
-        return graph
 
     @cached_property
     def _by_ends(self) -> tuple[Ints, Ints]:

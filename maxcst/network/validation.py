@@ -11,7 +11,7 @@ import rustworkx as rx
 
 from ..errors import NetworkError, cite_few
 from .arrays import Ints, Mask, occurs, strong_components
-from .columns import Attributes, Columns
+from .columns import JOINED, Attributes, Columns
 from .names import Names, V
 from .topology import Topology
 
@@ -32,6 +32,7 @@ class Graph:
     taxa: Mask | None = None
     is_rooted: bool = False  # Whether the taxa are the leaves of a rooted network.
     borne: Mapping[Hashable, int] = field(default_factory=dict)  # The vertex of each taxon that shares one.
+    vertices: Attributes | None = None
 
     @staticmethod
     def of(columns: Columns[Any]) -> Graph:
@@ -43,7 +44,7 @@ class Graph:
         """The network that the graph is, or else an error that says why it is none."""
         if not self.is_directed:
             raise NetworkError(f"the graph is undirected; {UNDIRECTED}")
-        return valid_columns(self.names, self.tails, self.heads, self.arcs, join_roots=join_roots)
+        return valid_columns(self.names, self.tails, self.heads, self.arcs, self.vertices, join_roots=join_roots)
 
 
 def valid_columns(
@@ -69,19 +70,24 @@ def valid_columns(
     if join_roots and len(roots) > 1:
         tails, heads = np.append(tails, np.full(len(roots), size)), np.append(heads, roots)
         names = names.with_new_names(["root"])
-        arcs = arcs.with_blank_rows(len(roots))
+        index = None if arcs.get("index") is None else np.append(arcs.indices(), np.full(len(roots), JOINED))
+        arcs = arcs.with_blank_rows(len(roots)).with_columns(index=index)
         vertices = vertices.with_blank_rows(1)
         roots = np.array([size])
     topology = Topology(len(names), tails, heads)
+    columns = Columns(topology, names, arcs, vertices, title)
     try:
-        _ = topology.order if topology.is_ordinary else topology.layout  # Either one meets any cycle.
+        if topology.is_ordinary:
+            topology.order = np.asarray(rx.topological_sort(columns.graph), np.int64)
+        else:
+            _ = topology.layout  # Its engine needs that in any case.
     except rx.DAGHasCycle:
         raise _cycle_error(names, tails, heads) from None
     if len(roots) > 1:
         several = names.at(roots)
         raise NetworkError(f"the network has {len(roots):,} roots: {cite_few(several)}{JOINING}", several)
     topology.root = int(roots[0])
-    return Columns(topology, names, arcs, vertices, title)
+    return columns
 
 
 def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:

@@ -10,10 +10,11 @@ from ..helpers import EXAMPLE, ROOT
 
 DOWNSTREAM = """
 from dataclasses import dataclass
-from typing import assert_type
+from typing import Any, assert_type
 
 import maxcst
 import numpy as np
+import rustworkx as rx
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,43 @@ assert_type(maxcst.solve(maxcst.read("file")).uncovered, tuple[str, ...])
 assert_type(maxcst.solve(maxcst.Network.from_arcs(np.zeros((1, 2), np.int64))).uncovered, tuple[int, ...])
 assert_type(maxcst.solve(maxcst.generate.band(9)).uncovered, tuple[int, ...])
 assert_type(maxcst.as_network(maxcst.generate.band(9)), maxcst.Network[int])
+
+
+@dataclass
+class Branch:
+    years: float
+
+
+def own(graph: rx.PyDiGraph[str, None], rich: rx.PyDiGraph[Taxon, Branch]) -> None:
+    assert_type(maxcst.solve(graph).uncovered, tuple[str, ...])
+    assert_type(maxcst.Network(graph), maxcst.Network[str])
+    assert_type(maxcst.as_network(rich), maxcst.Network[Taxon])
+    assert_type(maxcst.is_tree_based(rich).parents, tuple[Taxon, ...])
+    assert_type(maxcst.classify(rich).normal.witness, tuple[Taxon, ...])
+    assert_type(maxcst.coverage(graph).never, tuple[str, ...])
+    assert_type(maxcst.locate(graph)[0].vertex, str)
+    assert_type(maxcst.embed(graph, rich).uncovered, tuple[str, ...] | None)
+    assert_type(maxcst.major_tree(rich), maxcst.Network[Taxon])
+    assert_type(maxcst.solve_undirected(rich).uncovered, tuple[Taxon, ...])
+    assert_type(next(maxcst.solve_many([graph])).uncovered, tuple[str, ...])
+    named = maxcst.Network(rich, name=lambda taxon: taxon.name or None, length=lambda branch: branch.years)
+    assert_type(maxcst.solve(named).uncovered, tuple[str, ...])
+    assert_type(maxcst.Network(graph, name=len), maxcst.Network[int])
+    assert_type(maxcst.solve(named).tree.subgraph_of(rich), rx.PyDiGraph[Taxon, Branch])
+    assert_type(named.edge_indices, tuple[int | None, ...])
+    assert_type(named.graph.edges()[0].support, float | None)
+    maxcst.is_tree_based(graph).base  # type: ignore[attr-defined]
+
+
+def unnamed(bare: rx.PyDiGraph[None, None], records: rx.PyDiGraph[dict[str, str], None]) -> None:
+    assert_type(maxcst.Network(bare), maxcst.Network[int])
+    assert_type(maxcst.solve(bare).uncovered, tuple[int, ...])
+    assert_type(maxcst.Network(records), maxcst.Network[int])
+    assert_type(maxcst.solve(records).uncovered, tuple[int, ...])
+    assert_type(maxcst.Network(records, name=lambda record: record.get("name")), maxcst.Network[str])
+    maxcst.coverage(records)
+    maxcst.eta(records)
+    assert_type(maxcst.solve(rx.generators.directed_path_graph(3)).uncovered, tuple[Any, ...])
 
 
 def pipeline(source: maxcst.NetworkLike[str], engine: maxcst.Engine, view: maxcst.View) -> str:

@@ -14,8 +14,8 @@ import numpy as np
 from ...errors import NetworkError, NoNetworkError, ParseError, cite
 from ...network import Columns, V, network_of
 from ...network.arrays import occurs
-from ...network.columns import ATTRIBUTES
 from ...network.genealogy import SAMPLE, Edges, Genealogy
+from ...network.payloads import ATTRIBUTES
 from ...network.validation import UNDIRECTED
 from ..draft import Draft, Entries, Entry, Parsed, arc_value, whole_file
 from ..limits import DEFAULT_LIMITS, Limits

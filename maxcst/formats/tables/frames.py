@@ -10,9 +10,9 @@ import numpy as np
 
 from ...errors import ArgumentError, NetworkError, ParseError, cite_few, warn
 from ...network import Columns, columns_of
-from ...network.columns import plain_word
 from ...network.foreign import from_pairs, graph_of_pairs
 from ...network.names import Names
+from ...network.payloads import plain_word
 from ...network.validation import JOINING, UNDIRECTED, Graph
 from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS

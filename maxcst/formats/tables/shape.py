@@ -16,7 +16,7 @@ import numpy as np
 
 from ...errors import NoNetworkError, ParseError, cite
 from ...network.arrays import Ints, occurs
-from ...network.columns import attribute_places, plain_word
+from ...network.payloads import attribute_places, plain_word
 from ..draft import Draft
 from ..text.spelling import EXACT_KEY
 from .rows import WHITESPACE, Row, as_number, guess_separator, is_comment, rows_of, split_row

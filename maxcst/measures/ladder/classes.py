@@ -16,13 +16,14 @@ from ...jit import loop
 from ...network import Columns, Topology, V, network_of
 from ...network.arrays import BITS, Ints, Mask, group_by, hand_down, occurs, reachable, strong_components
 from ..tree_based import is_tree_based, too_few_children
+from ..truth import Truth
 
 LAST_CLASSES = ("time_consistent", "galled")  # Their columns follow all others, whose places are promised.
 CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based", *LAST_CLASSES)
 
 
-@dataclass(frozen=True, repr=False)
-class Verdict(Generic[V]):
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict(Truth, Generic[V]):
     """A verdict is true if the network is in a class. A false one has `witness` vertices and a `reason` in words."""
 
     witness: tuple[V, ...] = ()
@@ -30,6 +31,9 @@ class Verdict(Generic[V]):
 
     def __bool__(self) -> bool:
         return not self.witness
+
+    def _evidence(self) -> tuple[object, ...]:
+        return self.witness, self.reason
 
     def __repr__(self) -> str:
         return "<yes>" if self else f"<no: {self.reason}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
@@ -32,6 +32,14 @@ class Distance(Generic[V]):
     def distance(self) -> int | None:
         """The fewest new leaves, or None if only bounds were proved."""
         return proved_value(self.lower, self.upper)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the distance and its bounds, from which pandas or polars make a frame.
+
+        >>> maxcst.tree_child_distance([("r", "a")]).as_dict()
+        {'distance': 0, 'lower': 0, 'upper': 0}
+        """
+        return {"distance": self.distance, "lower": self.lower, "upper": self.upper}
 
     def __repr__(self) -> str:
         return f"<Distance: {timed_in_words(self.lower, self.upper)}>"

@@ -20,6 +20,7 @@ from ...flow.engines import eta_of
 from ...inputs import NetworkLike, as_network, as_tree
 from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
+from ..truth import Truth
 from .displayed import parts_of, product_of, tree_of
 from .taxa import (
     Match,
@@ -34,10 +35,11 @@ from .taxa import (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Embedding(Generic[V]):
+class Embedding(Truth, Generic[V]):
     """How a tree lies in `network`, which is cut to the `shared` taxa. Made by `embed`.
 
-    Whatever was not settled is None. `eta_lower` and `eta_upper` are proven bounds on the eta of a displayed tree.
+    It is true if the tree is displayed, and raises UnsettledError if it is tested when that is not known. Whatever was
+    not settled is None. `eta_lower` and `eta_upper` are proven bounds on the eta of a displayed tree.
     `log_probability` is the natural logarithm of `probability`, and stays exact where that is too small for a float.
     """
 
@@ -88,6 +90,11 @@ class Embedding(Generic[V]):
         """
         return {key: getattr(self, key) for key in ("shared", "displayed", "based", "eta", "probability", "uncovered")}
 
+    def __bool__(self) -> bool:
+        if self.displayed is None:
+            raise UnsettledError("it is not known whether the tree is displayed; `.displayed` is None in that case")
+        return self.displayed
+
     def __repr__(self) -> str:
         if not self.displayed:
             return f"<Embedding: {'not settled' if self.displayed is None else 'not displayed'}>"
@@ -119,6 +126,14 @@ class NearestTree(Generic[V]):
     def tree(self) -> Network[V]:
         """The displayed tree, with the network's branch lengths."""
         return tree_of(self.network, self._arcs_used)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the cells that `maxcst embed --nearest` prints of it, from which pandas or polars make a frame.
+
+        >>> maxcst.nearest_tree(maxcst.parse("((a,b),c);"), maxcst.parse("(a,(b,c));")).as_dict()
+        {'shared': 3, 'missing': 1, 'rf': 2}
+        """
+        return {"shared": self.shared, "missing": self.missing, "rf": None if self.missing is None else self.rf}
 
     def __repr__(self) -> str:
         return f"<NearestTree: missing {in_words(self.lower, self.upper)}, rf {self.rf:,}>"

@@ -59,9 +59,13 @@ def to_columns(
     supports = partial(supports_of, numbers.get(SUPPORT), numbers.get(POSTERIOR), heads)
     shares = partial(shares_of, numbers.get(SHARE), segments, heads)
     arcs = Attributes(len(tails), length=lengths, support=supports, probability=shares)
-    arcs, vertices = as_spelt(Topology(size, tails, heads), arcs, lambda: labels.every, labels.tags, is_tree=is_tree)
+    topology = Topology(size, tails, heads)
+    names = Names(size, labels.names)
+    arcs, vertices = as_spelt(topology, arcs, lambda: labels.every, labels.tags, is_tree=is_tree)
+    if is_tree and not len(tagged):  # A gene tree is valid as it stands, and is only compared with a network.
+        return Columns(topology, names, arcs, vertices, name)
     try:
-        return valid_columns(Names(size, labels.names), tails, heads, arcs, vertices, name)
+        return valid_columns(names, tails, heads, arcs, vertices, name)
     except NetworkError:
         return None
 
