@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -15,7 +16,7 @@ from .flow.cheapest import cheapest_maximum
 from .flow.encoding import FlowArc, FlowVertex, flow_network
 from .flow.engines import Engine, choose_engine, eta_of, minimum_cost_flow
 from .flow.first import first_flow
-from .flow.problem import Flow
+from .flow.problem import Costs, Flow
 from .flow.weights import (
     Objective,
     cost_objective,
@@ -26,7 +27,7 @@ from .flow.weights import (
     whole_costs,
 )
 from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
-from .network import Columns, Network, V, columns_of
+from .network import Columns, Network, Topology, V, columns_of
 from .network.arrays import Floats, IntegerArray, checked_arcs
 from .network.digraphs import NamelessGraph, edge_array, topology_of
 from .network.probabilities import networks_with_probabilities, surprisals
@@ -112,32 +113,26 @@ def eta(network: NetworkLike[Any], engine: Engine = "auto") -> int:
     >>> eta([("r", "x"), ("r", "y"), ("x", "leaf"), ("y", "leaf")])
     1
     """
-    if isinstance(network, rx.PyDiGraph):
-        return _eta_of_graph(network, engine)
+    if isinstance(network, rx.PyDiGraph):  # A search asks at each step, so no payload is looked at.
+        return _eta_of_array(edge_array(network), engine, partial(topology_of, network), network.num_nodes())
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
-        engine = choose_engine(engine, len(arcs))
-        if engine == "compiled":
-            from .flow.compiled import eta_of_arcs
-
-            if (found := eta_of_arcs(arcs)) is not None:
-                return found
-            # Not a network: building one raises the error that names the vertices.
+        return _eta_of_array(arcs, engine, lambda: as_columns(arcs).topology)
     if genealogy := genealogy_of(network):
         warn_if_untidy(genealogy, found := eta(from_genealogy(genealogy, False), engine), engine)
         return found
     return eta_of(as_columns(network).topology, engine)
 
 
-def _eta_of_graph(graph: rx.PyDiGraph[Any, Any], engine: Engine) -> int:
-    """A search calls this at each step, so it looks at no payload."""
-    engine = choose_engine(engine, graph.num_edges())
+def _eta_of_array(arcs: IntegerArray, engine: Engine, validate: Callable[[], Topology], vertices: int = 0) -> int:
+    """The compiled engine takes the array as it is. If that is no network, `validate` raises an error to say why."""
+    engine = choose_engine(engine, len(arcs))
     if engine == "compiled":
         from .flow.compiled import eta_of_arcs
 
-        if (found := eta_of_arcs(edge_array(graph), graph.num_nodes())) is not None:
+        if (found := eta_of_arcs(arcs, vertices)) is not None:
             return found
-    return eta_of(topology_of(graph), engine)
+    return eta_of(validate(), engine)
 
 
 def cheapest_subtree(
@@ -182,7 +177,7 @@ def likeliest_flow(
 
 def _heaviest(network: Network[V], goal: Objective, engine: Engine) -> CoveringSubtree[V]:
     topology = columns_of(network).topology
-    flow = extended_upwards(topology, minimum_cost_flow(topology, engine, goal.as_costs(topology)))
+    flow = extended_upwards(topology, minimum_cost_flow(topology, engine, Costs(goal.left_out, goal.arc)))
     if topology.is_ordinary:
         left_out = goal.left_out.copy()
         left_out[topology.root] = 1  # It weighs 0 only since every tree covers it, so it must not take itself.

@@ -16,7 +16,7 @@ from ..network import Topology
 from ..network.arrays import Ints, Mask, connected_parts, occurs, renumber
 from .engines import Engine, choose_engine, minimum_cost_flow
 from .first import first_assignment
-from .problem import Costs, Flow, cheapest_arcs_into, covered_by, tight_choices
+from .problem import Costs, Flow, above_cheapest, cheapest_arcs_into, covered_by, tight_choices
 
 # Sums must stay exact: in rustworkx's floating-point distances, and in the compiled engine's integers.
 MOST_IN_FLOATS = 2**51
@@ -70,14 +70,7 @@ def _offers(topology: Topology, flow: Flow, costs: Ints) -> _Offers:
     takers, taken, arcs = tight_choices(topology, flow)
     prices = -cheapest_arcs_into(topology, costs)[taken]
     prices[: len(arcs)] += costs[arcs]
-    return _Offers(takers, taken, _above_cheapest(takers, prices, topology.size))
-
-
-def _above_cheapest(takers: Ints, prices: Ints, size: int) -> Ints:
-    least = np.full(size, prices.max(initial=0))
-    np.minimum.at(least, takers, prices)
-    above: Ints = prices - least[takers]
-    return above
+    return _Offers(takers, taken, above_cheapest(takers, prices, topology.size))
 
 
 def _assign(flow: Flow, offers: _Offers, part: Ints, engine: Engine) -> Cheapest:
@@ -102,7 +95,7 @@ def _assign(flow: Flow, offers: _Offers, part: Ints, engine: Engine) -> Cheapest
 
 def _first_of_equals(flow: Flow, offers: _Offers, found: Cheapest) -> Cheapest:
     """Move to the first of the cheapest assignments, whose choices are those that stay tight under the surcharges."""
-    losses = _above_cheapest(offers.takers, offers.prices + found.surcharges[offers.taken], len(flow.successor))
+    losses = above_cheapest(offers.takers, offers.prices + found.surcharges[offers.taken], len(flow.successor))
     takers, taken, _ = offers.only(losses == 0)
     is_required = (flow.levels > 0) | (found.surcharges > 0)
     return found._replace(successor=first_assignment(found.successor, takers, taken, is_required))

@@ -15,7 +15,7 @@ import numpy as np
 from ..jit import loop
 from ..network import Topology
 from ..network.arrays import Ints, Mask, group_by
-from .problem import Costs, Flow, tight_choices
+from .problem import Costs, Flow, above_cheapest, tight_choices
 
 NONE = -1
 _Lists: TypeAlias = tuple[Ints, Ints]  # The list of v is `items[first[v]:first[v + 1]]`.
@@ -173,9 +173,7 @@ def least_levels(topology: Topology, flow: Flow, costs: Costs | None = None) -> 
     taken = np.append(topology.heads, inner)
     held = flow.successor[takers]
     offers = levels[taken] + (takers == taken if costs is None else np.append(costs.arc, costs.uncovered[inner]))
-    paid = np.zeros_like(levels)
-    paid[takers[taken == held]] = offers[taken == held]
-    losses = offers - paid[takers]
+    losses = above_cheapest(takers, offers, topology.size)
     # Few steps can matter: a step into a lot of level 0, or one that loses more than the level, shortens nothing.
     steps = np.flatnonzero((losses < levels[taken]) & (taken != held))
     return levels - _distances(levels, held[steps], taken[steps], losses[steps])

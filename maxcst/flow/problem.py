@@ -60,6 +60,14 @@ def tight_choices(topology: Topology, flow: Flow, left_out: Ints | None = None) 
     return Choices(np.append(topology.tails[arcs], idle), np.append(topology.heads[arcs], idle), arcs)
 
 
+def above_cheapest(takers: Ints, prices: Ints, size: int) -> Ints:
+    """How much more each choice costs than the cheapest one of its taker, who is one of `size` vertices."""
+    least = np.full(size, prices.max(initial=0), prices.dtype)
+    np.minimum.at(least, takers, prices)
+    above: Ints = prices - least[takers]
+    return above
+
+
 def etas_in(topology: Topology, flow: Flow) -> Ints:
     """Count each network's vertices that lie on none of the flow's paths."""
     return topology.count(~covered_by(topology, flow.successor))

@@ -78,6 +78,7 @@ def whole_costs(topology: Topology, costs: Floats) -> Ints:
 
 def least_of_parallel(topology: Topology, prices: Floats) -> Floats:
     """Give parallel arcs the least of their prices, as costs that are given by the arcs' ends must have it."""
+    # Only these can be parallel, and sorting so few is faster than `Topology.first_parallel`.
     arcs = np.flatnonzero(topology.enters_reticulation)
     _, pairs = np.unique(topology.heads[arcs] * topology.size + topology.tails[arcs], return_inverse=True)
     least = np.full(len(arcs), np.inf)
