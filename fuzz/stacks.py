@@ -64,8 +64,6 @@ def case_of(number):
     for flag in OPTIONS[command]:
         if flag in pair or (flag not in SLOW and draw.random() < SHARE_OF_OTHERS):
             words.append(f"{flag}={draw.choice(VALUES[flag])}" if flag in VALUES else flag)
-        elif flag == "--format":  # A table cuts long lists short.
-            words.append("--format=jsonl")
     if command == "where" and "--plot" in pair:
         words.append("--summary")  # It draws nothing else.
     return [*words, "-"], sample_text(draw, NETWORKS_A_CASE)
@@ -82,6 +80,8 @@ def stacks(number, _draw, tally):
 
 def compare(arguments, text=None):
     """Returns how many networks this process read into stacks."""
+    if arguments[0] != "convert" and not any(word.startswith("--format=") for word in arguments):
+        arguments = [arguments[0], "--format=jsonl", *arguments[1:]]  # A table cuts long lists short.
     read = []
 
     def read_stack(*given, real=stacking.read_stack):
@@ -96,7 +96,8 @@ def compare(arguments, text=None):
         with mock.patch.object(stacking, "read_stack", read_stack):
             together = _run(words, text, is_stacked=True)
         assert together.exit_code != 2, together.stderr
-        _check_proof(Path(folder, "proof"), arguments[-1], text)
+        if "--proof=OUT/proof" in arguments:
+            _check_proof(Path(folder, "proof"), together, arguments[-1], text)
         written_together = _take_files(folder)
     _check_lines(together.stdout, alone.stdout)
     assert written_together.keys() == written_alone.keys()
@@ -126,12 +127,19 @@ def _check_lines(together, alone):
         assert one == other, f"\nin a stack: {one}\nalone:      {other}"
 
 
-def _check_proof(proof, file, text):
-    if proof.exists():
-        claimed = [json.loads(line) for line in proof.read_text().splitlines()]
-        verified = _run(["verify", file, str(proof), "--format=jsonl"], text, is_stacked=False)
-        etas = {row["index"]: row["eta"] for row in map(json.loads, verified.stdout.splitlines())}
-        assert all(etas[claim["index"]] == claim["eta"] for claim in claimed)
+def _check_proof(proof, solved, file, text):
+    has_rows = solved.stdout.startswith('{"file"')
+    if solved.exit_code and not has_rows and not proof.exists():
+        return  # A run in which every network fails writes no proof.
+    claimed = _places_and_etas(proof.read_text())
+    verified = _run(["verify", file, str(proof), "--format=jsonl"], text, is_stacked=False)
+    assert _places_and_etas(verified.stdout) == claimed
+    if has_rows:
+        assert _places_and_etas(solved.stdout) == claimed
+
+
+def _places_and_etas(lines):
+    return [(row["index"], row["eta"]) for row in map(json.loads, lines.splitlines())]
 
 
 def _messages(result, is_verbose):
