@@ -66,18 +66,23 @@ def fuzz_stacks(seconds, seed):
     return tally["in a stack"] > 0
 
 
+def report(*words):
+    """The second lane prints with this, as the first swaps `sys.stdout` while it captures a command's output."""
+    print(*words, file=sys.__stdout__, flush=True)
+
+
 def in_own_process(only, seconds, seed, has_bounds_checks):
     options = [f"--only={only}", "--sweep=4", f"--seconds={seconds}", f"--seed={seed}"]
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"} if has_bounds_checks else None
     done = subprocess.run([sys.executable, "-m", "fuzz", *options], env=environment, capture_output=True, text=True)
-    report = done.stdout + done.stderr if done.returncode else re.findall("cases: .*", done.stdout)[0]
-    print(f"{only}{' with bounds checks' * has_bounds_checks}:", report, flush=True)
+    outcome = done.stdout + done.stderr if done.returncode else re.findall("cases: .*", done.stdout)[0]
+    report(f"{only}{' with bounds checks' * has_bounds_checks}:", outcome)
     return done.returncode == 0
 
 
 def fuzz_parsers(seconds, seed):
     if not find_spec("atheris"):
-        print("parsers: not fuzzed, as atheris is not installed on this platform")
+        report("parsers: not fuzzed, as atheris is not installed on this platform")
         return True
     with tempfile.TemporaryDirectory() as folder:
         corpus = Path(folder, "corpus")
@@ -85,12 +90,12 @@ def fuzz_parsers(seconds, seed):
         options = [f"-max_total_time={max(1, round(seconds))}", f"-seed={seed}", "-timeout=10", "-max_len=8192"]
         command = [sys.executable, "-m", "fuzz.parsers", *options, f"-artifact_prefix={folder}/", corpus, SEEDS]
         done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
-        print("parsers:", done.stdout[-3000:] if done.returncode else done.stdout.splitlines()[-1])
+        report("parsers:", done.stdout[-3000:] if done.returncode else done.stdout.splitlines()[-1])
         for failure in Path(folder).glob("*-*"):
-            print(f"fuzz.parsers.check({failure.read_bytes()!r})")
+            report(f"fuzz.parsers.check({failure.read_bytes()!r})")
     edges = max(map(int, re.findall(r" cov: (\d+)", done.stdout)), default=0)
     is_guided = edges >= LEAST_EDGES
-    print(f"parsers: {edges:,} edges covered" + ("" if is_guided else ", so atheris cannot be seeing the readers"))
+    report(f"parsers: {edges:,} edges covered" + ("" if is_guided else ", so atheris cannot be seeing the readers"))
     return done.returncode == 0 and is_guided
 
 

@@ -2,13 +2,14 @@
 
 import os
 import random
+import subprocess
 from itertools import product
 
 import pytest
 
 import maxcst
 from fuzz import oracle, parsers, properties, sweep
-from fuzz.__main__ import fuzz_parsers
+from fuzz.__main__ import fuzz_parsers, in_own_process
 from maxcst.formats.registry import WRITERS
 
 from ..helpers import ROOT, SHARED, needs_shared, python, shared_table
@@ -98,3 +99,11 @@ def test_no_line_of_any_format_misleads_detection_as_a_name():
             maxcst.Network.from_arcs([], vertices=[mark]),
         ):
             assert maxcst.parse(maxcst.to_text(network, writer)) == network, (mark, writer)
+
+
+def test_the_second_lane_reports_past_a_command_s_captured_output(capsys, monkeypatch):
+    done = subprocess.CompletedProcess([], 0, stdout="cases: 1 cov: 9999", stderr="")
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: done)
+    assert in_own_process("stacks", seconds=1, seed=1, has_bounds_checks=False)
+    assert fuzz_parsers(seconds=1, seed=1)
+    assert capsys.readouterr().out == ""
