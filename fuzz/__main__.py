@@ -20,6 +20,9 @@ from . import garbage, properties, stacks, sweep
 from .parsers import LEAST_EDGES, SEEDS
 
 HANG_SECONDS = 600  # Longer than Hypothesis spends on shrinking.
+# On Linux a program starts with its parent's peak memory as its own, and libFuzzer's limit is on that peak.
+# So a small process stands between the fuzzer and its caller.
+FROM_A_SMALL_PARENT = [sys.executable, "-c", "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"]
 
 
 def fuzz_networks(seconds, seed, largest):
@@ -88,7 +91,8 @@ def fuzz_parsers(seconds, seed):
         corpus = Path(folder, "corpus")
         corpus.mkdir()
         options = [f"-max_total_time={max(1, round(seconds))}", f"-seed={seed}", "-timeout=10", "-max_len=8192"]
-        command = [sys.executable, "-m", "fuzz.parsers", *options, f"-artifact_prefix={folder}/", corpus, SEEDS]
+        options.append(f"-artifact_prefix={folder}/")
+        command = [*FROM_A_SMALL_PARENT, sys.executable, "-m", "fuzz.parsers", *options, corpus, SEEDS]
         done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
         report("parsers:", done.stdout[-3000:] if done.returncode else done.stdout.splitlines()[-1])
         for failure in Path(folder).glob("*-*"):

@@ -85,6 +85,15 @@ def test_atheris_sees_the_readers_and_the_run_fails_if_it_does_not(monkeypatch):
     assert not fuzz_parsers(seconds=1, seed=1)
 
 
+def test_the_fuzzer_of_parsers_is_not_charged_for_its_callers_memory():
+    pytest.importorskip("atheris")
+    code = """
+from fuzz.__main__ import fuzz_parsers
+b"1" * (2200 << 20)  # More than libFuzzer allows.
+assert fuzz_parsers(seconds=3, seed=1)"""
+    python(code, cwd=ROOT)
+
+
 def test_a_name_that_heads_a_report_does_not_mislead_detection():
     parsers.check(b"parent,child\nMCMC_SEQ,'a; -loglik = 1'\n")
     parsers.check(b"('Inferred Network #1:',b)MCMC_GT;")
