@@ -115,6 +115,11 @@ RATIOS = [
     *(Row(f"`maxcst {command}`: seconds", _name(command)) for command in COMMANDS),
     Row("`survey`: networks a second", "survey[{}].networks", "survey[{}]"),
     Row("`survey`: times faster than TreeSwift only reads", "survey_by_treeswift[{}]", "survey[{}]"),
+    Row(
+        "`tables.classify` of 10,000 bootstraps: time from a list over that from their file",
+        "classify_table[list]",
+        "classify_table[file]",
+    ),
     Row("`parse`, without numba: networks a second", "plain_parser[{}].networks", "plain_parser[{}]"),
     *(Row(f"`maxcst {one}`: time over `maxcst {other}`", _name(one), _name(other)) for one, other, _ in RACES),
     *(
@@ -203,6 +208,20 @@ def test_survey(benchmark, written, name):
     etas = benchmark.pedantic(maxcst.survey, (written(name),), warmup_rounds=1, rounds=5)["eta"]
     assert len(etas) == count
     assert etas.any()
+
+
+@pytest.mark.filterwarnings("ignore::maxcst.MaxcstWarning")
+@pytest.mark.benchmark(group="a table from a list")
+@pytest.mark.parametrize("side", ["list", "file"])
+def test_classify_table(benchmark, tmp_path, side):
+    """Each round gets networks that were just read, so that none finds the work of an earlier one."""
+    write("bootstrap", path := tmp_path / "networks", 10_000)
+
+    def source():
+        return (list(maxcst.read_all(path)) if side == "list" else path,), {}
+
+    table = benchmark.pedantic(maxcst.tables.classify, setup=source, warmup_rounds=1, rounds=3)
+    assert len(table["level"]) == 10_000
 
 
 @pytest.mark.parametrize("name", WORKLOADS)

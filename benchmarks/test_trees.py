@@ -2,6 +2,7 @@
 
 import random
 import re
+import sys
 from functools import cache
 
 import pytest
@@ -16,6 +17,12 @@ from .ratios import Row
 KINDS = ("displayed", "near_miss")
 SEEDS = [f"seed{number}" for number in range(5)]
 STUDIES = {50: 5, 100: 10}  # The reticulations for each number of taxa.
+LOOPS = {"embed": [], "nearest_tree": ["--nearest"]}  # The command's options for each function.
+LOOP = """
+import maxcst
+network = maxcst.read("network")
+for tree in maxcst.read_all("genes"):
+    print(maxcst.{}(network, tree, unrooted=True))"""
 RATIOS = [
     *(
         Row(f"{kind}, {title}", f"one_tree[{kind}-{{}}-{above}]", f"one_tree[{kind}-{{}}-{below}]", mean_of=SEEDS)
@@ -32,6 +39,15 @@ RATIOS = [
             f"gene_trees[{taxa}-ours]",
             f"gene_trees[{taxa}-theirs]",
         )
+        for taxa in STUDIES
+    ),
+    *(
+        Row(
+            f"A loop of `{job}` over those gene trees, {taxa} taxa: time over that of the command with the same answer",
+            f"loop_over_gene_trees[{taxa}-{job}-loop]",
+            f"loop_over_gene_trees[{taxa}-{job}-command]",
+        )
+        for job in LOOPS
         for taxa in STUDIES
     ),
 ]
@@ -107,3 +123,19 @@ def test_gene_trees(benchmark, tmp_path, taxa, side):
         "theirs": lambda: sum(1 for _ in map(treeswift.read_tree_newick, trees)),
     }[side]
     assert benchmark.pedantic(count, rounds=5) == len(trees)
+
+
+@pytest.mark.benchmark(group="a loop over gene trees")
+@pytest.mark.parametrize("side", ["loop", "command"])
+@pytest.mark.parametrize("job", LOOPS)
+@pytest.mark.parametrize("taxa", STUDIES)
+def test_loop_over_gene_trees(benchmark, tmp_path, taxa, job, side):
+    """Both sides start Python, read the files and print each answer."""
+    network, trees = study(taxa, STUDIES[taxa], 1000)
+    (tmp_path / "network").write_text(network)
+    (tmp_path / "genes").write_text("".join(trees))
+    command = {
+        "loop": [sys.executable, "-c", LOOP.format(job)],
+        "command": [*MAXCST, "embed", "network", "genes", "--unrooted", "--format=jsonl", *LOOPS[job]],
+    }[side]
+    assert benchmark.pedantic(lambda: output(command, cwd=tmp_path).count("\n"), rounds=5) == len(trees)

@@ -14,21 +14,20 @@ import pytest
 from hypothesis import strategies as st
 
 import maxcst
-from maxcst.batch.trees import PairQuestion
 from maxcst.exact.trees import parts, tables
-from maxcst.measures.your_trees.taxa import match_tree
-from maxcst.network import columns_of
 
 from .oracle import Case
 from .strategies import contracted
 
 MOST_SWITCHINGS = 600
 # Each method answers alone: the lists of small parts, the joined tables, and the solver.
+NO_WHOLE_LIST = parts, "REPAID_CELLS", -1
 METHODS = {
-    "lists": [(parts, "FEW_SWITCHINGS", 1024)],
+    "uncut lists": [],
+    "lists": [NO_WHOLE_LIST, (parts, "FEW_SWITCHINGS", 1024)],
     "long keys": [(parts, "BITWISE_TAXA", 0)],
-    "tables": [(parts, "FEW_SWITCHINGS", 1)],
-    "solver": [(parts, "FEW_SWITCHINGS", 1), (tables, "MOST_ITEMS", 0)],
+    "tables": [NO_WHOLE_LIST, (parts, "FEW_SWITCHINGS", 1)],
+    "solver": [NO_WHOLE_LIST, (parts, "FEW_SWITCHINGS", 1), (tables, "MOST_ITEMS", 0)],
 }
 
 
@@ -193,10 +192,17 @@ def _check_rows(network, tree, unrooted):
         taxa = draw.sample(shared, count)
         trees = every_tree(maxcst.subnetwork(network, taxa) if count < len(network.leaves) else network, unrooted)
         given = shape(tree.arcs, taxa, unrooted)
-        match = match_tree(network, columns_of(maxcst.subnetwork(tree, taxa)), unrooted)
-        row = PairQuestion(True, False, None, None, False).row(match)
+        pruned = maxcst.subnetwork(tree, taxa)
+        with warnings.catch_warnings(action="ignore"):
+            table = maxcst.tables.embed(network, pruned, unrooted=unrooted, nearest=True)
+            near = maxcst.nearest_tree(network, pruned, unrooted)
+        row = {name: column.item() for name, column in table.items()}
         assert (row["missing"], row["rf"]) == min((len(given - each), len(given ^ each)) for each in trees)
         assert (row["probability"], row["eta"]) == pytest.approx(trees.get(given, (0, None)))
+        found = shape(near.tree.arcs, taxa, unrooted)
+        assert (near.missing, near.rf) == (row["missing"], row["rf"]) == (len(given - found), len(given ^ found))
+        assert found in trees
+        assert set(near.network.leaves) == set(taxa)
 
 
 def _check_listing(network, unrooted, trees):

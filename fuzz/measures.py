@@ -1,7 +1,9 @@
 """Every measure beyond eta, against its definition."""
 
+import warnings
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -11,9 +13,10 @@ import rustworkx as rx
 from hypothesis import strategies as st
 
 import maxcst
-from maxcst.measures.rooting import advice_on_root
+from maxcst.measures.rooting import advise_on_root
 from maxcst.network import columns_of
 from maxcst.network.probabilities import has_probabilities
+from maxcst.notes import collected_notes
 
 from . import measure_oracle, oracle, ties
 from .invariants import ENGINES, network_of
@@ -130,7 +133,8 @@ def likeliest(case, draw, _tally):
     for engine in ENGINES:
         best = maxcst.likeliest_subtree(network, engine)
         assert (len(best.arcs), sum(map(logs.get, _positions(best.tree)))) == (size, pytest.approx(log, abs=1e-6))
-        maxcst.verify(network, best.arcs, best.certificate, arc_costs=maxcst.inheritance_costs(network))
+        with warnings.catch_warnings(action="ignore", category=maxcst.GuessWarning):
+            maxcst.verify(network, best.arcs, best.certificate, arc_costs=maxcst.inheritance_costs(network))
         best.verify()
         ties.check_the_rule(case, trees, best)
         plain = maxcst.solve(network, engine)
@@ -152,7 +156,8 @@ def support(case, draw, _tally):
 
     trees, k = measure_oracle.support_trees(case), draw(st.integers(0, 40))
     assert sorted(map(_positions, maxcst.support_trees(network))) == sorted(trees)
-    ranked = maxcst.likeliest_support_trees(network, k)
+    with warnings.catch_warnings(action="ignore", category=maxcst.GuessWarning):
+        ranked = maxcst.likeliest_support_trees(network, k)
     expected = pytest.approx(sorted((sum(map(logs.get, arcs)) for arcs in trees), reverse=True)[:k], abs=1e-6)
     assert [each.log_probability for each in ranked] == expected
     assert [sum(map(logs.get, _positions(each.tree))) for each in ranked] == expected
@@ -166,8 +171,11 @@ def rooting(case, draw, _tally):
     etas = list(map(oracle.eta, rootings))
     assert maxcst.eta_range(network, draw(st.sampled_from(ENGINES))) == (min(etas), max(etas))
     assert min(etas) <= oracle.eta(case) <= max(etas)
-    advice = advice_on_root(columns_of(network), np.array([True]), "auto")
-    assert any(map(advice.words, advice.networks)) is (set(etas) != {oracle.eta(case)})
+    columns = columns_of(network)
+    marked = columns.vertices.with_columns(is_semi_directed=np.ones(len(network.vertices), np.bool_))
+    with collected_notes() as advice:
+        advise_on_root(replace(columns, vertices=marked), "auto")
+    assert bool(advice) is (set(etas) != {oracle.eta(case)})
     for leaf in sorted(case.leaves) if len(case.leaves) > 1 else ():
         # Rooting above a leaf with several parents would not set it apart from the rest.
         wanted = [

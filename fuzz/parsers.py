@@ -42,11 +42,12 @@ def undirected_graphs(data, limits):
     """The first few graphs in some bytes, as `--undirected` reads them."""
     from maxcst.formats.reading import parse_graph, scan
     from maxcst.formats.text.source import open_source
+    from maxcst.notes import Note
 
     with open_source(io.BytesIO(data), limits, None) as source:
         source.is_undirected = True
         for found in islice(scan(source, None, None), 3):
-            if not isinstance(found, str):
+            if not isinstance(found, Note):
                 yield parse_graph(found, None, limits)[0]
 
 

@@ -18,6 +18,7 @@ from . import (
     cutting,
     embedding,
     growth,
+    held,
     invariants,
     ladder,
     level,
@@ -145,6 +146,7 @@ PROPERTIES = {
     "pictures": Property(pictures.pictures, strategies.networks(), 30),
     "tags": Property(spelling.tags, strategies.networks(), 100),
     "stacks": Property(stacks.stacks, readers.SEEDS, 30),
+    "in memory": Property(held.held, readers.SEEDS, 40),
     "readers": Property(readers.readers, readers.SEEDS, 40),
     "grown samples": Property(growth.grow_samples, readers.SEEDS, 40),
 }

@@ -3,7 +3,6 @@
 import json
 import math
 import random
-import re
 import shlex
 import tempfile
 from itertools import combinations
@@ -90,7 +89,6 @@ def compare(arguments, text=None):
 
     with tempfile.TemporaryDirectory() as folder:
         words = [word.replace("=OUT/", f"={folder}/") for word in arguments]
-        is_verbose = not {"-v", "--verbose"}.isdisjoint(arguments)
         alone = _run(words, text, is_stacked=False)
         written_alone = _take_files(folder)
         with mock.patch.object(stacking, "read_stack", read_stack):
@@ -103,13 +101,15 @@ def compare(arguments, text=None):
     assert written_together.keys() == written_alone.keys()
     for name, content in written_together.items():
         _check_lines(content, written_alone[name])
-    assert _messages(together, is_verbose) == _messages(alone, is_verbose)
+    _check_lines(together.stderr, alone.stderr)
+    assert together.exit_code == alone.exit_code
     return sum(map(len, filter(None, read)))
 
 
 def _run(arguments, text, is_stacked):
     with (
-        mock.patch("maxcst.batch.files.is_large_input", return_value=is_stacked),
+        mock.patch("maxcst.batch.pieces.is_large_input", return_value=is_stacked),
+        mock.patch("maxcst.batch.question.is_large_input", return_value=is_stacked),
         mock.patch("maxcst.jit.cost_of_starting", return_value=0 if is_stacked else math.inf),
     ):
         return CliRunner().invoke(cli, arguments, input=text, catch_exceptions=False)
@@ -140,15 +140,3 @@ def _check_proof(proof, solved, file, text):
 
 def _places_and_etas(lines):
     return [(row["index"], row["eta"]) for row in map(json.loads, lines.splitlines())]
-
-
-def _messages(result, is_verbose):
-    """A stack words fewer variants of one warning, but counts them all."""
-    lines = sorted(result.stderr.splitlines())
-    unshown = sum(int(count) for count in re.findall(r"(\d+) more (?:errors|warnings)", result.stderr))
-    total = unshown + sum("are not shown" not in line for line in lines)
-    return (
-        result.exit_code,
-        total,
-        [line for line in lines if is_verbose or re.search("error:|as written|another root", line)],
-    )

@@ -12,7 +12,8 @@ __version__ = "0.1.0"
 _NAMES_IN = {
     "batch.survey": "solve_many survey",
     "errors": "ArgumentError FileError InputTypeError LimitError MaxcstError MaxcstWarning MissingExtraError "
-    "NetworkError NoNetworkError NotBinaryError ParseError UnsettledError VerificationError",
+    "NetworkError NoNetworkError NotBinaryError ParseError UnsettledError VerificationError "
+    "GuessWarning RootWarning TaxaWarning TidyWarning",
     "flow.encoding": "FlowArc FlowVertex",
     "flow.engines": "Engine",
     "formats.limits": "Limits",
@@ -21,6 +22,7 @@ _NAMES_IN = {
     "inputs": "NetworkLike as_network subnetwork suppress",
     "measures.your_trees.displayed": "DisplayedTree count_displayed_trees displayed_trees",
     "measures.your_trees.embedding": "Embedding NearestTree embed nearest_tree",
+    "measures.your_trees.taxa": "Species",
     "measures.ladder.classes": "Classification Verdict classify",
     "measures.ladder.distances": "Distance orchard_distance tree_child_distance",
     "measures.support.level": "LeastLevel least_level",
@@ -42,12 +44,12 @@ _NAMES_IN = {
 }
 _HOME_OF = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
 
-__all__ = ["generate", *_HOME_OF]
+__all__ = ["generate", "tables", *_HOME_OF]
 
 
 def __getattr__(name: str) -> object:
-    if name == "generate":
-        return import_module(".generate", __name__)
+    if name in ("generate", "tables"):
+        return import_module(f".{name}", __name__)
     if name not in _HOME_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return globals().setdefault(name, getattr(import_module(f".{_HOME_OF[name]}", __name__), name))

@@ -1,8 +1,10 @@
 from . import generate as generate
+from . import tables as tables
 from .batch.survey import solve_many as solve_many
 from .batch.survey import survey as survey
 from .errors import ArgumentError as ArgumentError
 from .errors import FileError as FileError
+from .errors import GuessWarning as GuessWarning
 from .errors import InputTypeError as InputTypeError
 from .errors import LimitError as LimitError
 from .errors import MaxcstError as MaxcstError
@@ -12,6 +14,9 @@ from .errors import NetworkError as NetworkError
 from .errors import NoNetworkError as NoNetworkError
 from .errors import NotBinaryError as NotBinaryError
 from .errors import ParseError as ParseError
+from .errors import RootWarning as RootWarning
+from .errors import TaxaWarning as TaxaWarning
+from .errors import TidyWarning as TidyWarning
 from .errors import UnsettledError as UnsettledError
 from .errors import VerificationError as VerificationError
 from .flow.encoding import FlowArc as FlowArc
@@ -68,6 +73,7 @@ from .measures.your_trees.embedding import Embedding as Embedding
 from .measures.your_trees.embedding import NearestTree as NearestTree
 from .measures.your_trees.embedding import embed as embed
 from .measures.your_trees.embedding import nearest_tree as nearest_tree
+from .measures.your_trees.taxa import Species as Species
 from .network import ArcData as ArcData
 from .network import Network as Network
 from .outputs import to_networkx as to_networkx

@@ -1,14 +1,9 @@
-"""Everything that bad input can raise, and the one warning."""
+"""Everything that bad input can raise, and the classes of the warnings."""
 
 from __future__ import annotations
 
-import sys
-import warnings
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Hashable, Sequence
 from numbers import Integral
-from types import FrameType
 
 
 class MaxcstError(Exception):
@@ -23,8 +18,20 @@ class NetworkError(MaxcstError, ValueError):
         self.vertices = tuple(vertices)
 
 
+class SeveralRootsError(NetworkError):
+    """The graph would be a network under one new root."""
+
+
+class TwoWayError(NetworkError):
+    """Every arc of the graph is given in both directions."""
+
+
 class ArgumentError(MaxcstError, ValueError):
     """An argument has the right type and an unusable value."""
+
+
+class UsageError(ArgumentError):
+    """Some options do not go together. A command then has the exit status of a wrong call."""
 
 
 class InputTypeError(MaxcstError, TypeError):
@@ -78,33 +85,20 @@ class MaxcstWarning(UserWarning):
     """Input was read, in a way that its owner should know about."""
 
 
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+class RootWarning(MaxcstWarning):
+    """An answer depends on a root that seems to be arbitrary, or that had to be added."""
 
 
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Within the block, `warn` adds to this list, so that a batch can say which network each warning is about."""
-    token = _COLLECTED.set(collected := list[str]())
-    try:
-        yield collected
-    finally:
-        _COLLECTED.reset(token)
+class TidyWarning(MaxcstWarning):
+    """An answer counts vertices that only the notation adds, and that `tidy=True` would remove."""
 
 
-def warn(message: str, at_once: bool = False) -> None:
-    """Issue a MaxcstWarning that points at the line of the user's program which called into the package.
+class TaxaWarning(MaxcstWarning):
+    """The taxa may not be those that were meant, as when a tree and a network do not share them all."""
 
-    With `at_once`, a batch does not hold it back until the network is done, as for a warning of a long wait.
-    """
-    if not at_once and (collected := _COLLECTED.get()) is not None:
-        collected.append(message)
-        return
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib", "functools"):
-        frame = frame.f_back
-        level += 1
-    warnings.warn(message, MaxcstWarning, stacklevel=level)
+
+class GuessWarning(MaxcstWarning):
+    """An answer rests on inheritance probabilities that the network does not give."""
 
 
 def whole_number(value: object, argument: str, least: int = 0) -> int:

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 import rustworkx as rx
 
-from .errors import InputTypeError, NetworkError, ParseError, cite, collected_warnings, warn
+from .errors import InputTypeError, NetworkError, ParseError, cite
+from .formats.draft import Parsed
 from .formats.graphs.tree_objects import TREES, from_tree
-from .formats.reading import read, read_graph
+from .formats.reading import read, read_graph, read_tree
 from .formats.tables.frames import FRAMES, from_frame, graph_of_frame
-from .formats.text.spelling import REPEATED_LEAVES
 from .network import Columns, Network, V, columns_of, network_of
 from .network.arrays import IntegerArray
 from .network.cutting import Cut, cut_down, warn_of_units
 from .network.digraphs import NamelessGraph, UnhashableGraph
-from .network.foreign import classes_of, from_object, graph_of
-from .network.genealogy import Genealogy, untidy_note
+from .network.foreign import GRAPHS, classes_of, from_object, graph_of
+from .network.genealogy import Genealogy
 from .network.tidying import suppress_chains
 from .network.validation import Graph
+from .notes import Note, collected_notes, warn
 
 Name = TypeVar("Name", covariant=True)
 
@@ -120,9 +121,10 @@ def as_network(source: NetworkLike[Any], *, join_roots: bool = False, tidy: bool
     if isinstance(source, Network):
         return suppress(source) if tidy else source
     if genealogy := genealogy_of(source):
-        if not tidy and (flaws := genealogy.flaws()):
-            warn(untidy_note(flaws))
-        return from_genealogy(genealogy, tidy)
+        columns, notes = genealogy.columns(tidy=tidy, as_text=False)
+        for note in notes if tidy else genealogy.notes_on_flaws() + notes:
+            warn(note.kind, note.words)
+        return network_of(columns)
     if isinstance(source, os.PathLike):
         return read(source, join_roots=join_roots, tidy=tidy)
     classes = classes_of(source)
@@ -138,14 +140,21 @@ def as_columns(source: NetworkLike[V]) -> Columns[V]:
     return columns_of(as_network(source))
 
 
-def as_tree(source: NetworkLike[V]) -> Columns[V]:
-    """Convert a user's tree. Leaves that share a name are individuals, or else an error later, and get no warning."""
-    with collected_warnings() as notes:
-        tree = as_columns(source)
-    for note in notes:
-        if REPEATED_LEAVES not in note:
-            warn(note)
-    return tree
+def as_tree(source: NetworkLike[Any], taxa: Iterable[Hashable] = ()) -> Parsed:
+    """Convert a user's tree. A path is read as a file of trees, in which the `taxa` are names whatever they hold."""
+    if isinstance(source, os.PathLike):
+        parsed = read_tree(source, frozenset(map(str, taxa)))
+    else:
+        with collected_notes() as notes:
+            parsed = Parsed(as_network(source), notes)
+    for note in filter(concerns_a_tree, parsed.notes):
+        warn(note.kind, str(note))
+    return parsed
+
+
+def concerns_a_tree(note: object) -> bool:
+    """Tell all else from the note that leaves share a name. In a tree they are individuals, or else an error later."""
+    return not (isinstance(note, Note) and note.kind == "repeated leaves")
 
 
 def as_graph(source: Any) -> Graph:
@@ -210,6 +219,14 @@ def cut_of(taxa: Iterable[Any] | None, min_support: float | None, min_probabilit
     return Cut(None if taxa is None else tuple(taxa), min_support, min_probability)
 
 
+def is_one_graph(source: object) -> bool:
+    """Tell a network, many kinds of which can be iterated over, from an iterable of networks."""
+    if isinstance(source, np.ndarray):
+        return source.ndim != 1
+    is_known = classes_of(source) & (FRAMES | TREES | GRAPHS)
+    return bool(is_known) or isinstance(source, rx.PyDiGraph | rx.PyGraph) or not isinstance(source, Iterable)
+
+
 def is_tree_sequence(source: object) -> bool:
     """Tell whether an object is a tskit tree sequence, without importing tskit."""
     return ("tskit", "TreeSequence") in classes_of(source)
@@ -218,11 +235,3 @@ def is_tree_sequence(source: object) -> bool:
 def genealogy_of(source: object) -> Genealogy | None:
     """The nodes and edges of a tree sequence; None for anything else."""
     return Genealogy.of(source) if is_tree_sequence(source) else None
-
-
-def from_genealogy(genealogy: Genealogy, tidy: bool) -> Network[Any]:
-    """The network, with a warning if its roots had to be joined."""
-    columns, note = genealogy.columns(tidy, as_text=False)
-    if note:
-        warn(note)
-    return network_of(columns)

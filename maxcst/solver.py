@@ -9,7 +9,6 @@ from typing import Any, overload
 import numpy as np
 import rustworkx as rx
 
-from .advice import warn_if_untidy
 from .certificate import check_named
 from .errors import ArgumentError
 from .flow.cheapest import cheapest_maximum
@@ -26,7 +25,7 @@ from .flow.weights import (
     weight_objective,
     whole_costs,
 )
-from .inputs import NetworkLike, as_columns, as_network, from_genealogy, genealogy_of
+from .inputs import NetworkLike, as_columns, as_network
 from .network import Columns, Network, Topology, V, columns_of
 from .network.arrays import Floats, IntegerArray, checked_arcs
 from .network.digraphs import NamelessGraph, edge_array, topology_of
@@ -89,20 +88,15 @@ def solve(
     <CoveringSubtree: eta 1, covers 4 of 5 vertices, uncovered 'y'>
     """
     _refuse_both(vertex_weights, arc_costs)
-    genealogy = genealogy_of(network)
-    network = from_genealogy(genealogy, False) if genealogy else as_network(network)
+    network = as_network(network)
     columns = columns_of(network)
     if vertex_weights is not None:
-        best = _heaviest(network, weight_objective(columns, vertex_weights), engine)
-    elif arc_costs is not None:
-        best = cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
-    else:
-        flow = minimum_cost_flow(columns.topology, engine)
-        flow, prices = likeliest_flow(columns, flow, engine)
-        best = build_tree(network, flow, prices)
-    if genealogy:
-        warn_if_untidy(genealogy, eta(network, engine) if vertex_weights else best.eta, engine)
-    return best
+        return _heaviest(network, weight_objective(columns, vertex_weights), engine)
+    if arc_costs is not None:
+        return cheapest_subtree(network, costs_by_arc(columns, arc_costs), engine)
+    flow = minimum_cost_flow(columns.topology, engine)
+    flow, prices = likeliest_flow(columns, flow, engine)
+    return build_tree(network, flow, prices)
 
 
 def eta(network: NetworkLike[Any], engine: Engine = "auto") -> int:
@@ -118,9 +112,6 @@ def eta(network: NetworkLike[Any], engine: Engine = "auto") -> int:
     if isinstance(network, np.ndarray) and network.dtype.kind in "iu":
         arcs = checked_arcs(network)
         return _eta_of_array(arcs, engine, lambda: as_columns(arcs).topology)
-    if genealogy := genealogy_of(network):
-        warn_if_untidy(genealogy, found := eta(from_genealogy(genealogy, False), engine), engine)
-        return found
     return eta_of(as_columns(network).topology, engine)
 
 

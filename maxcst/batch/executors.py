@@ -15,9 +15,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from functools import partial
 from typing import Any
 
-from ..errors import MaxcstError, warn
+from ..errors import MaxcstError
 from ..extras import require
 from ..formats.writing import ENDING_SIGNALS
+from ..notes import warn
 from .workers import Result
 
 CONNECT_SECONDS = 5
@@ -100,7 +101,7 @@ def connect_to_cluster(address: str) -> Iterator[tuple[Executor, int]]:
     except Exception as error:
         raise MaxcstError(f"the Dask scheduler at {address} cannot be reached: {error}") from None
     if not threads:
-        warn(f"the Dask scheduler at {address} has no workers yet; waiting for some")
+        warn("no workers", f"the Dask scheduler at {address} has no workers yet; waiting for some")
     try:
         yield _Cluster(client, address), max(threads, LEAST_WORKERS)
     finally:

@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import FileError, MaxcstError
+from ..errors import FileError, MaxcstError, cite_few
 from ..formats.graphs.tools import companion
 from ..formats.limits import DEFAULT_LIMITS
 from ..formats.text.source import open_source
-from .files import STANDARD_INPUT, Input, Skipped
+from .pieces import STANDARD_INPUT, Input
 
 _NOT_A_NETWORK = re.compile(
     r"(?:readme|licen[cs]e|copying)(?:\..*)?|thumbs\.db|desktop\.ini"
@@ -47,6 +47,30 @@ _BESIDE_TREE_SEARCH = re.compile(
 _NO_GENE_TREE = re.compile(
     r"\.cf\.(?:tree|tree\.nex|branch|stat\w*)$|\.(?:fa|fas|fasta|faa|fna|aln|phy|phylip|reduced)$"
 )
+
+
+class Skipped:
+    """The files of some folders that were passed over, of which one warning tells."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, str | None] = {}  # Each with its kind, if it is from a search for trees.
+        self.stand_ins: list[str] = []  # These are read, as their runs have no best tree.
+        self.unfinished: list[str] = []
+
+    def describe(self, lacking: str) -> str:
+        """Word the warning, which is empty if there is nothing to tell. `lacking` is what such a file holds."""
+        parts = []
+        if kinds := [kind for kind in self.files.values() if kind]:
+            named = ", ".join(sorted(set(kinds)))
+            parts.append(f"a locus counts once, so files of these kinds are skipped, {len(kinds):,} in all: {named}")
+        if self.stand_ins:
+            parts.append(f"where a run's best tree is not there, another is read: {cite_few(self.stand_ins, 5)}")
+        if self.unfinished:
+            parts.append(f"runs with no final tree are left out: {cite_few(self.unfinished, 5)}")
+        if others := [file for file, kind in self.files.items() if not kind]:
+            what = f"{len(others):,} files, which hold" if others[1:] else "a file that holds"
+            parts.append(f"skipped {what} {lacking}: {cite_few(others, 5)}")
+        return "; ".join(parts)
 
 
 def inputs_of(argument: str, on_error: Callable[[FileError], object], skipped: Skipped) -> list[Input]:

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from itertools import count
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ..errors import InputTypeError, cite
 
@@ -19,13 +19,6 @@ CHUNK_CHARACTERS = 100_000
 CHUNKS_A_WORKER = 3
 # A worker's death breaks other chunks too. By the last try a chunk runs alone, so it is then to blame.
 TRIES = 3
-
-
-class Workers(NamedTuple):
-    """The user's choices of where the work runs."""
-
-    jobs: int = 1
-    scheduler: str | None = None
 
 
 def check_executor(executor: object) -> None:

@@ -10,7 +10,8 @@ import click
 from .. import __version__
 from ..errors import MaxcstError
 from . import BY_SIGNAL
-from .commands import classify, convert, draw, embed, measures, solve, trees, verify, where, windows
+from .commands import classify, convert, embed, measures, solve, trees, verify, where, windows
+from .draw import draw
 from .streams import flush, tell
 
 BAD_INPUT = 1
@@ -48,9 +49,7 @@ def _ending_behind(error: BaseException | None) -> BaseException | None:
 
 @click.group(
     cls=_Commands,
-    commands=[
-        each.command for each in (solve, embed, trees, where, windows, classify, measures, verify, draw, convert)
-    ],
+    commands=[solve, embed, trees, where, windows, classify, measures, verify, draw, convert],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="maxcst", message="%(prog)s %(version)s")

@@ -7,7 +7,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 
 from ..errors import FileError, printable
@@ -50,13 +50,12 @@ def out_of_the_way() -> Iterator[None]:
 
 
 class Progress:
-    """Set `done` and `count` as the work goes on. Without a `total`, only the count and the time are shown."""
+    """`so_far` tells the bytes and the pieces that are done. Without a `total`, only a count and the time show."""
 
-    def __init__(self, total: int | None, unit: str) -> None:
+    def __init__(self, total: int | None, unit: str, so_far: Callable[[], tuple[int, int]]) -> None:
         self.total = total
         self.unit = unit
-        self.done = 0
-        self.count = 0
+        self._so_far = so_far
         self._is_over = threading.Event()
         if sys.stderr is not None and sys.stderr.isatty():
             threading.Thread(target=self._draw, args=(time.monotonic(),), daemon=True).start()
@@ -81,8 +80,9 @@ class Progress:
         style = _MEASURED if self.total else _UNMEASURED
         with suppress(OSError):
             width = os.get_terminal_size(2).columns or width
-        done = min(self.done, self.total or 0)
-        words = f"{self.count:,} {self.unit}"
+        done, count = self._so_far()
+        done = min(done, self.total or 0)
+        words = f"{count:,} {self.unit}"
         return str(tqdm.format_meter(done, self.total or 0, seconds, width - 1, words, True, bar_format=style))
 
 

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import ArgumentError, InputTypeError, cite, warn
+from ..errors import ArgumentError, InputTypeError, cite
 from ..network import Columns, Topology, V
 from ..network.arrays import Floats, Ints, occurs
+from ..notes import warn
 from .problem import Costs, cheapest_arcs_into
 
 # No sum of weights passes this, so rustworkx's floating-point distances stay exact.
@@ -103,7 +104,7 @@ def cost_objective_of_version_1(topology: Topology, costs: Floats) -> Objective:
 def warn_of_lost(values: Floats, grid: Ints, argument: str) -> None:
     """Warn of values that round to 0 on the grid, as they are then ignored."""
     if lost := np.count_nonzero(values) - np.count_nonzero(grid):
-        warn(f"{lost:,} of the {argument} are too small beside the rest to tell from 0, and count as 0")
+        warn("lost weights", f"{lost:,} of the {argument} are too small beside the rest to tell from 0, and count as 0")
 
 
 def _numbers(given: Mapping[Any, float], argument: str) -> Floats:

@@ -11,18 +11,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..errors import NetworkError, ParseError, cite, cite_few
-from ..network import Network, Topology, columns_of, network_of
+from ..errors import NetworkError, ParseError, SeveralRootsError, cite, cite_few
+from ..network import Network, Topology, network_of
 from ..network.arrays import Floats, connected_parts, occurs
 from ..network.columns import Attributes
 from ..network.genealogy import Genealogy
 from ..network.names import Names
 from ..network.payloads import attribute_places
-from ..network.stack import Stack
 from ..network.tidying import suppress_chains
-from ..network.validation import JOINING, Graph, valid_columns
+from ..network.validation import JOINING, Graph, describe_roots, valid_columns
+from ..notes import Note
 from .limits import Limits
-from .newick.supports import as_spelt
+from .newick.supports import as_spelt, with_semi_directed
 from .text.source import BLOCK, Source
 from .text.spelling import case_twins, distinct_names, unicode_twins
 from .text.statements import Statement, WholeLines
@@ -35,23 +35,17 @@ class Parsed(NamedTuple):
     """A network, and what its owner should be told."""
 
     network: Network[str]
-    notes: list[str]
+    notes: list[Note]
     line: int | None = None
-    is_semi_directed: bool = False
     genealogy: Genealogy | None = None  # Kept where a tree sequence was taken as written.
     species: Mapping[str, str] | None = None  # By individual, where a file of trees says so.
     weight: float | None = None  # A tree's [&W], in a file of trees.
 
     @staticmethod
-    def of(genealogy: Genealogy, tidy: bool) -> Parsed:
+    def of(genealogy: Genealogy, tidy: bool, *, as_text: bool = True) -> Parsed:
         """Make the network of a tree sequence, or of a stretch of one."""
-        columns, note = genealogy.columns(tidy, as_text=True)
-        return Parsed(network_of(columns), [note] if note else [], genealogy=None if tidy else genealogy)
-
-    def as_stack(self) -> Stack:
-        """Make a stack of this one network."""
-        columns = columns_of(self.network)
-        return Stack(columns, [columns.title], np.array([0]), np.array([self.is_semi_directed]), self.genealogy)
+        columns, notes = genealogy.columns(tidy=tidy, as_text=as_text)
+        return Parsed(network_of(columns), notes, genealogy=None if tidy else genealogy)
 
 
 class Unfinished(Protocol):
@@ -73,14 +67,14 @@ class Draft:
         self.tails, self.heads = array("q"), array("q")
         self.values: dict[str, array[float]] = {}  # By attribute. A column ends with the last arc that has a value.
         self.ages: list[float | None] | None = None
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.place: tuple[int | None, int | None] = (None, None)  # Line and column, for faults of the whole.
         self.keys: dict[str, int] = {}
         self.lines: list[int | None] = []  # Where each keyed vertex was first met.
         self.is_newick = False
         self.is_tree = False  # Whether it comes from a file of trees.
         self.is_unrooted = False
-        self.is_semi_directed = False
+        self.is_snaq = False  # Whether its file says that SNaQ made it.
         self.must_join_roots = False
         self.is_bare_table = False
         self.unless_joined: ParseError | None = None  # Raised unless the user has said that several roots are meant.
@@ -143,6 +137,7 @@ class Draft:
         if self.is_newick:
             topology = Topology(size, tails, heads)
             arcs, vertices = as_spelt(topology, arcs, self._labels_as_spelt, lambda: self.tags, is_tree=self.is_tree)
+            vertices = with_semi_directed(topology, arcs, vertices, np.array([self.is_snaq]))
         if repeated:
             renamed = zip(self.labels, names, occurs(tails, size), strict=True)
             labels = [None if label == name or is_inner else label for label, name, is_inner in renamed]
@@ -159,12 +154,10 @@ class Draft:
             if self.lines and error.vertices:
                 line, column = self.lines[names.index(str(error.vertices[-1]))], None
             raise ParseError(self._explain(error, names, twins), line, column) from None
-        notes = [*self.notes, *filter(None, (repeated, twins))]
-        return Parsed(
-            network_of(suppress_chains(columns) if tidy else columns), notes, self.place[0], self.is_semi_directed
-        )
+        network = network_of(suppress_chains(columns) if tidy else columns)
+        return Parsed(network, self._notes_with("leaves", repeated, twins), self.place[0])
 
-    def as_graph(self) -> tuple[Graph, list[str]]:
+    def as_graph(self) -> tuple[Graph, list[Note]]:
         """The graph as it stands, for a draft that is no rooted network, and what its owner should be told."""
         if not self.labels:
             raise ParseError("the graph has no vertices", *self.place)
@@ -178,13 +171,21 @@ class Draft:
         names, repeated = distinct_names(self.labels, self.fallbacks, tails[:0])
         taxa = occurs(np.array(list(self.taxa), np.int64), len(names)) if self.taxa else None
         borne: dict[Hashable, int] = {name: vertex for vertex, own in (self.taxa or {}).items() for name in own}
-        notes = [*self.notes, repeated and repeated.replace("leaves", "vertices", 1), unicode_twins(self.keys)]
         graph = Graph(Names.from_list(names), tails, heads, title=self.name, taxa=taxa, borne=borne)
-        return graph, list(filter(None, notes))
+        return graph, self._notes_with("vertices", repeated, unicode_twins(self.keys))
 
     def labels_mark_taxa(self) -> None:
         """Take the vertices that have a label as the taxa, should the draft be no rooted network."""
         self.taxa = {vertex: [] for vertex, label in enumerate(self.labels) if label is not None}
+
+    def _notes_with(self, bearers: str, repeated: list[str], twins: str | None) -> list[Note]:
+        notes = self.notes.copy()
+        if repeated:
+            words = f"several {bearers} are named {cite_few(repeated)}; they stay apart, numbered _2 and so on"
+            notes.append(Note("repeated leaves", words))
+        if twins:
+            notes.append(Note("unicode twins", twins))
+        return notes
 
     def _labels_as_spelt(self) -> list[str | None]:
         for vertex in self.exactly_named:
@@ -193,9 +194,9 @@ class Draft:
 
     def _explain(self, error: NetworkError, names: list[str], twins: str | None) -> str:
         """Return the error with its likely cause. Several roots have many causes, and joining mends only one."""
-        fault = str(error).removesuffix(JOINING)
-        if JOINING not in str(error):
-            return fault + self.hint
+        if not isinstance(error, SeveralRootsError):
+            return f"{error}{self.hint}"
+        fault = describe_roots(error.vertices)
         roots = set(map(str, error.vertices))
         parents = {names[tail] for tail in set(self.tails)}
         if twins:

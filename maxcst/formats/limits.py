@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..errors import ArgumentError, LimitError, cite
+from ..errors import ArgumentError, InputTypeError, LimitError, cite
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,12 @@ class Limits:
         if amount > (most := getattr(self, limit)):
             flag = limit.replace("_", "-")
             raise LimitError(f"more than {most:,} {what}; raise the limit with --{flag}, or Limits({limit}=...)", line)
+
+
+def check_limits(limits: object) -> None:
+    """Refuse a caller's argument that is no `Limits`."""
+    if not isinstance(limits, Limits):
+        raise InputTypeError(f"limits must be a maxcst.Limits, such as Limits(max_arcs=1000), not {cite(limits)}")
 
 
 DEFAULT_LIMITS = Limits()

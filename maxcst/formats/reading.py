@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ..errors import ArgumentError, InputTypeError, MaxcstError, NoNetworkError, ParseError, cite, warn
+from ..errors import InputTypeError, MaxcstError, NoNetworkError, ParseError, cite
 from ..network import Network, columns_of, network_of
-from ..network.genealogy import untidy_note
 from ..network.tidying import suppress_chains
 from ..network.validation import Graph
+from ..notes import Note, Sieve, issue
 from .draft import Draft, Entries, Entry, Parsed
 from .limits import DEFAULT_LIMITS, Limits
 from .newick.parser import tree_entry
 from .registry import InputFormat, reader_for
 from .text.source import Readable, Source, open_source, source_name
-
-_MOST_KINDS = 3
-_PARTICULARS = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[\d,]+""")
 
 
 def read_all(
@@ -41,28 +37,30 @@ def read_all(
     [('a', 'b'), ('c', 'd')]
     """
     name = source_name(file)
-    notes = FewNotes()
+    sieve = Sieve()
     try:
         with open_source(file, limits, name) as source:
             for found in scan(source, format, name):
                 assert not isinstance(found, Entries), "the source is not read in bulk"
+                if isinstance(found, Note):
+                    if sieve.admits(found):
+                        issue(found)
+                    continue
                 try:
-                    parsed = None if isinstance(found, str) else parse_entry(found, name, limits, join_roots, tidy)
+                    parsed = parse_entry(found, name, limits, join_roots=join_roots, tidy=tidy)
                 except MaxcstError as error:
                     if on_error is None:
                         raise
                     on_error(error)
                     continue
-                for note in filter(notes.admits, parsed.notes + flaw_notes(parsed, name) if parsed else [str(found)]):
-                    warn(note)
-                if parsed:
-                    yield parsed.network
+                for note in filter(sieve.admits, parsed.notes + _flaw_notes(parsed, name)):
+                    issue(note)
+                yield parsed.network
     except ParseError as error:
         if on_error is None:
             raise
         on_error(error)
-    if notes.withheld:
-        warn(_with_place(f"{notes.withheld:,} more warnings are not shown", name))
+    sieve.warn_of_withheld(name)
 
 
 def read(
@@ -115,7 +113,7 @@ def parse(
     return read(content, format=format, join_roots=join_roots, tidy=tidy, limits=limits)
 
 
-def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterator[Entry | Entries | ParseError | str]:
+def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterator[Entry | Entries | ParseError | Note]:
     """Yield an entry or an error for each network, and notes for the user, in the file's order. It is never empty."""
     is_empty = True
     for found in reader_for(source, format)(source):
@@ -130,12 +128,7 @@ def scan(source: Source, format: InputFormat | None, name: str | None) -> Iterat
 
 
 def parse_entry(
-    entry: Entry | ParseError,
-    name: str | None,
-    limits: Limits,
-    join_roots: bool,
-    tidy: bool,
-    interval: tuple[float, float] | None = None,
+    entry: Entry | ParseError, name: str | None, limits: Limits, *, join_roots: bool = False, tidy: bool = False
 ) -> Parsed:
     """Parse an entry that `scan` found, or raise its error with the file's name."""
     try:
@@ -143,39 +136,53 @@ def parse_entry(
             raise entry
         parsed = entry.compiled(limits, join_roots) if entry.compiled else None
         if parsed is None:
-            parsed = entry.parse(limits).finish(join_roots, tidy and not interval)
+            parsed = entry.parse(limits).finish(join_roots, tidy)
         elif tidy:
             parsed = parsed._replace(network=network_of(suppress_chains(columns_of(parsed.network)).without_indices()))
-        if interval:
-            parsed = _within(parsed, interval, tidy)
     except ParseError as error:
         error.file = error.file or name
         raise
-    notes = [_with_place(note, name, parsed.line) for note in parsed.notes]
+    notes = _placed(parsed.notes, name, parsed.line)
     return parsed._replace(notes=notes, species=entry.species, weight=entry.weight)
 
 
 def read_graph(file: Readable) -> Graph:
     """Return the one graph in a file, whether or not it has directions and a root."""
     name = source_name(file)
-    graphs: list[tuple[Graph, list[str]]] = []
     with open_source(file, DEFAULT_LIMITS, name) as source:
         source.is_undirected = True
-        for found in scan(source, None, name):
-            assert not isinstance(found, Entries), "the source is not read in bulk"
-            if isinstance(found, str):
-                warn(found)
-            elif graphs:
-                raise ParseError("there is more than one network; `maxcst solve --undirected` solves each", file=name)
-            else:
-                graphs.append(parse_graph(found, name, DEFAULT_LIMITS))
-    graph, notes = graphs[0]
+        graph, notes = parse_graph(_only_entry(source, name, "maxcst.tables.solve"), name, DEFAULT_LIMITS)
     for note in notes:
-        warn(note)
+        issue(note)
     return graph
 
 
-def parse_graph(entry: Entry | ParseError, name: str | None, limits: Limits) -> tuple[Graph, list[str]]:
+def read_tree(file: Readable, known_names: frozenset[str]) -> Parsed:
+    """Parse the one tree in a file of trees. `known_names` stay whole, even where their ends look like marks."""
+    name = source_name(file)
+    with open_source(file, DEFAULT_LIMITS, name) as source:
+        source.prefers_trees = True
+        source.known_names = known_names
+        return parse_entry(_only_entry(source, name, "maxcst.tables.embed"), name, DEFAULT_LIMITS)
+
+
+def _only_entry(source: Source, name: str | None, reader_of_many: str) -> Entry | ParseError:
+    entries: list[Entry | ParseError] = []
+    for found in scan(source, None, name):
+        assert not isinstance(found, Entries), "the source is not read in bulk"
+        if isinstance(found, Note):
+            issue(found)
+        elif entries:
+            what = "tree" if source.prefers_trees else "network"
+            raise ParseError(f"there is more than one {what}; {reader_of_many} takes each in turn")
+        else:
+            entries.append(found)
+    if not entries:
+        raise NoNetworkError("the file holds no network")
+    return entries[0]
+
+
+def parse_graph(entry: Entry | ParseError, name: str | None, limits: Limits) -> tuple[Graph, list[Note]]:
     """Parse an entry as a rooted network if it is one, and otherwise as a graph. Return it with its notes."""
     try:
         if isinstance(entry, ParseError):
@@ -189,53 +196,24 @@ def parse_graph(entry: Entry | ParseError, name: str | None, limits: Limits) -> 
             if not isinstance(draft, Draft):
                 raise
             graph, notes = draft.as_graph()
-            return graph, [_with_place(note, name, draft.place[0]) for note in notes]
+            return graph, _placed(notes, name, draft.place[0])
     except ParseError as error:
         error.file = error.file or name
         raise
-    notes = [_with_place(note, name, parsed.line) for note in parsed.notes]
-    notes += [f"{note}; with --undirected, first run `maxcst convert --tidy`" for note in flaw_notes(parsed, name)]
+    notes = _placed(parsed.notes, name, parsed.line)
+    for note in _flaw_notes(parsed, name):
+        notes.append(note._replace(words=f"{note.words}; with --undirected, first run `maxcst convert --tidy`"))
     return Graph.of(columns_of(parsed.network)), notes
 
 
-def _within(whole: Parsed, interval: tuple[float, float], tidy: bool) -> Parsed:
-    if whole.genealogy is None:
-        raise ArgumentError("--interval needs a tree sequence, and this network has no positions along a genome")
-    return Parsed.of(whole.genealogy.within(*interval), tidy)
+def _flaw_notes(parsed: Parsed, name: str | None) -> list[Note]:
+    return _placed(parsed.genealogy.notes_on_flaws(), name) if parsed.genealogy else []
 
 
-def flaw_notes(parsed: Parsed, name: str | None) -> list[str]:
-    """Return the warnings for a tree sequence that tidying would change, for use where eta is not known."""
-    flaws = parsed.genealogy and parsed.genealogy.flaws()
-    return [_with_place(untidy_note(flaws), name)] if flaws else []
-
-
-def _new_notes(source: Source, name: str | None) -> list[str]:
+def _new_notes(source: Source, name: str | None) -> list[Note]:
     notes, source.notes = source.notes, []
-    return [_with_place(note, name) for note in notes]
+    return _placed(notes, name)
 
 
-def _with_place(note: str, name: str | None, line: int | None = None) -> str:
-    return str(ParseError(note, line, file=name))
-
-
-def kind_of(note: str) -> str:
-    """Strip a note of its names and numbers."""
-    return _PARTICULARS.sub("", note)
-
-
-class FewNotes:
-    """A filter that lets through the first note of each kind about one file, and counts the rest."""
-
-    def __init__(self) -> None:
-        self.withheld = 0
-        self._kinds: set[str] = set()
-
-    def admits(self, note: str) -> bool:
-        """Whether the user should see this note."""
-        kind = kind_of(note)
-        if kind in self._kinds or len(self._kinds) == _MOST_KINDS:
-            self.withheld += 1
-            return False
-        self._kinds.add(kind)
-        return True
+def _placed(notes: list[Note], name: str | None, line: int | None = None) -> list[Note]:
+    return [note._replace(file=name, place=note.place or (f"line {line}" if line else None)) for note in notes]

@@ -176,11 +176,16 @@ _WRITERS = (
 WRITERS = {writer.name: writer for writer in _WRITERS}
 
 
+def check_format(format: object) -> None:
+    """Refuse a name that is no input format's."""
+    if format is not None and not (isinstance(format, str) and format in READERS):
+        raise ArgumentError(f"there is no input format {cite(format)}; choose from {cite_few(list(READERS), 20)}")
+
+
 def reader_for(source: Source, format: InputFormat | None) -> Reader:
     """The reader that is asked for by name, or else the one that recognises the content."""
     if format is not None:
-        if not isinstance(format, str) or format not in READERS:
-            raise ArgumentError(f"there is no input format {cite(format)}; choose from {cite_few(list(READERS), 20)}")
+        check_format(format)
         if format == "bpp" and not files.is_bpp(source):  # Any text with Newick in it would pass for BPP's notation.
             _refuse(_DISGUISED, source.head[:5])
             _refuse(_TEXT, source.head[:40])

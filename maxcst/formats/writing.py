@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import ArgumentError, FileError, InputTypeError, cite, cite_few, warn
+from ..errors import ArgumentError, FileError, InputTypeError, cite, cite_few
 from ..network import Columns, V
-from ..network.stack import Stack, warn_of_each
+from ..network.arrays import indices_of
+from ..network.stack import Stack
 from ..network.tidying import reticulate_leaves
+from ..notes import warn, warn_of_each
 from .newick.writer import plain_text
 from .registry import WRITERS, OutputFormat, Writer
 
@@ -36,14 +38,16 @@ def warn_of_extension(path: str | os.PathLike[str], writer: Writer) -> None:
     extension = _extension(path)
     promised = _WRITTEN.get(extension) or _UNWRITTEN.get(extension)
     if promised not in (None, writer.name):
-        warn(f"{os.fspath(path)}: the extension {extension} stands for {promised}, but {writer.name} is written")
+        words = f"the extension {extension} stands for {promised}, but {writer.name} is written"
+        warn("extension", f"{os.fspath(path)}: {words}")
 
 
 def warn_of_reticulate_leaves(columns: Columns[V], writer: Writer) -> None:
     """Warn if other programs will not take a network's text."""
     leaves = reticulate_leaves(columns)
     warn_of_each(
-        columns.topology.networks_with(leaves) & (writer.name == "newick"),
+        "reticulate leaf",
+        indices_of(columns.topology.networks_with(leaves) & (writer.name == "newick")),
         lambda at: (
             "ape, PhyloZoo and toytree reject or lose a leaf that has several parents, "
             f"such as {cite(columns.names[leaves[leaves.searchsorted(columns.topology.first_vertex[at])]])}; "
@@ -98,10 +102,11 @@ def document(
         emit(encode_for_path(writer.closing, path))
 
 
-def check_output_path(path: object) -> None:
-    """Raise if the argument cannot be used as the path of a file to write."""
+def check_output_path(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    """Return an argument, unless it cannot be used as the path of a file to write."""
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"expected a path to write to, not {cite(path)}")
+    return path
 
 
 @contextmanager

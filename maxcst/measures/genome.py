@@ -10,14 +10,15 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import ArgumentError, InputTypeError, cite, warn
+from ..errors import ArgumentError, InputTypeError, cite
 from ..flow.engines import eta_of
 from ..inputs import genealogy_of, is_tree_sequence
 from ..jit import repays_compiling
 from ..network import columns_of
 from ..network.arrays import Floats, Ints, group_by
 from ..network.cutting import Cut, cut_down
-from ..network.genealogy import SAMPLE, Edges, Genealogy, node_number, untidy_note
+from ..network.genealogy import SAMPLE, Edges, Genealogy, node_number
+from ..notes import warn
 from ..subtree import CoveringSubtree, answer_of
 
 USUAL_WINDOWS = 50
@@ -40,7 +41,7 @@ class Spacing(NamedTuple):
 
     size: float | None
     step: float | None
-    breakpoints: str | None
+    breakpoints: str | Sequence[float] | Floats | None
     interval: tuple[float, float] | None
 
     def spans(self, ts: Any) -> Floats:
@@ -50,7 +51,7 @@ class Spacing(NamedTuple):
             if not (self.size or self.interval) and ts.num_edges:
                 left, right = ts.edges_left.min(), ts.edges_right.max()
             return _spans_of(ts, _even_spans(left, right, self.size, self.step))
-        spans = _spans_of(ts, ends.split(",") if "," in ends else ends).clip(left, right)
+        spans = _spans_of(ts, ends.split(",") if isinstance(ends, str) and "," in ends else ends).clip(left, right)
         if not len(inside := spans[spans[:, 0] < spans[:, 1]]):
             raise ArgumentError("no window of --breakpoints overlaps --interval")
         return inside
@@ -78,14 +79,19 @@ def eta_windows(
     """
     if (whole := genealogy_of(ts)) is None:
         raise InputTypeError(f"eta_windows takes a tskit TreeSequence, not {cite(ts)}; tskit.load reads one")
+    check_max_time(max_time)
+    spans = _spans_of(ts, windows)
+    if gaps := lengths_with_edges(ts, spans, "an eta of 0 there means nothing")[1]:
+        warn("no edges", gaps)
+    for note in () if tidy else whole.notes_on_flaws():
+        warn(note.kind, note.words)
+    return np.array([solve_window(window, tidy)[2] for window in windows_of(ts, whole, spans, max_time)], np.int64)
+
+
+def check_max_time(max_time: object) -> None:
+    """Refuse a bound on the parents' ages that is no number."""
     if max_time is not None and not (isinstance(max_time, Real) and max_time == max_time):
         raise ArgumentError(f"max_time must be a number, not {cite(max_time)}")
-    spans = _spans_of(ts, windows)
-    if note := lengths_with_edges(ts, spans, "an eta of 0 there means nothing")[1]:
-        warn(note)
-    if not tidy and (flaws := whole.flaws()):
-        warn(untidy_note(flaws))
-    return np.array([solve_window(window, tidy)[2] for window in windows_of(ts, whole, spans, max_time)], np.int64)
 
 
 def lengths_with_edges(ts: Any, spans: Floats, consequence: str) -> tuple[Floats, str | None]:
@@ -139,7 +145,7 @@ def taxa_of(genealogy: Genealogy, cut: Cut, tidy: bool) -> Ints | None:
     """The nodes of a cut's taxa. A cut that cannot apply to the genealogy is refused here, and not in each window."""
     if not cut:
         return None
-    rest = cut_down(genealogy.columns(tidy, as_text=True)[0], cut)
+    rest = cut_down(genealogy.columns(tidy=tidy, as_text=True)[0], cut)
     if cut.taxa is None:
         return None
     nodes = len(genealogy.times)
@@ -193,7 +199,7 @@ def solve_window(window: Window, tidy: bool) -> tuple[int, int, int]:
         return 0, 0, 0
     if window.taxa is None and (not len(genealogy.parents) or (tidy and not genealogy.sample_count)):
         return (lone + 1, lone, 0) if lone > 1 else (lone, 0, 0)
-    columns, joined = genealogy.columns(tidy, as_text=False)
+    columns, joined = genealogy.columns(tidy=tidy, as_text=False)
     topology = columns.topology
     if window.taxa is None:
         # Below a new root, an old one with one child is a vertex that tidying suppresses.

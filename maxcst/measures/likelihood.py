@@ -9,10 +9,17 @@ from ..flow.engines import Engine
 from ..flow.weights import least_of_parallel
 from ..inputs import NetworkLike, as_columns, as_network
 from ..network import Columns, Network, V, columns_of, network_of
-from ..network.arrays import Ints, reachable
-from ..network.probabilities import likeliest_arcs, one_arc_each, refuse_impossible, surprisals, warn_of_impossible
-from ..network.stack import warn_of_each
+from ..network.arrays import Ints, indices_of, reachable
+from ..network.probabilities import (
+    likeliest_arcs,
+    one_arc_each,
+    refuse_impossible,
+    surprisals,
+    warn_of_guesses,
+    warn_of_impossible,
+)
 from ..network.tidying import bare_tree
+from ..notes import warn_of_each
 from ..solver import cheapest_subtree
 from ..subtree import CoveringSubtree
 
@@ -21,7 +28,7 @@ def inheritance_costs(network: NetworkLike[V]) -> dict[tuple[V, V], float]:
     """Map each arc of `network` to minus the log of its inheritance probability, as `arc_costs` for `solve`.
 
     A vertex's only incoming arc has probability 1. A reticulation's arcs that have none share equally
-    what the others leave. Zero counts as 1e-300. Of parallel arcs, the likeliest counts.
+    what the others leave, with a GuessWarning. Zero counts as 1e-300. Of parallel arcs, the likeliest counts.
 
     >>> round(inheritance_costs(maxcst.parse("((h#H1:::0.5)x,h#H1)r;"))["r", "h"], 3)
     0.693
@@ -29,6 +36,7 @@ def inheritance_costs(network: NetworkLike[V]) -> dict[tuple[V, V], float]:
     network = as_network(network)
     columns = columns_of(network)
     refuse_impossible(columns)
+    warn_of_guesses(columns)
     return dict(zip(network.arcs, least_of_parallel(columns.topology, surprisals(columns)).tolist(), strict=True))
 
 
@@ -72,7 +80,8 @@ def major_arcs(columns: Columns[V]) -> Ints:
     if is_tied.any():
         tied = columns.named_in_each(is_tied)
         warn_of_each(
-            topology.count(is_tied) > 0,
+            "tied parents",
+            indices_of(topology.count(is_tied)),
             lambda at: (
                 f"no one parent is the likeliest at {cite_few(tied[at], 5)}, "
                 "so the major tree follows the input's order there"

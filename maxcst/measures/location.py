@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import cite_few, warn
+from ..errors import cite_few
 from ..flow.engines import Engine, minimum_cost_flow
 from ..flow.problem import Flow, covered_by, tight_choices
 from ..inputs import NetworkLike, as_columns, as_network
@@ -18,6 +18,7 @@ from ..network.arrays import BITS, Floats, Ints, Mask, divide, hand_down, none_f
 from ..network.columns import Attributes
 from ..network.cutting import Cut, cut_down, event_values
 from ..network.names import Names
+from ..notes import warn
 from ..subtree import notebook_picture
 
 # All grow as the square of a network's size, so each has a bound.
@@ -138,7 +139,7 @@ def locate(network: NetworkLike[V], engine: Engine = "auto") -> tuple[Location[V
 
 
 def location_columns(
-    columns: Columns[V], flow: Flow, engine: Engine, only_taxa: bool = False
+    columns: Columns[V], flow: Flow, engine: Engine, *, only_taxa: bool = False
 ) -> tuple[dict[str, Any], Ints]:
     """Give the columns of `locate`, and each row's network. With `only_taxa`, a network's rows are in no order."""
     topology = columns.topology
@@ -187,7 +188,8 @@ def _last_thresholds(columns: Columns[V], vertices: Ints, engine: Engine) -> Flo
     rank = 0
     while len(rows := np.flatnonzero(np.isnan(found) & (first + rank < stop))):
         if not topology.is_stack and rank * len(ranks) > MOST_ARCS_SOLVED_AGAIN:
-            warn(f"the network is so large that holds_to is blank for {len(rows):,} vertices which outlast weak events")
+            blank = f"holds_to is blank for {len(rows):,} vertices which outlast weak events"
+            warn("blank holds_to", f"the network is so large that {blank}")
             break
         is_open = topology.networks_with(vertices[rows])
         rest = ranked.restrict(np.flatnonzero(is_open.repeat(topology.arc_counts)), topology.roots[is_open])
@@ -234,8 +236,9 @@ def _taxa_below(columns: Columns[V], vertices: Ints) -> list[tuple[V, ...] | Non
     taxa = [each or None for each in divide(sorted_names, rows.searchsorted(np.arange(len(vertices) + 1)))]
     if taxa[-1] is None:
         warn(
+            "blank taxa",
             f"the network is so large that taxa are given for only the first {taxa.index(None):,} of its {len(taxa):,} "
-            "vertices that are not always covered, and a summary by taxa leaves out the others"
+            "vertices that are not always covered, and a summary by taxa leaves out the others",
         )
     return taxa
 

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import warn
 from ..flow.engines import Engine, choose_engine, eta_of
 from ..inputs import NetworkLike, as_columns
 from ..network import Columns, Network, Topology, V, network_of
-from ..network.arrays import Ints, Mask, occurs
-from ..network.rerooting import root_component, root_on_arcs, root_on_outgroups, stems
-from ..network.stack import Remark
+from ..network.arrays import Ints, Mask, indices_of, occurs
+from ..network.rerooting import root_component, root_on_arcs, root_on_outgroups, seem_semi_directed, stems
+from ..notes import Note, issue, warn_of_each
 
 QUIET_WORK = 2_000_000  # Work is counted as solves times arcs. This much takes some seconds.
 UNASKED_WORK = 50_000  # No more is spent on a question that the user did not ask.
@@ -70,22 +69,24 @@ def eta_range(network: NetworkLike[V], engine: Engine = "auto") -> EtaRange:
     arcs = _root_arcs(columns.topology)
     size = len(columns.topology.tails)
     if len(arcs) * size > QUIET_WORK:
-        warn(
+        words = (
             f"every leaf lies below a reticulation, so the range of eta takes {len(arcs):,} solves of "
-            f"{size:,} arcs, one for each place of the root; this may take very long",
-            at_once=True,
+            f"{size:,} arcs, one for each place of the root; this may take very long"
         )
+        issue(Note("long wait", words))
     engine = choose_engine(engine, size, solves=len(arcs))
     etas = [_eta_on(columns, arc, engine) for arc in arcs]
     return EtaRange(min(etas), max(etas))
 
 
-def advice_on_root(columns: Columns[Any], is_semi_directed: Mask, engine: Engine) -> Remark:
+def advise_on_root(columns: Columns[Any], engine: Engine) -> None:
     """Say that another root would change eta, of the networks whose root seems to be arbitrary."""
-    return Remark(
-        np.flatnonzero(is_semi_directed & ~_is_always_tree_child(columns.topology)),
-        lambda at: _ROOT_MATTERS if root_changes_eta(columns.network_at(at), engine) else None,
-    )
+
+    def wording(network: int) -> str | None:
+        return _ROOT_MATTERS if root_changes_eta(columns.network_at(network), engine) else None
+
+    if "is_semi_directed" in columns.vertices and (is_open := ~_is_always_tree_child(columns.topology)).any():
+        warn_of_each("root", indices_of(is_open & seem_semi_directed(columns)), wording)
 
 
 def root_changes_eta(columns: Columns[Any], engine: Engine) -> bool | None:

@@ -9,7 +9,7 @@ from typing import Any, Generic, overload
 import numpy as np
 import rustworkx as rx
 
-from ..errors import ArgumentError, NetworkError, cite, cite_few, warn
+from ..errors import ArgumentError, NetworkError, cite, cite_few
 from ..exact.checks import check_claim, checked_cover
 from ..exact.deadline import collector_paused, deadline_after, proved_value, timed_in_words
 from ..exact.undirected import largest_subtree
@@ -18,6 +18,7 @@ from ..network import V
 from ..network.arrays import Ints, Mask, connected_parts, occurs
 from ..network.names import Spellings
 from ..network.validation import Graph
+from ..notes import warn
 
 _NAME_THEM = "--taxa (taxa=) names the taxa"
 
@@ -121,11 +122,15 @@ def _default_taxa(graph: Graph, edges: Ints) -> Mask:
     # A list of undirected edges can pass for a rooted network, by the order of each edge's ends.
     if graph.is_rooted and (odd := graph.names.at(np.flatnonzero(graph.taxa != is_tip))):
         warn(
+            "default taxa",
             "as written this is a rooted network, so the taxa are its leaves and not the vertices of one neighbour, "
-            f"which matters for {cite_few(odd, 3)}; {_NAME_THEM}"
+            f"which matters for {cite_few(odd, 3)}; {_NAME_THEM}",
         )
     elif graph.taxa.all() and not is_tip.all():
-        warn(f"every vertex has a label and so is a taxon, which leaves none to be uncovered; {_NAME_THEM}")
+        warn(
+            "default taxa",
+            f"every vertex has a label and so is a taxon, which leaves none to be uncovered; {_NAME_THEM}",
+        )
     return graph.taxa
 
 

@@ -50,6 +50,12 @@ def renumber(arcs: IntegerArray) -> tuple[IntegerArray, Ints]:
     return numbers, positions.reshape(-1, 2)
 
 
+def indices_of(is_chosen: Mask | Ints) -> list[int]:
+    """List the places at which an array is true, or not zero."""
+    indices: list[int] = is_chosen.nonzero()[0].tolist()
+    return indices
+
+
 def occurs(vertices: Ints, size: int) -> Mask:
     """For each of `size` vertices, whether it is among `vertices`."""
     found = np.zeros(size, np.bool_)

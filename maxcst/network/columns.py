@@ -34,15 +34,35 @@ class Attributes:
 
     def __init__(self, size: int, **columns: Column) -> None:
         self._size = size
-        self._columns = columns
+        self._by_name = columns
+
+    @staticmethod
+    def joined(parts: Sequence[Attributes], size: int) -> Attributes:
+        """Put the rows of several networks end to end. A column is joined when it is first needed."""
+        names = {name for part in parts for name in part._by_name if name in part}
+        return Attributes(size, **{name: partial(Attributes._join, parts, name) for name in names})
+
+    @staticmethod
+    def _join(parts: Sequence[Attributes], name: str) -> NDArray[Any] | None:
+        columns = [part.get(name) for part in parts]
+        if not (given := [column for column in columns if column is not None]):
+            return None
+        joined = np.full(sum(part._size for part in parts), _BLANKS[given[0].dtype.kind], given[0].dtype)
+        is_given = np.repeat([column is not None for column in columns], [part._size for part in parts])
+        joined[is_given] = np.concatenate(given)
+        return joined
+
+    def __contains__(self, name: str) -> bool:
+        """Tell, without making a column, whether it may say anything."""
+        return self._by_name.get(name) is not None
 
     def get(self, name: str) -> NDArray[Any] | None:
         """The column, not to be changed; or None if it would be blank throughout."""
-        column = self._columns.get(name)
+        column = self._by_name.get(name)
         if callable(column):
-            column = self._columns[name] = column()
+            column = self._by_name[name] = column()
         if column is not None and column.dtype.kind == "f" and np.isnan(column[:1]).all() and np.isnan(column).all():
-            column = self._columns[name] = None
+            column = self._by_name[name] = None
         return column
 
     def floats(self, name: str) -> Floats:
@@ -64,7 +84,7 @@ class Attributes:
     def start_indices(self) -> None:
         """Make the rows' places their `index`, unless they have one, so that it follows them into other networks."""
         if self.get("index") is None:  # This also makes the column, so that no chain of promises can grow.
-            self._columns["index"] = partial(np.arange, self._size)
+            self._by_name["index"] = partial(np.arange, self._size)
 
     def without_index(self, is_changed: Mask) -> Attributes:
         """Return these attributes with no `index` for the rows that are no longer the arcs that they were."""
@@ -77,22 +97,22 @@ class Attributes:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Make every column, and return those that say anything."""
-        columns = {name: column for name in list(self._columns) if (column := self.get(name)) is not None}
+        columns = {name: column for name in list(self._by_name) if (column := self.get(name)) is not None}
         if np.array_equal(self.indices(), np.arange(self._size)):
             columns.pop("index", None)
         return columns
 
     def at(self, rows: Ints) -> Attributes:
         """Take these rows, in this order. Row -1 is a blank one."""
-        return Attributes(len(rows), **{name: self.column_at(name, rows) for name in list(self._columns)})
+        return Attributes(len(rows), **{name: self.column_at(name, rows) for name in list(self._by_name)})
 
     def column_at(self, name: str, rows: Ints) -> Column:
         """Take these rows of one column, which is still not made if it has not been yet."""
-        return partial(self._take, name, rows) if callable(self._columns.get(name)) else self._take(name, rows)
+        return partial(self._take, name, rows) if callable(self._by_name.get(name)) else self._take(name, rows)
 
     def made_later(self, size: int, make: Callable[[], Attributes]) -> Attributes:
         """Return attributes with the same columns as these, whose rows are made only when one is needed."""
-        return Attributes(size, **{name: partial(lambda name: make().get(name), name) for name in list(self._columns)})
+        return Attributes(size, **{name: partial(lambda name: make().get(name), name) for name in list(self._by_name)})
 
     def with_blank_rows(self, count: int) -> Attributes:
         """Return these attributes with `count` blank rows at the end."""
@@ -100,7 +120,7 @@ class Attributes:
 
     def with_columns(self, **columns: Column) -> Attributes:
         """Return these attributes with the given columns in place of their own."""
-        return Attributes(self._size, **(self._columns | columns))
+        return Attributes(self._size, **(self._by_name | columns))
 
     def _take(self, name: str, rows: Ints) -> NDArray[Any] | None:
         if (column := self.get(name)) is None or not len(column):
@@ -117,6 +137,7 @@ class Columns(Generic[V]):
     Arcs may have a `length`, a `probability`, a `support`, and the `support_label` that spelt it in Newick.
     Vertices may have an `age`, a hybrid `tag`, and `is_unnamed`, where the file gave them no name. A leaf whose name
     the file gave twice has it as its `repeated_label`, and every vertex of a tree that is marked [&U] `is_unrooted`.
+    Likewise all the vertices say whether a network `is_semi_directed`, which means that its root seems to be arbitrary.
     Both have an `index` in the PyDiGraph that they first came from, where a vertex's payload is its name unless it
     `is_renamed`.
     """

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, overload
+from typing import Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 import rustworkx as rx
@@ -38,8 +38,6 @@ class Network(Generic[V]):
     >>> network.leaves, network.ages
     (('fern', 'moss'), (2.0, 0.0, 0.5))
     """
-
-    _columns: Columns[V]
 
     @overload
     def __init__(
@@ -144,6 +142,11 @@ class Network(Generic[V]):
         """
         numbers = {"length": lengths, "probability": probabilities, "support": supports}
         return network_of(from_pairs(arcs, vertices, numbers, join_roots))
+
+    @cached_property
+    def _columns(self) -> Columns[V]:
+        """The columns, which only a `promised_network` does not have from the start."""
+        return cast("Network[V]", vars(self)["_make"]())._columns
 
     @property
     def name(self) -> str | None:
@@ -265,6 +268,13 @@ def network_of(columns: Columns[V]) -> Network[V]:
     columns.arcs.start_indices()
     network: Network[V] = object.__new__(Network)
     vars(network)["_columns"] = columns
+    return network
+
+
+def promised_network(make: Callable[[], Network[V]]) -> Network[V]:
+    """Stand in for a network that is costly to make, and that few callers will look at."""
+    network: Network[V] = object.__new__(Network)
+    vars(network)["_make"] = make
     return network
 
 

@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError, cite, cite_few
+from ..notes import warn_of_each
 from .ages import ages_of
-from .arrays import Floats, Ints, Mask, occurs, reachable
+from .arrays import Floats, Ints, Mask, indices_of, occurs, reachable
 from .columns import Columns
 from .names import Names, Spellings, V
 from .probabilities import known_probabilities, likeliest_arcs, one_arc_each
-from .stack import refuse_each, warn_of_each
+from .stack import refuse_each
 from .tidying import suppress_chains
 from .topology import Topology
 
@@ -94,7 +95,8 @@ def warn_of_units(columns: Columns[Any], cut: Cut) -> None:
     """Warn where a threshold is a share and a network's numbers are percentages, or the reverse."""
     for attribute, least in cut.thresholds().items():
         greatest = columns.topology.greatest(_greatest_into(columns.topology, event_values(columns, attribute)))
-        warn_of_each(is_in_other_units(least, greatest), partial(_note_on_units, attribute, least, greatest))
+        networks = indices_of(is_in_other_units(least, greatest))
+        warn_of_each(f"units of {attribute}", networks, partial(_note_on_units, attribute, least, greatest))
 
 
 def is_in_other_units(least: float, greatest: Any) -> Any:

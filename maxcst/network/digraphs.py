@@ -11,7 +11,8 @@ from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 import numpy as np
 import rustworkx as rx
 
-from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few, warn
+from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few
+from ..notes import warn
 from .arrays import Floats, Ints, Mask, occurs
 from .columns import JOINED, NO_INDEX, Attributes, Columns
 from .names import Names, new_names
@@ -106,7 +107,8 @@ def _payload_names(graph: Any) -> Names[Any] | None:
     counts = _counts(graph.nodes())
     advice = f"; {_NAMING}" if isinstance(graph, rx.PyDiGraph) else ""
     if None in counts and len(counts) > 1:
-        warn(f"some node payloads are None, so every vertex goes by its node's index, and not by its payload{advice}")
+        words = "some node payloads are None, so every vertex goes by its node's index, and not by its payload"
+        warn("lost names", words + advice)
     if not counts or None in counts:
         return None
     if len(counts) < graph.num_nodes():

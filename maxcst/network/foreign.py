@@ -10,13 +10,18 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few, warn
+from ..errors import ArgumentError, InputTypeError, NetworkError, cite, cite_few
+from ..notes import warn
 from .arrays import Floats, Ints, check_shape, checked_arcs, renumber
 from .columns import Attributes, Columns
 from .digraphs import from_rustworkx
 from .names import NamePool, Names
 from .payloads import numbers_in
 from .validation import UNDIRECTED, Graph
+
+_PHYLOZOO = {("phylozoo", "DirectedPhyNetwork"), ("phylozoo", "SemiDirectedPhyNetwork")}
+_SPARSE = {("scipy", "sparray"), ("scipy", "spmatrix")}
+GRAPHS = {("networkx", "Graph"), ("igraph", "Graph"), *_PHYLOZOO, *_SPARSE}
 
 
 def classes_of(source: object) -> set[tuple[str, str]]:
@@ -29,7 +34,7 @@ def graph_of(source: Any) -> Graph:
     if isinstance(source, rx.PyDiGraph | rx.PyGraph):
         return from_rustworkx(source, {})
     classes = classes_of(source)
-    if classes & {("phylozoo", "DirectedPhyNetwork"), ("phylozoo", "SemiDirectedPhyNetwork")}:
+    if classes & _PHYLOZOO:
         labels = {node: source.get_label(node) for node in source.nodes}
         return _from_labelled(labels, source.edges(data=True), ("phylozoo", "DirectedPhyNetwork") in classes)
     if ("networkx", "Graph") in classes:
@@ -38,7 +43,7 @@ def graph_of(source: Any) -> Graph:
         return _from_labelled(labels, source.edges(data=True), source.is_directed())
     if ("igraph", "Graph") in classes:
         return _from_igraph(source)
-    if classes & {("scipy", "sparray"), ("scipy", "spmatrix")}:
+    if classes & _SPARSE:
         return _from_sparse(source)
     return graph_of_pairs(source, (), {})
 
@@ -118,7 +123,8 @@ def _label_names(labels: dict[Hashable, Hashable], parents: set[Hashable]) -> Na
     except TypeError:
         raise InputTypeError(f"vertices' names must be hashable, not {cite(list(given.values()))}") from None
     if shared := dict.fromkeys(label for node, label in given.items() if uses[label] > 1 and node not in parents):
-        warn(f"several vertices are called {cite_few(list(shared))}, so they go by their ids in the graph instead")
+        called = cite_few(list(shared))
+        warn("repeated leaves", f"several vertices are called {called}, so they go by their ids in the graph instead")
     names = {node: label for node, label in given.items() if uses[label] == 1}
     pool = NamePool([*uses, *(node for node in labels if node not in names)])
     return Names.from_list(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import ArgumentError, NetworkError
+from ..notes import Note
 from .arrays import Floats, IntegerArray, Ints, Mask, occurs, reachable, renumber
 from .columns import Attributes, Columns
 from .names import Names
@@ -92,8 +93,8 @@ class Genealogy:
         parents, children = _distinct_arcs(edges.parents[overlaps], edges.children[overlaps])
         return replace(self, parents=parents, children=children, edges=None, pairs_of_whole=self._pairs)
 
-    def columns(self, tidy: bool, as_text: bool) -> tuple[Columns[Any], str | None]:
-        """The network, and what to tell the user if its roots had to be joined."""
+    def columns(self, *, tidy: bool, as_text: bool) -> tuple[Columns[Any], list[Note]]:
+        """Make the network, and a note if its roots had to be joined."""
         nodes = len(self.times)
         tails, heads = self._tidy_arcs() if tidy else (self.parents, self.children)
         ages = np.concatenate([self.times, [np.nan], self.times if tidy else []])
@@ -101,7 +102,7 @@ class Genealogy:
         is_used = has_parent | occurs(tails, len(ages))
         is_used[:nodes] |= self._is_sample
         roots = np.flatnonzero(is_used & ~has_parent)
-        note = None
+        notes = []
         if not len(roots):
             raise NetworkError("the tree sequence has no samples" + ("" if tidy else " and no edges"))
         if len(roots) > 1:
@@ -109,11 +110,12 @@ class Genealogy:
             is_used[nodes] = True
             called = "'root'" if as_text else f"{nodes}, one past the last node's id"
             stretch = "genome" if self.edges else "interval"
-            note = (
+            words = (
                 f"no one node is ancestral to the whole {stretch}: along it, {len(roots):,} nodes are the oldest of a "
                 f"local tree and have no parent anywhere. One vertex is added above them. It is no node, and is "
                 f"called {called}"
             )
+            notes.append(Note("joined roots", words))
         numbers = np.flatnonzero(is_used)
         position = is_used.cumsum() - 1
         tails, heads = position[tails], position[heads]
@@ -125,7 +127,7 @@ class Genealogy:
         root = int(position[nodes if len(roots) > 1 else roots[0]])
         # tskit, or the reader of a table of edges, has seen that there is no cycle.
         columns = Columns(Topology(len(numbers), tails, heads, root), names, lengths, Attributes(len(ages), age=ages))
-        return suppress_chains(columns) if tidy else columns, note
+        return suppress_chains(columns) if tidy else columns, notes
 
     def part(self, arcs: Ints) -> Genealogy:
         """Make the genealogy of only these arcs and their nodes, renumbered, in time that follows their number."""
@@ -145,6 +147,12 @@ class Genealogy:
             "leaves that are no samples": np.count_nonzero(is_leaf & ~self._is_sample),
         }
         return {flaw: int(count) for flaw, count in counts.items() if count}
+
+    def notes_on_flaws(self) -> list[Note]:
+        """Make the note on the flaws, if there are any, for use where eta is not known."""
+        remedy = "--tidy (tidy=True) gives the history without them"
+        flaws = self.flaws()
+        return [Note("tidy", f"{describe_flaws(flaws)}, which can change eta; {remedy}")] if flaws else []
 
     @property
     def sample_count(self) -> int:
@@ -218,11 +226,6 @@ def _distinct_arcs(parents: IntegerArray, children: IntegerArray) -> tuple[Ints,
 def describe_flaws(flaws: dict[str, int]) -> str:
     """The flaws, for a message."""
     return "the tree sequence has " + " and ".join(f"{flaw} ({count:,})" for flaw, count in flaws.items())
-
-
-def untidy_note(flaws: dict[str, int]) -> str:
-    """Word the warning about an untidied tree sequence, for use where eta is not known yet."""
-    return f"{describe_flaws(flaws)}, which can change eta; --tidy (tidy=True) gives the history without them"
 
 
 def node_number(name: object, nodes: int) -> int:

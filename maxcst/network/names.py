@@ -106,6 +106,9 @@ class Names(Generic[V]):
         made = cache(lambda: Names.from_list([*self.every, *new_names(self.every, wishes)]))
         return Names(self._size + len(wishes), lambda vertices: made().at(vertices))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Names.from_list, (self.every,)
+
     def __len__(self) -> int:
         return self._size
 

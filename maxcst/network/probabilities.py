@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import cite
-from .arrays import Floats, Ints, Mask, occurs
+from ..notes import warn, warn_of_each
+from .arrays import Floats, Ints, Mask, indices_of, occurs
 from .columns import Columns
-from .stack import refuse_each, warn_of_each
+from .stack import refuse_each
 from .topology import Topology
 
 # Zero has no logarithm. This stands in for it, so such an arc is used only where it cannot be avoided.
 NEARLY_IMPOSSIBLE = 1e-300
 ROUNDING_OF_ONE = 1e-9
+GUESSED = (
+    "some reticulations have no inheritance probabilities, so their parents get equal shares; "
+    "a probability that is given, and any order by it, may rest on that guess"
+)
 
 
 def has_probabilities(columns: Columns[Any]) -> bool:
@@ -50,20 +54,13 @@ def switching_probabilities(columns: Columns[Any]) -> Floats:
     return scaled
 
 
-def with_other_guesses(columns: Columns[Any]) -> Columns[Any] | None:
-    """Share out unequally what is shared equally for want of probabilities. None means that nothing is guessed.
-
-    The new shares are random, so a number that rests on a guess changes with them.
-    """
-    heads = columns.topology.heads
-    shares = switching_probabilities(columns)
-    is_open = ~(columns.arcs.floats("probability") > 0) & (shares > 0)
-    counts = np.bincount(heads, is_open)[heads]
-    if not len(arcs := np.flatnonzero(is_open & (counts > 1))):
-        return None
-    weights = np.random.default_rng(0).uniform(0.1, 1, len(arcs))
-    shares[arcs] *= counts[arcs] * weights / np.bincount(heads[arcs], weights)[heads[arcs]]
-    return replace(columns, arcs=columns.arcs.with_columns(probability=shares))
+def warn_of_guesses(columns: Columns[Any]) -> None:
+    """Warn if some parents get equal shares for want of probabilities. The words are the same for every network."""
+    if "has guesses" not in columns.workings:
+        is_open = ~(columns.arcs.floats("probability") > 0) & (switching_probabilities(columns) > 0)
+        columns.workings["has guesses"] = np.bincount(columns.topology.heads[is_open]).max(initial=0) > 1
+    if columns.workings["has guesses"]:
+        warn("guess", GUESSED)
 
 
 def warn_of_impossible(columns: Columns[Any]) -> None:
@@ -73,7 +70,8 @@ def warn_of_impossible(columns: Columns[Any]) -> None:
     is_percentage = np.abs(np.bincount(heads, shares)[heads] - 100) <= 1
     wrong = np.flatnonzero((shares < 0) | ((shares > 1) & ~is_percentage))
     warn_of_each(
-        columns.topology.networks_with(heads[wrong]),
+        "impossible probability",
+        indices_of(columns.topology.networks_with(heads[wrong])),
         lambda at: (
             f"{_first_impossible(columns, wrong, at)}; "
             "one above 1 is taken as a percentage, and a negative one as unknown"

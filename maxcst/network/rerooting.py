@@ -16,7 +16,7 @@ from ..errors import cite, cite_few
 from .arrays import Ints, Mask, reachable
 from .columns import IS_SUPPORT, Columns
 from .cutting import leaves_named
-from .names import NamePool, Names, Spellings
+from .names import Names, Spellings, new_names
 from .stack import refuse_each
 from .topology import Topology
 
@@ -50,6 +50,8 @@ def root_on_outgroups(columns: Columns[Any], outgroups: Sequence[Hashable], are_
             ),
         )
     arcs[is_single] = topology.last_arc_in[leaves]
+    if "is_semi_directed" in columns.vertices:  # The root is now meant.
+        columns = replace(columns, vertices=columns.vertices.with_columns(is_semi_directed=None))
     return root_on_arcs(columns, arcs[arcs >= 0])
 
 
@@ -104,6 +106,12 @@ def root_on_arcs(columns: Columns[Any], arcs: Ints) -> Columns[Any]:
     return grown.rewire(tails, np.insert(number[heads[kept]], ends, below), numbers, roots)
 
 
+def seem_semi_directed(columns: Columns[Any]) -> Mask:
+    """Tell which networks have a root that seems to be arbitrary."""
+    marks = columns.vertices.get("is_semi_directed")
+    return np.zeros(len(columns.topology.roots), np.bool_) if marks is None else marks[columns.topology.roots]
+
+
 def stems(topology: Topology) -> tuple[Mask, Ints]:
     """Find the arcs above each network's first branching, and the vertex at which they end."""
     is_only_arc = (topology.child_counts == 1)[topology.tails]
@@ -152,7 +160,7 @@ def _with_spare_vertices(columns: Columns[Any]) -> Columns[Any]:
         names = columns.names.at(neighbours)
         for at in np.flatnonzero(is_spare).tolist():
             span = topology.span(topology.network_of[neighbours[at]])
-            names[at] = NamePool(columns.names.at(np.arange(span.start, span.stop))).claim("root")
+            (names[at],) = new_names(columns.names.at(np.arange(span.start, span.stop)), ["root"])
         return names
 
     first_vertex = topology.first_vertex + np.arange(len(topology.first_vertex))

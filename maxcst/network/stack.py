@@ -1,23 +1,24 @@
 """Many networks side by side, as one graph with many roots, so that one pass over arrays serves them all.
 
-A lone network is a stack of one. So code that warns of a network, or refuses it, does so here by a mask of networks.
+A lone network is a stack of one. So code that warns of a network, or refuses it, says which networks it means.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import compress
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from functools import cache
+from itertools import chain, compress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from ..errors import ArgumentError, MaxcstError, collected_warnings, warn
+from ..errors import ArgumentError, MaxcstError
+from ..notes import collected_notes, warn_of_each
 from .arrays import Ints, Mask, occurs
-from .columns import Columns
+from .columns import Attributes, Columns
+from .names import Names
+from .topology import Topology
 
 if TYPE_CHECKING:
     from .genealogy import Genealogy
@@ -26,45 +27,11 @@ Result = TypeVar("Result")
 MOST_STACKED_ARCS = 2_000  # Such a network is still ordinary once an edit has added arcs.
 
 
-class Remark(NamedTuple):
-    """Something to say of some of a stack's networks. It is worded only for those that the user is told of."""
-
-    networks: Ints
-    words: Callable[[int], str | None]  # Advice may find, on a closer look, that there is nothing to say.
-
-
 class Refusal(Exception):
     """Some of a stack's networks cannot be worked on. The others can, once these are taken out."""
 
     def __init__(self, errors: dict[int, MaxcstError]) -> None:
         self.errors = errors
-
-
-_REMARKS: ContextVar[list[Remark]] = ContextVar("remarks")
-
-
-@contextmanager
-def collected_remarks() -> Iterator[list[Remark]]:
-    """Gather all that is said of a stack's networks within the block. A plain warning is about a stack of one."""
-    token = _REMARKS.set(remarks := list[Remark]())
-    try:
-        with collected_warnings() as warnings:
-            yield remarks
-        remarks += (_remark_on(0, warning) for warning in warnings)
-    finally:
-        _REMARKS.reset(token)
-
-
-def _remark_on(network: int, words: str) -> Remark:
-    return Remark(np.array([network]), lambda _: words)
-
-
-def warn_of_each(is_meant: Mask, words: Callable[[int], str]) -> None:
-    """Warn of the chosen networks, in the words that each one's number gives."""
-    if len(is_meant) > 1:
-        _REMARKS.get().append(Remark(np.flatnonzero(is_meant), words))
-    elif is_meant[0]:
-        warn(words(0))
 
 
 def refuse_each(is_refused: Mask, cause: Callable[[int], str]) -> None:
@@ -81,8 +48,25 @@ class Stack:
     columns: Columns[Any]
     titles: list[str | None]
     places: Ints  # Each network's number among those that were to be read together.
-    is_semi_directed: Mask  # Whether its root seems to be arbitrary.
     genealogy: Genealogy | None = None  # The tree sequence that a lone network was taken from as written.
+
+    @staticmethod
+    def of(networks: Sequence[Columns[Any]]) -> Stack:
+        """Put ordinary networks side by side. Their names and numbers are gathered only when they are needed."""
+        shapes = [each.topology for each in networks]
+        first_vertex = np.cumsum([0, *(shape.size for shape in shapes)])
+        offsets = first_vertex[:-1].repeat([len(shape.tails) for shape in shapes])
+        tails = np.concatenate([shape.tails for shape in shapes]) + offsets
+        heads = np.concatenate([shape.heads for shape in shapes]) + offsets
+        size = int(first_vertex[-1])
+        every = cache(lambda: Names.from_list(chain.from_iterable(each.names.every for each in networks)))
+        columns = Columns(
+            Topology(size, tails, heads, shapes[0].root, first_vertex),
+            Names(size, lambda vertices: every().at(vertices)),
+            Attributes.joined([each.arcs for each in networks], len(tails)),
+            Attributes.joined([each.vertices for each in networks], size),
+        )
+        return Stack(columns, [each.title for each in networks], np.arange(len(networks)))
 
     def __len__(self) -> int:
         return len(self.titles)
@@ -103,22 +87,23 @@ class Stack:
         errors = {}
         for at in range(len(self)) if is_asked is None else np.flatnonzero(is_asked).tolist():
             try:
-                with collected_warnings() as warnings:
+                with collected_notes() as notes:
                     answers[at] = question(self.columns.network_at(at, self.titles[at]))
             except MaxcstError as error:
                 errors[at] = error
-            _REMARKS.get().extend(map(partial(_remark_on, at), warnings))
+            for note in notes:
+                warn_of_each(note.kind, [at], {at: note.words}.get)
         if errors:
             raise Refusal(errors)
         return answers
 
-    def attempt(self, work: Callable[[Stack], Result]) -> tuple[Result | None, Ints, dict[int, MaxcstError]]:
-        """Do some work on the networks that it does not refuse. Returns its result, their places, and the errors."""
+    def attempt(self, work: Callable[[Stack], Result]) -> tuple[Result | None, dict[int, MaxcstError]]:
+        """Do some work on the networks that it does not refuse. Returns its result, and the others' errors by place."""
         stack = self
         errors: dict[int, MaxcstError] = {}
         while True:
             try:
-                return work(stack), stack.places, errors
+                return work(stack), errors
             except Refusal as refusal:
                 refused = refusal.errors
             except MaxcstError as error:
@@ -127,7 +112,7 @@ class Stack:
                 refused = {0: error}
             errors |= {int(stack.places[at]): error for at, error in refused.items()}
             if len(refused) == len(stack):
-                return None, stack.places[:0], errors
+                return None, errors
             stack = stack.only(~occurs(np.array(list(refused)), len(stack)))
 
     def only(self, is_kept: Mask) -> Stack:
@@ -137,6 +122,4 @@ class Stack:
         topology = self.columns.topology
         arcs = np.flatnonzero(np.repeat(is_kept, topology.arc_counts))
         columns = self.columns.restrict(arcs, topology.roots[is_kept])
-        return Stack(
-            columns, list(compress(self.titles, is_kept)), self.places[is_kept], self.is_semi_directed[is_kept]
-        )
+        return Stack(columns, list(compress(self.titles, is_kept)), self.places[is_kept])

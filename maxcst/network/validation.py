@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import rustworkx as rx
 
-from ..errors import NetworkError, cite_few
+from ..errors import NetworkError, SeveralRootsError, TwoWayError, cite_few
 from .arrays import Ints, Mask, occurs, strong_components
 from .columns import JOINED, Attributes, Columns
 from .names import Names, V
@@ -85,9 +85,14 @@ def valid_columns(
         raise _cycle_error(names, tails, heads) from None
     if len(roots) > 1:
         several = names.at(roots)
-        raise NetworkError(f"the network has {len(roots):,} roots: {cite_few(several)}{JOINING}", several)
+        raise SeveralRootsError(describe_roots(several) + JOINING, several)
     topology.root = int(roots[0])
     return columns
+
+
+def describe_roots(roots: Sequence[Hashable]) -> str:
+    """Say that a network has these several roots."""
+    return f"the network has {len(roots):,} roots: {cite_few(roots)}"
 
 
 def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:
@@ -106,5 +111,5 @@ def _cycle_error(names: Names[Any], tails: Ints, heads: Ints) -> NetworkError:
     cycle = names.at(np.array(list(step_at)[step_at[vertex] :]))
     message = f"the vertices {cite_few(cycle)} form a directed cycle"
     if np.isin(heads * size + tails, tails * size + heads).all():
-        message += f", and every arc is given in both directions; {UNDIRECTED}"
+        return TwoWayError(f"{message}, and every arc is given in both directions; {UNDIRECTED}", cycle)
     return NetworkError(message, cycle)

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, cite, warn
+from ..errors import ArgumentError, InputTypeError, MaxcstError, MissingExtraError, cite
 from ..extras import is_installed, require
 from ..formats.graphs.dot import render
 from ..formats.writing import check_output_path, replace_safely
 from ..measures.location import Coverage
 from ..network import V
+from ..notes import Note, issue
 from .axes import cleared_size, figure_of, paint
 from .composing import compose
 from .dot import flow_dot, scene_dot
@@ -196,5 +197,5 @@ def _points(options: Options) -> complex | None:
 def _scene_with_warnings(sketch: Sketch, layout: Arrangement, options: Options, size: complex | None) -> Scene:
     scene, remarks = compose(sketch, layout, options, size)
     for remark in remarks:
-        warn(remark, at_once=True)
+        issue(Note("picture", remark))
     return scene

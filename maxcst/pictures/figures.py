@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any
 
-from ..errors import printable, warn
+from ..errors import printable
 from ..extras import require
+from ..notes import warn
 from .scene import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 PNG_DPI = 300
@@ -44,7 +45,7 @@ def pyplot_figure(inches: tuple[float, float]) -> Any:
     try:
         return pyplot.figure(figsize=inches, layout="none")
     except ImportError as error:
-        warn(f"matplotlib's backend cannot be loaded, so the figure can be saved but not shown: {error}")
+        warn("backend", f"matplotlib's backend cannot be loaded, so the figure can be saved but not shown: {error}")
         pyplot.switch_backend("agg")
         return pyplot.figure(figsize=inches, layout="none")
 
@@ -65,7 +66,7 @@ def figure_bytes(figure: Any, format: str) -> bytes:
         figure.savefig(content, format=format, dpi=dpi, metadata=_NO_DATE[format], facecolor="white")
     if format != "svg" and any("Glyph" in str(each.message) for each in caught):  # An SVG's viewer chooses the font.
         advice = "write SVG, or set matplotlib's font.family"
-        warn(f"the font lacks some letters of the names, which are drawn as boxes; {advice}")
+        warn("font", f"the font lacks some letters of the names, which are drawn as boxes; {advice}")
     return content.getvalue()
 
 
@@ -113,9 +114,9 @@ def eta_distribution(counts: Mapping[int, int]) -> Any:
 
 
 @own_settings()
-def taxa_shares(taxa: Sequence[Sequence[str]], shares: Sequence[float]) -> Any:
+def taxa_shares(taxa: Sequence[Sequence[object]], shares: Sequence[float]) -> Any:
     """Chart the sets of taxa that are most often below a vertex which is left out. They come commonest first."""
-    labels = list(map(_set_label, taxa[:MOST_SETS]))
+    labels = [_set_label(list(map(str, names))) for names in taxa[:MOST_SETS]]
     up = f"The commonest {MOST_SETS} of {len(taxa):,} sets" if len(taxa) > MOST_SETS else "Taxa"
     inches = min(7.2, 3.6 + 0.075 * max(map(len, labels), default=0)), max(1.6, 0.8 + 0.24 * len(labels))
     axes = _axes(inches, "Share of the networks that are not tree-like there", up)

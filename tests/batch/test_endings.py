@@ -222,7 +222,7 @@ def test_progress_shows_on_a_terminal(many):
 
 def test_progress_shows_while_one_network_is_solved_and_makes_way_for_its_row():
     screen, terminal = os.openpty()
-    code = "import maxcst.cli.main, maxcst.batch.rows as rows; eta = rows.etas_in\n"
+    code = "import maxcst.cli.main, maxcst.batch.questions.solve as rows; eta = rows.etas_in\n"
     code += "rows.etas_in = lambda *given: (input(), eta(*given))[1]; maxcst.cli.main.main()"
     command = [sys.executable, "-c", code, "solve", "--summary", EXAMPLE]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=terminal, stderr=terminal) as process:

@@ -1,12 +1,12 @@
 """In a folder from IQ-TREE, RAxML or RAxML-NG, a locus counts once."""
 
+import warnings
 from contextlib import chdir
 from pathlib import Path
 
 import pytest
 
 import maxcst
-from maxcst.errors import collected_warnings
 
 RUNS = {
     "{}.phy.treefile": "{}.phy.bionj {}.phy.contree {}.phy.parstree {}.phy.ufboot {}.phy.mldist {}.phy.ckp.gz "
@@ -21,8 +21,11 @@ RUNS = {
 def survey_of(folder, names):
     for name in names:
         (folder / name).write_text("((a,b),c);\n")
-    with chdir(folder), collected_warnings() as warnings:  # A message would shorten a long path.
-        return [Path(file).name for file in maxcst.survey(".")["file"]], list(map(str, warnings))
+    with (
+        chdir(folder),
+        warnings.catch_warnings(record=True, action="always") as said,
+    ):  # A message would shorten a long path.
+        return [Path(file).name for file in maxcst.survey(".")["file"]], [str(each.message) for each in said]
 
 
 @pytest.mark.parametrize("best", RUNS)

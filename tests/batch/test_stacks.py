@@ -17,7 +17,7 @@ import maxcst
 from fuzz import stacks
 from fuzz.samples import sample_text
 from maxcst import generate
-from maxcst.batch import rows
+from maxcst.batch.questions.solve import Solve
 from maxcst.measures import rooting
 
 from ..helpers import EXAMPLE, ROOT, SHARED, json_rows, needs_shared, python, run, sample
@@ -87,8 +87,8 @@ def test_small_files_share_a_stack(tmp_path, monkeypatch):
     for place, line in enumerate(sample(30).splitlines()):
         (tmp_path / f"run{place}.nwk").write_text("((a,b);" if place == 11 else line)
     sizes = []
-    real = rows.Solve.columns
-    monkeypatch.setattr(rows.Solve, "columns", lambda self, stack: sizes.append(len(stack)) or real(self, stack))
+    real = Solve.cells
+    monkeypatch.setattr(Solve, "cells", lambda self, stack: sizes.append(len(stack)) or real(self, stack))
     monkeypatch.setattr("maxcst.jit.LARGE_INPUT", 0)
     result = run("solve", tmp_path, "--format=jsonl")
     assert (sizes, result.exit_code, "run11.nwk: line 1" in result.stderr) == ([29], 1, True)

@@ -4,10 +4,10 @@ import csv
 import io
 import os
 
+import click
 import pytest
 
-from maxcst.batch.workers import Workers
-from maxcst.cli.run import start_workers
+from maxcst.cli.console import console_run
 
 from ..helpers import SEVEN_NEWICK, json_rows, run, sample
 
@@ -37,8 +37,8 @@ def test_jobs_change_nothing(tmp_path, command):
 
 
 def test_jobs_are_capped_at_the_cores():
-    with start_workers(Workers(jobs=10**6)) as (_, jobs):
-        assert jobs == os.cpu_count()
+    with pytest.raises(click.exceptions.Exit), console_run(is_verbose=False, jobs=10**6) as started:
+        assert started.workers == os.cpu_count()
 
 
 @pytest.mark.parametrize("burnin", ["2", "0.34", "35%"])

@@ -1,4 +1,4 @@
-"""`embed` and `trees` warn of guessed probabilities once a file, and only where what they print rests on them."""
+"""`embed` and `trees` warn of guessed probabilities once a file, where they give one for a network that lacks some."""
 
 import pytest
 
@@ -15,7 +15,7 @@ PARTLY = "((a,(b)#H1:::0.9),((c,(#H1:::0.1)#H2),(#H2,d)));"
         (UNKNOWN, "trees", True),
         (UNKNOWN, "trees --top=1", True),
         (UNKNOWN, "trees --count", False),
-        (UNKNOWN, "trees --unrooted", False),
+        (UNKNOWN, "trees --unrooted", True),
         (UNKNOWN, "embed ((a,b),c);", True),
         (UNKNOWN, "embed ((a,b),c); --jobs=2", True),
         (UNKNOWN, "embed ((a,b),c); --summary", False),
@@ -27,13 +27,12 @@ PARTLY = "((a,(b)#H1:::0.9),((c,(#H1:::0.1)#H2),(#H2,d)));"
         ("((a,(b)#H1:::0),(#H1:::0,c));", "trees", True),
         ("((a,(b)#H1:::0.4),((#H1,c),(#H1,d)));", "trees", True),
         ("((a,(b)#H1:::1),((#H1,c),(#H1,d)));", "trees", False),
-        ("((a,(b)#H1:::0.7),(#H1,((c)#H2,#H2)));", "trees", False),
+        ("((a,(b)#H1:::0.7),(#H1,((c)#H2,#H2)));", "trees", True),
         (PARTLY, "trees", True),
-        (PARTLY, "trees --top=1", False),
-        (PARTLY.replace("0.9", "0.4").replace("0.1", "0.6"), "trees --top=1", True),
-        (PARTLY, "embed ((a,b),(c,d));", False),
+        (PARTLY, "trees --top=1", True),
+        (PARTLY, "embed ((a,b),(c,d));", True),
         (PARTLY, "embed (a,((c,b),d));", True),
-        (PARTLY, "embed (a,(c,b));", False),
+        (PARTLY, "embed (a,(c,b));", True),
     ],
 )
 def test_the_warning(network, words, is_guessed, tmp_path):

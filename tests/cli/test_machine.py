@@ -90,7 +90,7 @@ def test_only_a_failed_write_is_reported_as_one(monkeypatch):
     def fail(*_):
         raise OSError(24, "Too many open files")
 
-    monkeypatch.setattr("maxcst.cli.run.start_workers", fail)
+    monkeypatch.setattr("maxcst.cli.console.console_run", fail)
     assert run("solve", EXAMPLE).stderr == "maxcst: error: [Errno 24] Too many open files\n"
 
 

@@ -20,6 +20,7 @@ from maxcst.network import columns_of
 
 from ..helpers import COMMAND, SHARED, json_rows, needs_shared, run, shared_table
 
+pytestmark = pytest.mark.filterwarnings("ignore::maxcst.GuessWarning")
 HYBRID = "((a,(b)#H1:::0.7),((#H1,c),d));"
 MAJOR, MINOR, OTHER = "((a,b),(c,d));", "(a,((b,c),d));", "((a,c),(b,d));"
 
@@ -162,14 +163,17 @@ def test_many_small_blobs_are_no_harder_than_one(nested, monkeypatch):
 
 def test_a_probability_too_small_for_a_float_is_not_passed_off_as_0():
     network = blobs(1600, nested=True)
-    with pytest.warns(MaxcstWarning, match=r"10\^-355.0 is too small"):
+    with pytest.warns(MaxcstWarning, match="too small for a float"):
         fit = embed(network, maxcst.major_tree(network))
+    with pytest.warns(MaxcstWarning, match=r"too small for a float: it is 10\^-355.0"):
+        maxcst.tables.embed(network, maxcst.major_tree(network))
     assert fit.log_probability == pytest.approx(1600 * math.log(0.6))
 
 
 @pytest.mark.parametrize("few", [1, 256])
 def test_depth_and_degree_need_no_recursion(monkeypatch, few):
     monkeypatch.setattr(parts, "FEW_SWITCHINGS", few)
+    monkeypatch.setattr(parts, "REPAID_CELLS", -1)
     spine = "(" * 2000 + "(h)#H1" + "".join(f",t{at})" for at in range(2000))
     star = ",".join(f"s{at}" for at in range(2000))
     network = parse(f"({spine},(#H1,z),{star});")
@@ -269,7 +273,7 @@ def test_few_shared_taxa_are_counted_in_good_english(tree, taxa, are):
     with pytest.warns(MaxcstWarning) as caught:
         embed(parse(HYBRID), parse(tree))
     cut, few = (str(each.message) for each in caught)
-    assert f"cut to the {taxa} that they share" in cut
+    assert "cut to the taxa that they share" in cut
     assert few.startswith(f"only {taxa} {are} shared")
 
 

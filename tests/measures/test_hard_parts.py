@@ -79,6 +79,7 @@ def test_distances_add_up_over_parts():
     assert maxcst.solve_undirected(*petersens(3)).eta == 3
 
 
+@pytest.mark.filterwarnings("ignore::maxcst.GuessWarning")
 def test_a_given_tree_is_compared_in_every_large_blob():
     network = side_by_side(*DENSE)
     others = list(map(shuffled_tree, DENSE))

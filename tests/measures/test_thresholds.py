@@ -57,6 +57,7 @@ def test_taxa_that_take_too_many_steps_are_blank_and_not_wrong(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.filterwarnings("ignore::maxcst.GuessWarning")
 def test_tables_keep_tiny_probabilities_exact(seed, monkeypatch):
     arcs = generate.binary(4, 8, seed)
     probabilities = [None] * len(arcs)
@@ -67,6 +68,7 @@ def test_tables_keep_tiny_probabilities_exact(seed, monkeypatch):
     trees = list(maxcst.displayed_trees(listed))
     assert trees[-1].probability < 1e-69
     monkeypatch.setattr(parts, "FEW_SWITCHINGS", 1)
+    monkeypatch.setattr(parts, "REPAID_CELLS", -1)
     found = [maxcst.embed(joined, each.tree).log_probability for each in trees]
     assert found == pytest.approx([each.log_probability for each in trees], abs=1e-9)
 

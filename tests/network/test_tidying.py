@@ -117,7 +117,7 @@ def test_an_interval_holds_what_its_window_does(options, tidy, tmp_path):
     ts.dump(path := tmp_path / "x.trees")
     for row in json_rows(run("windows", "--size=3", "--format=jsonl", *["--tidy"] * tidy, path)):
         part = Genealogy.of(ts).within(row["left"], row["right"])
-        network = network_of(part.columns(tidy, as_text=False)[0])
+        network = network_of(part.columns(tidy=tidy, as_text=False)[0])
         assert (*shape(network)[:2], maxcst.eta(network)) == (row["vertices"], row["arcs"], row["eta"])
         edges = [edge for edge in ts.edges() if edge.left < row["right"] and edge.right > row["left"]]
         assert {*zip(part.parents, part.children, strict=True)} == {(edge.parent, edge.child) for edge in edges}
@@ -170,8 +170,10 @@ def test_a_tree_sequences_flaws_are_named(ts, flaw, etas, tmp_path):
     assert (written, tidied) == etas if etas else written > tidied
     both = f"eta is {written} as written, and {tidied} with --tidy"
     for solver in (maxcst.eta, maxcst.solve):
-        with pytest.warns(maxcst.MaxcstWarning, match=both):
+        with pytest.warns(maxcst.TidyWarning, match=f"{flaw}.*can change eta"):
             solver(ts)
+    with pytest.warns(maxcst.TidyWarning, match=both):
+        maxcst.tables.solve(ts)
     assert both in run("solve", path).stderr
     assert flaw in run("convert", path).stderr
 

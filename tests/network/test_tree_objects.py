@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 
 import pytest
 
@@ -32,6 +33,7 @@ def is_marked_unrooted(tree):
 
 
 @pytest.mark.parametrize("library", READERS)
+@pytest.mark.filterwarnings("ignore::maxcst.GuessWarning")
 def test_a_tree_keeps_its_names_and_numbers(library):
     tree = tree_of(library, "(((a:1,b:2)95:3,c:4)1:5,(d:6,e:0)70:8);")
     assert maxcst.as_network(tree).leaves == tuple("abcde")
@@ -92,7 +94,7 @@ def test_a_tree_sequence_displays_its_own_trees():
     assert dict(map(reversed, network.arcs)) == first.parent_dict
     assert network.lengths == tuple(first.branch_length(child) for _, child in network.arcs)
     assert numbers(first, "support") == []
-    with maxcst.errors.collected_warnings():
+    with warnings.catch_warnings(action="ignore", category=maxcst.MaxcstWarning):
         assert ts.num_trees > 1
         assert all(maxcst.embed(ts, tree).displayed for tree in ts.trees())
 

@@ -63,6 +63,7 @@ for case in sweep.all_networks(4):
     sweep.check(case)
 assert properties.run_batch("readers", 2)["taken by a compiled reader"] > 300
 assert properties.run_batch("stacks", 2)["in a stack"] > 100
+assert properties.run_batch("in memory", 2)["stacked from memory"] > 100
 print(properties.run_batch("large", 2)["large"])"""
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     assert int(python(code, env=environment, cwd=ROOT)) > 0

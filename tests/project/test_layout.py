@@ -54,7 +54,7 @@ def test_measures_know_nothing_of_any_format():
 
 
 def test_there_is_one_way_to_warn():
-    assert [path.name for path in PACKAGE.rglob("*.py") if "warnings.warn(" in path.read_text("utf-8")] == ["errors.py"]
+    assert [path.name for path in PACKAGE.rglob("*.py") if "warnings.warn(" in path.read_text("utf-8")] == ["notes.py"]
 
 
 def test_only_its_own_module_reads_the_fields_of_a_network_or_an_answer():

@@ -6,8 +6,9 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from ...errors import UnsettledError, warn
+from ...errors import UnsettledError
 from ...extras import is_installed
+from ...notes import Note, issue
 from ..deadline import check_time, part_way
 from ..solvers import Formula, best_solution
 from .labels import Candidates, Labels
@@ -63,10 +64,8 @@ def _solve(candidates: Candidates, deadline: float) -> Display | None:
     """MaxSAT, with a variable for each label that an arc may carry, and a wish that each vertex be used."""
     formula = Formula("a tree in a network as dense as this", deadline)
     if deadline == math.inf:
-        warn(
-            "the network is so dense that a tree's eta may take very long; --time-limit (time_limit=) gives bounds",
-            at_once=True,
-        )
+        words = "the network is so dense that a tree's eta may take very long; --time-limit (time_limit=) gives bounds"
+        issue(Note("long wait", words))
     carries = {arc: {label: formula.variable() for label in labels} for arc, labels in candidates.carried.items()}
     clauses = formula.clauses
     wishes = []

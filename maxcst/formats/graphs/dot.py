@@ -17,6 +17,7 @@ from ...errors import ArgumentError, ParseError
 from ...extras import require
 from ...network import Columns, V
 from ...network.validation import UNDIRECTED
+from ...notes import Note
 from ..draft import Draft, Entry, arc_values
 from ..limits import DEFAULT_LIMITS, Limits
 from ..text.source import Source
@@ -144,7 +145,9 @@ def _draft(graph: Any, limits: Limits) -> Draft:
         if draft.heads[arc] in weighted:  # ADMIXTOOLS 2 puts 0% on both arcs where it has no weights.
             draft.set_value(arc, "probability", percent / 100)
     if is_reversed and graph.is_directed():
-        draft.notes.append("edges with dir=back are read as they are written, not as their arrows are drawn")
+        draft.notes.append(
+            Note("arrows", "edges with dir=back are read as they are written, not as their arrows are drawn")
+        )
     return draft
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ...errors import ParseError, cite, cite_few
+from ...notes import Note
 from ..draft import Draft, Entries, Entry, number, whole_file
 from ..limits import Limits
 from ..text.source import Source, open_source
@@ -145,7 +146,8 @@ def read_treemix(source: Source) -> Iterator[Entry | Entries | ParseError]:
             rows = (re.match(VERTEX, line, re.IGNORECASE) for line in vertices.lines())
             names = {row[1]: row[2] for row in rows if row and row[2] != "NA"}
     if not names:
-        source.notes.append("no TreeMix .vertices file lies beside it, so populations go by their numbers")
+        words = "no TreeMix .vertices file lies beside it, so populations go by their numbers"
+        source.notes.append(Note("no companion", words))
     return whole_file(partial(_parse_treemix, names))(source)
 
 

@@ -11,10 +11,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...errors import NetworkError, cite, warn
+from ...errors import NetworkError, cite
 from ...network import Columns, columns_of
 from ...network.foreign import classes_of
 from ...network.names import Names
+from ...notes import warn
 from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS
 
@@ -113,10 +114,11 @@ def from_tree(tree: Any, join_roots: bool) -> Columns[Any]:
     if package == "tskit":
         draft.exactly_named = list(range(len(draft.labels)))
         if tree.num_roots > 1:
-            warn(f"the tree has {tree.num_roots:,} roots, which are joined under a new vertex, {tree.virtual_root}")
+            words = f"the tree has {tree.num_roots:,} roots, which are joined under a new vertex, {tree.virtual_root}"
+            warn("joined roots", words)
     parsed = draft.finish(join_roots, tidy=False)
     for note in parsed.notes:
-        warn(note)
+        warn(note.kind, note.words)
     columns: Columns[Any] = columns_of(parsed.network)
     return replace(columns, names=Names.from_list(map(int, columns.names.every))) if package == "tskit" else columns
 

@@ -12,6 +12,7 @@ from functools import partial
 from itertools import islice, pairwise
 
 from ...errors import NoNetworkError, ParseError, cite
+from ...notes import Note
 from ..draft import Entries, Entry
 from ..text.source import ANY_CASE_BY_LINE, ANY_LINE, Source
 from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, unquote
@@ -39,7 +40,6 @@ _NEWICK_LIKE = re.compile(r"\(\s*\(|,\s*\(|\)[,#;]|:[\d.]+[,)]|^(?=.*,.)(?:, \S|
 MOST_TITLES = 5
 # A comment may come first, unless it marks the network as unrooted.
 BEFORE_NETWORK = re.compile(rb"(?=[ \t]*+(?:\[(?!\s*&\s*[Uu])[^][\n(]*+\][ \t]*+)?\()")
-BURN_IN_ADVICE = "--burnin"  # A note that holds this is not for a user who has given that option.
 _SNAQ_BEST = re.compile(r"\s*-P?loglik\s*=", re.IGNORECASE)
 _SCORED_NETWORK = re.compile(r"\s*-?[\d.]+(?:E-?\d+)?\s*:\s*\(.*?;\s*:\s*((?:\[[^][]*+\])?\(.*);", re.IGNORECASE)
 _RANKED_NETWORK = re.compile(r"""(?:^\s*+'?|["\];])(\([^;]*+)(;?)""")
@@ -129,7 +129,7 @@ def _every_network(source: Source) -> Found:
             if _BROKEN_NETWORK.search(text):
                 yield piece.error("this looks like part of a network, but does not start one: is a '(' missing?")
             elif 0 < last_line < piece.line:
-                source.notes.append(f"line {piece.line}: skipped, as it is not Newick: {cite(text.strip())}")
+                source.notes.append(piece.note("not Newick", f"skipped, as it is not Newick: {cite(text.strip())}"))
         elif piece.end != "semicolon" and _is_lone_pair(text) and (last_line or piece.end == "next statement"):
             yield piece.error("this does not end with ';'; if it is an arc, write it without parentheses")
             last_line = piece.line
@@ -147,7 +147,7 @@ def is_cut_off(last: Statement, source: Source) -> bool:
     """Whether a log stops inside its last network, as it does while the chain runs. The user is told."""
     if last.text.count("(") == last.text.count(")") > 0 and last.text.count("[") == last.text.count("]"):
         return False
-    source.notes.append(f"line {last.line}: the file is cut off inside this network, which is left out")
+    source.notes.append(last.note("cut off", "the file is cut off inside this network, which is left out"))
     return True
 
 
@@ -223,10 +223,9 @@ def _note_burn_in(text: str, source: Source) -> bool:
     iterations = int(declared[1])
     samples = iterations // int(frequency[1]) if (frequency := _SAMPLE_FREQUENCY.search(text)) else None
     if iterations and samples != 0:
-        source.notes.append(
-            f"the log declares a burn-in of {iterations:,} iterations, whose samples are read with the rest; "
-            f"{BURN_IN_ADVICE} {samples or 'N'} skips {'them' if samples else 'the first N'}"
-        )
+        remedy = f"--burnin {samples} skips them" if samples else "--burnin N skips the first N"
+        words = f"the log declares a burn-in of {iterations:,} iterations, whose samples are read with the rest"
+        source.notes.append(Note("burn-in", f"{words}; {remedy}"))
     return True
 
 
@@ -317,7 +316,7 @@ def read_bpp(source: Source) -> Found:
             if "(" in piece.text and not _NAME.match(piece.text):
                 yield newick_entry(piece, dialect="bpp")
         elif re.match(r"migration\s*=\s*[1-9]", piece.text, re.IGNORECASE):
-            source.notes.append(f"line {piece.line}: migration bands are not arcs, so they are left out")
+            source.notes.append(piece.note("migration", "migration bands are not arcs, so they are left out"))
 
 
 def _bpp_result(source: Source) -> Statement:

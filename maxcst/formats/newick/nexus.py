@@ -13,6 +13,7 @@ from functools import partial
 
 from ...errors import NoNetworkError, ParseError, cite
 from ...network.validation import UNDIRECTED
+from ...notes import Note
 from ..draft import Draft, Entries, Entry
 from ..limits import Limits
 from ..text.source import Source
@@ -102,11 +103,12 @@ def read(source: Source) -> Iterator[Entry | Entries | ParseError]:
         cause = "this is PhyloNet's input, which holds no network"
         if not has_network:
             raise NoNetworkError(f"{cause}; give PhyloNet's output")
-        source.notes.append(f"{cause}, so its gene trees are read; for the network, give PhyloNet's output")
+        words = f"{cause}, so its gene trees are read; for the network, give PhyloNet's output"
+        source.notes.append(Note("gene trees", words))
     if unread := next((begun[block].error(cause) for block, cause in _UNREAD_BLOCKS.items() if block in begun), None):
         if not has_network:
             raise unread
-        source.notes.append(f"only the {wanted.upper()} blocks are solved; {unread}")
+        source.notes.append(Note("unread block", f"only the {wanted.upper()} blocks are solved; {unread}"))
     elif not has_network and (held := [what for block, what in _DATA_BLOCKS.items() if block in begun]):
         raise NoNetworkError(f"this file holds {held[0]}, and no network; infer one first, as SplitsTree can")
 
@@ -144,7 +146,8 @@ def _network_blocks(source: Source) -> Iterator[Entry]:
                 blocks.append([])
             blocks[-1].append((keyword, command))
     if has_others:
-        source.notes.append("only the NETWORK blocks are solved, and not the Newick in the file's other blocks")
+        words = "only the NETWORK blocks are solved, and not the Newick in the file's other blocks"
+        source.notes.append(Note("unread Newick", words))
     unfinished = {", ".join(taxon.split(", ")[:parts]) for taxon in taxa for parts in range(1, 5)} - taxa
     for commands in blocks:
         yield Entry(partial(_parse_network_block, commands, unfinished), sum(len(each.text) for _, each in commands))
@@ -287,7 +290,8 @@ def _parse_network_block(commands: list[tuple[str, Statement]], unfinished: set[
         raise begin.error("the NETWORK block lists no vertices")
     named = sum(map(len, draft.taxa.values()))
     if named and promised.get("ntax", str(named)) != str(named):
-        draft.notes.append(f"the NETWORK block has ntax={promised['ntax']}, but {named:,} taxa are read; check them")
+        doubt = f"the NETWORK block has ntax={promised['ntax']}, but {named:,} taxa are read; check them"
+        draft.notes.append(Note("ntax", doubt))
     draft.taxa = {vertex: taxa for vertex, taxa in (draft.taxa or drawn).items() if any(taxa)}
     for vertex, taxa in draft.taxa.items():
         draft.labels[vertex] = ",".join(taxa)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,6 +21,7 @@ from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.statements import Statement
 from .reticulations import full_tag, reticulations
+from .supports import with_semi_directed
 from .syntax import WrittenTree, may_have_marks, written_tree
 
 _UNROOTED = re.compile(r"[^(]*?\[\s*&\s*U\s*\]", re.IGNORECASE)
@@ -93,26 +94,13 @@ def _scan(
         return None
     if (columns := to_columns(statement.text, name, taxa, limits, is_tree)) is None:
         return None
-    tails, heads = columns.topology.tails, columns.topology.heads
-    has_tags = len(tails) >= columns.topology.size
-    is_semi_directed = dialect == "snaq"
+    topology = columns.topology
+    vertices = with_semi_directed(topology, columns.arcs, columns.vertices, np.array([dialect == "snaq"]))
     if _UNROOTED.match(statement.text):
-        if has_tags:
+        if len(topology.tails) >= topology.size:
             return None
-        marks = np.ones(columns.topology.size, np.bool_)
-        columns = replace(columns, vertices=columns.vertices.with_columns(is_unrooted=marks))
-    if has_tags and not is_semi_directed and (tails == 0).sum() == 3:
-        tags = columns.vertices.as_list("tag")
-        shares = columns.arcs.as_list("probability")
-        is_semi_directed = _has_snaq_tags(
-            (tags[head], shares[arc]) for arc, head in enumerate(heads.data) if tags[head]
-        )
-    return Parsed(network_of(columns), [], statement.line, is_semi_directed)
-
-
-def _has_snaq_tags(occurrences: Iterable[tuple[str, float | None]]) -> bool:
-    """Whether the network has the habits of SNaQ's bare files: a three-way root, and #H tags with gammas."""
-    return all(tag.startswith("H") and share is not None for tag, share in occurrences)
+        vertices = vertices.with_columns(is_unrooted=np.ones(topology.size, np.bool_))
+    return Parsed(network_of(replace(columns, vertices=vertices)), [], statement.line)
 
 
 def _parse(
@@ -151,11 +139,7 @@ def _parse(
     draft.is_unrooted = bool(_UNROOTED.match(statement.text))
     if groups and draft.is_unrooted:
         draft.refusal = statement.error(f"[&U] marks this network as unrooted; {UNDIRECTED}")
-    draft.is_semi_directed = dialect == "snaq" or (
-        bool(tree.tags)
-        and tree.parents.count(0) == 3
-        and _has_snaq_tags((full_tag(tag), tree.probabilities.get(each)) for each, tag in tree.tags.items())
-    )
+    draft.is_snaq = dialect == "snaq"
     return draft
 
 

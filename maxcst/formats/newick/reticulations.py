@@ -12,6 +12,7 @@ from itertools import chain, count
 from string import ascii_uppercase
 
 from ...errors import ParseError, cite, cite_few
+from ...notes import Note
 from .syntax import WrittenTree
 
 Group = list[int]
@@ -20,7 +21,7 @@ _NUMBERED = re.compile(r"[A-Za-z]*(-?\d+)").fullmatch
 _IS_WRITABLE = re.compile(r"[A-Za-z][A-Za-z0-9_-]*").fullmatch
 
 
-def reticulations(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]:
+def reticulations(tree: WrittenTree, inner: set[int], notes: list[Note]) -> list[Group]:
     """The occurrences of each reticulation. `inner` holds those written with children."""
     _adopt_quoted_tags(tree)
     groups = _by_tag(tree, inner, notes) if tree.tags else []
@@ -31,10 +32,8 @@ def reticulations(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[
     elif not groups:
         shared = [tree.labels[group[0]] for group in _by_label(tree, inner) if len(group) == 2]
         if words := [label for label in shared if label and not label.replace(".", "").isdigit()]:
-            notes.append(
-                f"a leaf and an inner vertex are both named {cite_few(words)}, and are read as two vertices; "
-                "if this is BPP's notation for a hybrid, use --input-format bpp"
-            )
+            cause = f"a leaf and an inner vertex are both named {cite_few(words)}, and are read as two vertices"
+            notes.append(Note("like BPP", f"{cause}; if this is BPP's notation for a hybrid, use --input-format bpp"))
     if faulty := [group for group in groups if len(group) < 2 or len(inner.intersection(group)) > 1]:
         raise _fault(tree, inner, min(faulty, key=lambda group: group[0] in inner))
     return groups
@@ -60,7 +59,7 @@ def _adopt_quoted_tags(tree: WrittenTree) -> None:
             tree.labels[occurrence] = label.removesuffix(f"#{tag}") or None
 
 
-def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]:
+def _by_tag(tree: WrittenTree, inner: set[int], notes: list[Note]) -> list[Group]:
     same_tag = _partition(sorted(tree.tags), tree.tags.__getitem__)
     if len({tag.upper().lstrip(ascii_uppercase) for tag in tree.tags.values()}) < len(same_tag):
         same_tag = _join_by_number(tree, inner, same_tag)
@@ -71,7 +70,8 @@ def _by_tag(tree: WrittenTree, inner: set[int], notes: list[str]) -> list[Group]
             groups += _partition(group, tree.labels.__getitem__)  # hybrid-Lambda's h1#1 and h2#1.
             continue
         if len(names) > 1:
-            notes.append(f"#{tree.tags[group[0]]} is one vertex with several names: {cite_few(names)}")
+            words = f"#{tree.tags[group[0]]} is one vertex with several names: {cite_few(names)}"
+            notes.append(Note("several names", words))
         groups.append(group)
     return groups
 

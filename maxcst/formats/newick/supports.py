@@ -71,6 +71,24 @@ def as_spelt(
     return arcs.with_columns(support=supports, support_label=spellings), vertices
 
 
+def with_semi_directed(topology: Topology, arcs: Attributes, vertices: Attributes, is_snaq: Mask) -> Attributes:
+    """Mark the networks whose root seems to be arbitrary, as their file is SNaQ's or they have its habits.
+
+    Those are a three-way root, and #H tags that all have gammas.
+    """
+    may_be_alike = (topology.child_counts[topology.roots] == 3) & (topology.arc_counts >= topology.sizes) & ~is_snaq
+
+    def marks() -> Mask:
+        is_alike = may_be_alike.copy()
+        if is_alike.any():
+            is_hybrid = np.array([tag is not None and tag[0] == "H" for tag in vertices.as_list("tag")])
+            is_usual = is_hybrid[topology.heads] & ~np.isnan(arcs.floats("probability"))
+            is_alike &= ~topology.networks_with(topology.heads[topology.enters_reticulation & ~is_usual])
+        return topology.spread(is_alike | is_snaq)
+
+    return vertices.with_columns(is_semi_directed=marks) if (may_be_alike | is_snaq).any() else vertices
+
+
 def support_labels(
     labels: Labels, topology: Topology, is_searched: Mask | None = None, is_tree: bool = False
 ) -> list[int]:

@@ -10,10 +10,11 @@ import numpy as np
 from ...errors import cite_few
 from ...jit import loop
 from ...network import Columns
-from ...network.arrays import Floats, Ints, divide, occurs
+from ...network.arrays import Floats, Ints, divide, indices_of, occurs
 from ...network.columns import Attributes
-from ...network.stack import refuse_each, warn_of_each
+from ...network.stack import refuse_each
 from ...network.tidying import bare_tree
+from ...notes import warn_of_each
 from ..text.spelling import EXACT_KEY, spellings
 from .reticulations import hybrid_tags
 from .supports import label_value, support_labels
@@ -40,7 +41,8 @@ def plain_text(columns: Columns[Any]) -> str:
     labels, exact = _labels(tree)
     is_changed = occurs(np.array(list(exact), np.int64), topology.size) & ~topology.is_inner
     warn_of_each(
-        topology.count(is_changed) > 0,
+        "stand-in",
+        indices_of(topology.count(is_changed)),
         lambda at: (
             f"a plain tree has a stand-in for the exact name of {cite_few(tree.named_in_each(is_changed)[at], 3)}"
         ),

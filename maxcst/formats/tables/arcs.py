@@ -11,12 +11,13 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ...errors import NetworkError, NoNetworkError, ParseError, cite
+from ...errors import NetworkError, NoNetworkError, ParseError, TwoWayError, cite
 from ...network import Columns, V, network_of
 from ...network.arrays import occurs
 from ...network.genealogy import SAMPLE, Edges, Genealogy
 from ...network.payloads import ATTRIBUTES
 from ...network.validation import UNDIRECTED
+from ...notes import Note
 from ..draft import Draft, Entries, Entry, Parsed, arc_value, whole_file
 from ..limits import DEFAULT_LIMITS, Limits
 from ..text.source import HEAD_LINES, Source
@@ -64,12 +65,12 @@ class _Table(Draft):
             "a table of edges does not mark samples or recombinations, so tidying only suppresses vertices; "
             "to drop dead ends and merge paired nodes too, give the .trees file"
         )
-        return parsed._replace(notes=[*parsed.notes, note])
+        return parsed._replace(notes=[*parsed.notes, Note("partly tidied", note)])
 
     def _explain(self, error: NetworkError, names: list[str], twins: str | None) -> str:
         fault = super()._explain(error, names, twins)
         advice = "; if the rows are edges with no direction, use `maxcst solve --undirected`"
-        has_cause = twins or UNDIRECTED in fault or (self.is_bare_table and self.first_arc_is_apart())
+        has_cause = twins or isinstance(error, TwoWayError) or (self.is_bare_table and self.first_arc_is_apart())
         return fault if has_cause else fault + advice
 
 
@@ -149,7 +150,7 @@ def add_rows(draft: Draft, rows: Iterator[Row], shape: TableShape, needs_evidenc
     for row in shape.titles:
         if len(row.cells) > 1 and not draft.keys.keys().isdisjoint(row.cells[:2]):
             raise ParseError("this line has another width than the rest; if it is a title, start it with '#'", row.line)
-        draft.notes.append(f"line {row.line}: skipped as a title: {cite(row.text.strip())}")
+        draft.notes.append(Note("title", f"skipped as a title: {cite(row.text.strip())}", place=f"line {row.line}"))
     return edges.finish() if edges else None
 
 
@@ -193,9 +194,8 @@ def _ends_as_written(draft: Draft, row: Row) -> tuple[str, str]:
     """Under our own header a word such as NA is a name, as released versions wrote it without quotes."""
     for place in (0, 1):
         if (cell := row.cell(place)) != row.name(place) and cell not in draft.keys:
-            draft.notes.append(
-                f"line {row.line}: {cell} is taken as a name; if it marks a missing end, remove that row"
-            )
+            words = f"{cell} is taken as a name; if it marks a missing end, remove that row"
+            draft.notes.append(Note("missing end", words, place=f"line {row.line}"))
     return row.cell(0), row.cell(1)
 
 
@@ -264,7 +264,8 @@ def _add_individuals(draft: Draft, rows: Iterable[Row], columns: PedigreeColumns
                 draft.arc(key(family, parent), key(family, individual), line)
     draft.must_join_roots = True
     if (founders := len(draft.labels) - len(set(draft.heads))) > 1:
-        draft.notes.append(f"the pedigree's {founders:,} founders are joined under one added vertex, 'root'")
+        words = f"the pedigree's {founders:,} founders are joined under one added vertex, 'root'"
+        draft.notes.append(Note("joined roots", words))
 
 
 class _EdgeRows:
@@ -305,10 +306,11 @@ class _EdgeRows:
         draft = self._draft
         draft.must_join_roots = True
         if (roots := len(draft.labels) - len(set(draft.heads))) > 1:
-            draft.notes.append(
+            words = (
                 f"no one node is ancestral to the whole genome: {roots:,} nodes have no parent in the table of edges, "
                 "and are joined under one added vertex, 'root'"
             )
+            draft.notes.append(Note("joined roots", words))
         table = np.frombuffer(self._numbers).reshape(-1, 4)
         if not self._are_all_edges or draft.values or table[:, 2:].max() > 2 * len(table) + _SPARE_IDS:
             return None

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, NetworkError, ParseError, cite_few, warn
+from ...errors import ArgumentError, NetworkError, ParseError, SeveralRootsError, cite_few
 from ...network import Columns, columns_of
 from ...network.foreign import from_pairs, graph_of_pairs
 from ...network.names import Names
 from ...network.payloads import plain_word
-from ...network.validation import JOINING, UNDIRECTED, Graph
+from ...network.validation import UNDIRECTED, Graph, describe_roots
+from ...notes import warn
 from ..draft import Draft, arc_value
 from ..limits import DEFAULT_LIMITS
 from ..text.spelling import unicode_twins
@@ -34,7 +35,7 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
         add_rows(draft, rows, TableShape(",", columns, len(frame.columns), 0, True, True), False)
         parsed = draft.finish(join_roots, False)
         for note in parsed.notes:
-            warn(note)
+            warn(note.kind, str(note))
         found = columns_of(parsed.network)
         is_edges = isinstance(columns, ArcColumns) and columns.span
         if is_edges and _series(frame, columns[1]).to_numpy().dtype.kind in "iu":
@@ -51,12 +52,12 @@ def from_frame(frame: Any, join_roots: bool) -> Columns[Any]:
     twins = unicode_twins([name for name in graph.names.every if isinstance(name, str)])
     try:
         found = graph.to_columns(join_roots and not twins)
-    except NetworkError as error:
-        if twins and JOINING in str(error):
-            raise NetworkError(f"{str(error).removesuffix(JOINING)}; {twins}", error.vertices) from None
+    except SeveralRootsError as error:
+        if twins:
+            raise NetworkError(f"{describe_roots(error.vertices)}; {twins}", error.vertices) from None
         raise
     if twins:
-        warn(twins)
+        warn("unicode twins", twins)
     return found
 
 

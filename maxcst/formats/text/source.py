@@ -19,7 +19,8 @@ from typing import IO, TypeAlias, cast
 
 from ...errors import FileError, InputTypeError, ParseError, cite
 from ...jit import LARGE_INPUT, is_large_input
-from ..limits import Limits
+from ...notes import Note
+from ..limits import Limits, check_limits
 
 Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
 
@@ -41,7 +42,7 @@ class Source:
     def __init__(self, reopen: Callable[[], IO[bytes]], size: int, limits: Limits, path: Path | None = None) -> None:
         self.limits = limits
         self.path = path
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.is_in_bulk = False  # Whether whoever reads it can take many networks as one item.
         self.is_undirected = False  # Whether whoever reads it needs no root.
         self.prefers_trees = False  # Whether its trees are wanted where it holds networks too.
@@ -167,7 +168,8 @@ class Source:
             line = line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
             if not self._has_noted_encoding and b"\0" not in self.start:  # Binary data has no encoding to note.
                 self._has_noted_encoding = True
-                self.notes.append("the text is not UTF-8, so it is read as Windows-1252; check accented names")
+                words = "the text is not UTF-8, so it is read as Windows-1252; check accented names"
+                self.notes.append(Note("encoding", words))
         return line.lstrip("\ufeff")  # Files joined end to end have byte-order marks on later lines too.
 
     def _size_up_to(self, most: int) -> int:
@@ -225,8 +227,7 @@ def source_name(readable: Readable) -> str | None:
 @contextmanager
 def open_source(readable: Readable, limits: Limits, name: str | None) -> Iterator[Source]:
     """The source for a path or an open file. Errors raised inside get its name."""
-    if not isinstance(limits, Limits):
-        raise InputTypeError(f"limits must be a maxcst.Limits, such as Limits(max_arcs=1000), not {cite(limits)}")
+    check_limits(limits)
     try:
         with ExitStack() as stack:
             yield _source(readable, limits, stack)

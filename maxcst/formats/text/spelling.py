@@ -13,12 +13,11 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from ...errors import cite, cite_few
+from ...errors import cite
 from ...network.arrays import Ints, occurs
 from ...network.names import NamePool
 
 EXACT_KEY = "maxcst_name"
-REPEATED_LEAVES = "several leaves are named"  # How that note starts, after its file and line.
 _IS_PLAIN = re.compile(r"[A-Za-z0-9_.]*").fullmatch  # Safe in every format.
 
 
@@ -62,17 +61,17 @@ def _stand_in(name: str, unsafe: re.Pattern[str] | None) -> str:
 
 def distinct_names(
     labels: Sequence[str | None], fallbacks: Mapping[int, str], tails: Ints
-) -> tuple[list[str], str | None]:
-    """A name for each vertex, and what to tell the user if leaves share a label.
+) -> tuple[list[str], list[str]]:
+    """Give each vertex a name, and list the labels that leaves share.
 
     A label goes to the first leaf that bears it, or else to the first vertex.
     """
     wishes = [
         label if label is not None else fallbacks.get(vertex) or f"v{vertex + 1}" for vertex, label in enumerate(labels)
     ]
-    note = None
+    repeated: list[str] = []
     if len(set(wishes)) == len(wishes):
-        return wishes, note
+        return wishes, repeated
     labelled = [label for label in labels if label is not None]
     distinct = set(labelled)
     keeper: dict[str | None, int] = {}
@@ -80,14 +79,13 @@ def distinct_names(
         is_inner = occurs(tails, len(labels))
         leaves = np.flatnonzero(~is_inner).tolist()
         counts = Counter(labels[leaf] for leaf in leaves)
-        if repeated := [label for label, count in counts.items() if count > 1 and label is not None]:
-            note = f"{REPEATED_LEAVES} {cite_few(repeated)}; they stay apart, numbered _2 and so on"
+        repeated = [label for label, count in counts.items() if count > 1 and label is not None]
         keeper = {labels[vertex]: vertex for vertex in reversed([*leaves, *np.flatnonzero(is_inner).tolist()])}
     claim = NamePool(distinct).claim
     return [
         wish if label is not None and keeper.get(label, vertex) == vertex else claim(wish)
         for vertex, (label, wish) in enumerate(zip(labels, wishes, strict=True))
-    ], note
+    ], repeated
 
 
 def unicode_twins(names: Collection[str]) -> str | None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...errors import ParseError
 from ...network.arrays import Ints
+from ...notes import Note
 from .source import BLOCK, SMALL_FILE, Source, has_plain_blanks
 
 COMMENT = r"\[(?:[^\[\]]++|\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\])*+\]"  # Nested up to three deep.
@@ -39,6 +40,10 @@ class Statement(NamedTuple):
     def error(self, cause: str, offset: int = 0) -> ParseError:
         """An error at an offset into the text."""
         return ParseError(cause, *self.place(offset))
+
+    def note(self, kind: str, words: str) -> Note:
+        """Make a note about the line on which the statement starts."""
+        return Note(kind, words, place=f"line {self.line}")
 
     def place(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset into the text."""

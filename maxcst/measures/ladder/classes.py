@@ -18,8 +18,7 @@ from ...network.arrays import BITS, Ints, Mask, group_by, hand_down, occurs, rea
 from ..tree_based import is_tree_based, too_few_children
 from ..truth import Truth
 
-LAST_CLASSES = ("time_consistent", "galled")  # Their columns follow all others, whose places are promised.
-CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based", *LAST_CLASSES)
+CLASSES = ("tree_child", "normal", "stack_free", "visible", "orchard", "tree_based", "time_consistent", "galled")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,13 +7,13 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ...errors import warn
 from ...exact.deadline import deadline_after, proved_value, timed_in_words
 from ...exact.orchard import fewest_leaves, independent_parts, waits_of
 from ...extras import require
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of
 from ...network.tidying import with_leaves_on
+from ...notes import Note, issue
 from ..support.trails import W_FENCE, check_binary, partners, trails_of
 from .classes import omnians
 
@@ -80,7 +80,7 @@ def orchard_distance(network: NetworkLike[V], *, time_limit: float | None = None
     parts = sorted(independent_parts(waits), key=lambda part: len(part.owners))
     if parts and time_limit is None and (most := len(np.unique(parts[-1].owners))) > QUIET_RETICULATIONS:
         message = f"the orchard distance must weigh {most:,} reticulations together, which may take very long"
-        warn(f"{message}; --time-limit (time_limit=) gives bounds instead", at_once=True)
+        issue(Note("long wait", f"{message}; --time-limit (time_limit=) gives bounds instead"))
     found = [(len(hopeless), hopeless), *fewest_leaves(parts, deadline)]
     lower = sum(bound for bound, _ in found)
     arcs = topology.last_arc_in[np.concatenate([each for _, each in found])]

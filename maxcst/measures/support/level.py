@@ -7,12 +7,12 @@ from typing import Generic
 
 import numpy as np
 
-from ...errors import warn
 from ...exact.checks import check_claim, level_of_support_network
 from ...exact.deadline import deadline_after, in_words, proved_value
 from ...exact.level import least_level_arcs
 from ...inputs import NetworkLike, as_columns
 from ...network import Network, V, network_of
+from ...notes import warn
 from .trails import check_binary, trails_in
 
 
@@ -53,5 +53,5 @@ def least_level(network: NetworkLike[V], *, time_limit: float | None = None) -> 
     is_kept, upper, lower, doubt = least_level_arcs(columns.topology, fewest, deadline)
     check_claim(upper, level_of_support_network(columns.topology, is_kept), "the level")
     if lower < upper:
-        warn(f"the least level is only known to be {in_words(lower, upper)}, as {doubt}")
+        warn("blank level", f"the least level is only known to be {in_words(lower, upper)}, as {doubt}")
     return LeastLevel(network_of(columns.restrict(np.flatnonzero(is_kept))), lower, upper)

@@ -15,7 +15,7 @@ from ...errors import ArgumentError, whole_number
 from ...inputs import NetworkLike, as_columns
 from ...network import Columns, Network, V, network_of
 from ...network.arrays import Floats
-from ...network.probabilities import refuse_impossible, surprisals
+from ...network.probabilities import refuse_impossible, surprisals, warn_of_guesses
 from .trails import CROWN, M_FENCE, W_FENCE, trails_of
 
 # The trails in which a tree departs from the likeliest, last first: (trail, rank of its choice, the rest).
@@ -112,6 +112,7 @@ def likeliest_support_trees(network: NetworkLike[V], k: int) -> list[RankedTree[
     if not choices.exist:
         return []
     refuse_impossible(choices.columns)
+    warn_of_guesses(choices.columns)
     costs = surprisals(choices.columns)
     best_first = zip(ranks, cheapest_combinations(choices.totals(costs)), strict=False)
     first_cost = float(costs[choices.first].sum())

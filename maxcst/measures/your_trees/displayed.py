@@ -11,13 +11,14 @@ from typing import Any, Generic
 
 import numpy as np
 
-from ...errors import UnsettledError, warn
+from ...errors import UnsettledError
 from ...exact.deadline import deadline_after
 from ...exact.trees.parts import Option, Parts, arcs_in
 from ...inputs import NetworkLike, as_columns, as_network
 from ...network import Columns, Network, V, columns_of, network_of
-from ...network.probabilities import NEARLY_IMPOSSIBLE, switching_probabilities, warn_of_impossible
+from ...network.probabilities import NEARLY_IMPOSSIBLE, switching_probabilities, warn_of_guesses, warn_of_impossible
 from ...network.tidying import bare_tree
+from ...notes import warn
 from ..support.trees import cheapest_combinations
 
 _ADVICE = "--min-probability and --taxa (subnetwork) make it smaller, and `embed` answers for any one tree"
@@ -56,7 +57,8 @@ def displayed_trees(
 
     With `unrooted`, trees that differ only in their root are one. The trees of each blob are listed first, which can
     take time exponential in the network's level. Each tree then takes linear time. Raises UnsettledError if that first
-    step takes more than `time_limit` seconds, or if one blob's trees do not fit in about a gigabyte.
+    step takes more than `time_limit` seconds, or if one blob's trees do not fit in about a gigabyte. There is a
+    GuessWarning if the network lacks some probabilities.
 
     >>> hybrid = maxcst.parse("((a,(b)#H1:::0.7)p,(#H1,c)q)r;")
     >>> [(maxcst.to_text(each.tree).strip(), each.probability) for each in displayed_trees(hybrid)]
@@ -69,6 +71,7 @@ def displayed_trees(
         options = [list(parts.options(part, deadline).values()) for part in parts.parts]
     except UnsettledError as error:
         raise UnsettledError(f"the displayed trees cannot be listed, as {error}; {_ADVICE}") from None
+    warn_of_guesses(columns_of(network))
     return _likeliest_first(network, parts.bridges, options)
 
 
@@ -108,7 +111,7 @@ def count_displayed_trees(
         return count
     bits = math.log2(count)
     bounds = f"it is from 2^{math.floor(bits):,} to 2^{math.ceil(bits + open_bits):,}"
-    warn(f"the number of displayed trees is not known, as {doubt}; {bounds}")
+    warn("blank count", f"the number of displayed trees is not known, as {doubt}; {bounds}")
     return None
 
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Generic
 
 import numpy as np
 
-from ...errors import ArgumentError, MissingExtraError, UnsettledError, warn
+from ...errors import ArgumentError, MissingExtraError, UnsettledError
 from ...exact.checks import check_claim, compared_trees
 from ...exact.deadline import collector_paused, deadline_after, in_words, proved_value
 from ...exact.trees.display import display
@@ -20,6 +20,9 @@ from ...flow.engines import eta_of
 from ...inputs import NetworkLike, as_network, as_tree
 from ...network import Network, V, columns_of, network_of
 from ...network.arrays import Ints
+from ...network.core import promised_network
+from ...network.probabilities import warn_of_guesses
+from ...notes import collected_notes, warn
 from ..truth import Truth
 from .displayed import parts_of, product_of, tree_of
 from .taxa import (
@@ -54,8 +57,7 @@ class Embedding(Truth, Generic[V]):
     @property
     def eta_upper(self) -> int | None:
         """The number of vertices that `subtree` leaves out."""
-        size = columns_of(self.network).topology.size
-        return None if self._arcs_used is None else size - len(self._arcs_used) - 1
+        return None if self._arcs_used is None else columns_of(self.network).topology.size - len(self._arcs_used) - 1
 
     @property
     def eta(self) -> int | None:
@@ -115,7 +117,7 @@ class NearestTree(Generic[V]):
     lower: int
     upper: int
     rf: int
-    _arcs_used: Sequence[int]
+    _arcs_used: Sequence[int] | Callable[[], Sequence[int]]
 
     @property
     def missing(self) -> int | None:
@@ -125,7 +127,7 @@ class NearestTree(Generic[V]):
     @cached_property
     def tree(self) -> Network[V]:
         """The displayed tree, with the network's branch lengths."""
-        return tree_of(self.network, self._arcs_used)
+        return tree_of(self.network, _made(self._arcs_used))
 
     def as_dict(self) -> dict[str, Any]:
         """Return the cells that `maxcst embed --nearest` prints of it, from which pandas or polars make a frame.
@@ -135,13 +137,20 @@ class NearestTree(Generic[V]):
         """
         return {"shared": self.shared, "missing": self.missing, "rf": None if self.missing is None else self.rf}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_arcs_used": _made(self._arcs_used)}
+
     def __repr__(self) -> str:
         return f"<NearestTree: missing {in_words(self.lower, self.upper)}, rf {self.rf:,}>"
 
 
 def arcs_of(result: Embedding[V] | NearestTree[V]) -> Ints | None:
     """Return the numbers of the arcs in a result's covering subtree, if it has one."""
-    return None if result._arcs_used is None else np.array(sorted(result._arcs_used), np.int64)
+    return None if result._arcs_used is None else np.array(sorted(_made(result._arcs_used)), np.int64)
+
+
+def _made(arcs: Sequence[int] | Callable[[], Sequence[int]]) -> Sequence[int]:
+    return arcs() if callable(arcs) else arcs
 
 
 def embed(
@@ -155,9 +164,9 @@ def embed(
 ) -> Embedding[V]:
     """Find whether `network` displays `tree`, and that tree's eta and probability, as an `Embedding`.
 
-    Leaves are matched by name. Taxa that only one side has are cut away, with a warning. With `unrooted`, splits are
-    compared in place of clades. The problem is NP-hard, and the answer is exact; what is not settled within
-    `time_limit` seconds is None, with a warning.
+    Leaves are matched by name. Taxa that only one side has are cut away, with a TaxaWarning. With `unrooted`, splits
+    are compared in place of clades. The problem is NP-hard, and the answer is exact; what is not settled within
+    `time_limit` seconds is None, with a warning. A probability in a network that lacks some gets a GuessWarning.
 
     Where the leaves are individuals, `species` maps each one's name to its species, or is a function that does. A leaf
     that it omits keeps its name. `collapse` first contracts the tree's branches whose support is below that number.
@@ -171,7 +180,10 @@ def embed(
     (<Embedding: displayed, eta 0, probability 0.3>, <Embedding: not displayed>)
     """
     deadline = deadline_after(time_limit)
-    return embedding_of(_match_aloud(network, tree, bool(unrooted), species, collapse), deadline)
+    match = _match(network, tree, bool(unrooted), species, collapse)
+    fit = embedding_of(match, deadline, listed_nearest(match, deadline))
+    warn_if_guessed(fit)
+    return fit
 
 
 def nearest_tree(
@@ -194,37 +206,44 @@ def nearest_tree(
     (1, 2, '((a,b)p,c)r;\\n')
     """
     deadline = deadline_after(time_limit)
-    return nearest_of(_match_aloud(network, tree, bool(unrooted), species, collapse), deadline)
+    match = _match(network, tree, bool(unrooted), species, collapse)
+    return listed_nearest(match, deadline) or nearest_of(match, deadline)
 
 
-def _match_aloud(
+def _match(
     network: NetworkLike[V], tree: NetworkLike[Any], unrooted: bool, species: Species | None, collapse: float | None
 ) -> Match[V]:
     network = as_network(network)
-    given = as_tree(tree)
+    parsed = as_tree(tree, network.leaves)
+    given = columns_of(parsed.network)
     check_is_tree(given)
-    remarks: dict[str, str] = {}
+    species = parsed.species if species is None else species
     if species is not None:
-        given = assign_species(given, species, remarks)
+        given = assign_species(given, species)
     if collapse is not None:
         if lacks_supports(given):
             raise ArgumentError("collapse cannot apply, as no branch of the tree has a support")
-        given = collapse_weak(given, collapse, unrooted, remarks)
-    match = match_tree(network, given, unrooted)
-    for remark in (remarks | match.remarks).values():
-        warn(remark)
-    return match
+        given = collapse_weak(given, collapse, is_root_an_edge=unrooted)
+    return match_tree(network, given, is_unrooted=unrooted)
+
+
+def warn_if_guessed(fit: Embedding[V]) -> None:
+    """Warn where a tree has a probability in a network that lacks some."""
+    if fit.displayed and fit.probability is not None:
+        warn_of_guesses(columns_of(fit.network))
 
 
 @collector_paused()
-def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
-    """Search for an embedding, check it, and warn of whatever stays unknown."""
+def embedding_of(match: Match[V], deadline: float, near: NearestTree[V] | None = None) -> Embedding[V]:
+    """Search for an embedding, check it, and warn of whatever stays unknown. The nearest tree may spare the search."""
+    if near and near.rf:
+        return Embedding(near.network, match.shared, False, 0.0, -math.inf)
     match = cut_to_shared(match)
     columns = columns_of(match.network)
     try:
         found = None if match.mixed else display(parts_of(columns, match.is_unrooted), match.tree, deadline)
     except UnsettledError as error:
-        warn(f"it is not known whether the tree is displayed, as {error}")
+        warn("blank displayed", f"it is not known whether the tree is displayed, as {error}")
         return Embedding(match.network, match.shared, None)
     if found is None:
         return Embedding(match.network, match.shared, False, 0.0, -math.inf)
@@ -233,13 +252,16 @@ def embedding_of(match: Match[V], deadline: float) -> Embedding[V]:
     if found.factors is None:
         lower = max(lower, eta_of(columns.topology, "auto"))
         fit = Embedding(match.network, match.shared, True, None, None, lower, found.arcs)
-        warn("the tree's probability is not known, as summing its switchings needs too much memory or time")
+        cause = "summing its switchings needs too much memory or time"
+        warn("blank probability", f"the tree's probability is not known, as {cause}")
         if fit.eta is None:
-            warn(f"the time ran out, so the tree's eta is only known to be {in_words(lower, fit.eta_upper)}")
+            bounds = in_words(lower, fit.eta_upper)
+            warn("blank eta", f"the time ran out, so the tree's eta is only known to be {bounds}")
         return fit
     probability, logarithm = product_of(found.factors)
     if not probability and logarithm > -math.inf:
-        warn(f"the tree's probability is given as 0, as 10^{logarithm / math.log(10):.1f} is too small for a float")
+        words = "the tree's probability is given as 0, as it is too small for a float"
+        warn("tiny probability", words, lambda: f"it is 10^{logarithm / math.log(10):.1f}")
     return Embedding(match.network, match.shared, True, probability, logarithm, lower, found.arcs)
 
 
@@ -255,7 +277,8 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
     check_claim(lower, missing if doubt is None else min(lower, missing), "the number of missing clades")
     lower += match.mixed
     if lower < missing + match.mixed:
-        warn(f"the nearest tree is only known to lack {in_words(lower, missing + match.mixed)} clades, as {doubt}")
+        bounds = in_words(lower, missing + match.mixed)
+        warn("blank missing", f"the nearest tree is only known to lack {bounds} clades, as {doubt}")
     if (fit is None or match.mixed) and extra and not missing:  # The tree itself is nearer than any that resolves it.
         with suppress(UnsettledError, MissingExtraError):
             if itself := display(parts, match.tree, deadline):
@@ -264,8 +287,11 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
     return NearestTree(match.network, match.shared, lower, missing + match.mixed, missing + match.mixed + extra, arcs)
 
 
-def refutation_of(match: Match[V], deadline: float) -> NearestTree[V] | None:
-    """Find and check the nearest tree in the uncut network. None means that this is slow, or the tree is displayed."""
+def listed_nearest(match: Match[V], deadline: float) -> NearestTree[V] | None:
+    """Find and check the nearest tree among those of the uncut network, unless they are too many to list.
+
+    The list serves every tree, whichever taxa it lacks. The network is cut only if somebody asks for it.
+    """
     parts = parts_of(columns_of(match.network), match.is_unrooted)
     if not parts.list_all(deadline):
         return None
@@ -273,8 +299,18 @@ def refutation_of(match: Match[V], deadline: float) -> NearestTree[V] | None:
     missing, extra = _compare(match, arcs)
     check_claim(lower, missing, "the number of missing clades")
     missing += match.mixed
-    rf = missing + extra
-    return NearestTree(match.network, match.shared, missing, missing, rf, arcs) if rf else None
+    if match.shared == len(parts.leaves):
+        return NearestTree(match.network, match.shared, missing, missing, missing + extra, arcs)
+    cut = promised_network(lambda: cut_to_shared(match).network)
+    embedding = cache(lambda: _embedding_in(cut, tree_of(match.network, arcs), match.is_unrooted))
+    return NearestTree(cut, match.shared, missing, missing, missing + extra, embedding)
+
+
+def _embedding_in(network: Network[V], tree: Network[V], is_unrooted: bool) -> Sequence[int]:
+    with collected_notes():  # They would be about a tree that the user did not give.
+        arcs = embedding_of(match_tree(network, columns_of(tree), is_unrooted=is_unrooted), math.inf)._arcs_used
+    assert arcs is not None, "a displayed tree is still displayed on fewer taxa"
+    return arcs
 
 
 def _compare(match: Match[Any], arcs: list[int]) -> tuple[int, int]:

@@ -16,6 +16,7 @@ from ...network.arrays import Ints, Mask
 from ...network.cutting import Cut, check_threshold, cut_down, is_in_other_units
 from ...network.names import Spellings
 from ...network.rerooting import stems
+from ...notes import warn
 
 WAYS_TO_ROOT = "--unrooted (unrooted=True) compares splits, and --outgroup (reroot) sets the root"
 _INDIVIDUALS = "--species or --species-pattern (species=) says which species each leaf belongs to"
@@ -23,7 +24,7 @@ Species: TypeAlias = Mapping[Any, Hashable] | Callable[[Any], Hashable | None]
 
 
 class Match(NamedTuple, Generic[V]):
-    """The network, the tree in two forms, and by topic what the user should be told."""
+    """The network, and the tree in two forms."""
 
     network: Network[V]
     topology: Topology
@@ -31,7 +32,6 @@ class Match(NamedTuple, Generic[V]):
     shared: int
     mixed: int  # The clades that mix species, which no tree of species has. They are not in `tree`.
     is_unrooted: bool
-    remarks: dict[str, str]
 
     @property
     def is_informative(self) -> bool:
@@ -39,7 +39,7 @@ class Match(NamedTuple, Generic[V]):
         return self.shared >= (4 if self.is_unrooted else 3)
 
 
-def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_root_meant: bool = False) -> Match[V]:
+def match_tree(network: Network[V], tree: Columns[Any], *, is_unrooted: bool, is_root_meant: bool = False) -> Match[V]:
     """Pair the leaves. `is_root_meant` says that the user has rooted the tree, so that no doubt is cast on its root."""
     topology = tree.topology
     leaf_of = leaves_by_name(columns_of(network))
@@ -52,19 +52,20 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
         counts = Counter(taxon_of.get(leaf, label) for leaf, label in labels.items())
         if repeated := [name for name, count in counts.items() if count > 1]:
             raise ArgumentError(f"the tree has more than one leaf named {cite_few(repeated)}; {_INDIVIDUALS}")
-    remarks = {}
-    count = f"{len(shared):,} taxa" if len(shared) > 1 else "one taxon"
-    if len(shared) < len(leaf_of) or len(taxon_of) < len(labels):
+
+    def unshared() -> str:
         only = {
             "network": [name for name in leaf_of if name not in shared],
             "tree": list(dict.fromkeys(label for leaf, label in labels.items() if leaf not in taxon_of)),
         }
-        words = ", and ".join(f"only the {side} has {cite_few(names, 3)}" for side, names in only.items() if names)
-        if not shared:
-            raise ArgumentError(f"the tree and the network have no taxon in common: {words}; {_INDIVIDUALS}")
-        remarks["taxa"] = f"the tree and the network are cut to the {count} that they share: {words}"
-    if not (is_unrooted or is_root_meant) and (sign := _sign_of_no_root(tree)):
-        remarks["unrooted"] = f"the tree {sign}, but is compared as a rooted tree; {WAYS_TO_ROOT}"
+        return ", and ".join(f"only the {side} has {cite_few(names, 3)}" for side, names in only.items() if names)
+
+    if not shared:
+        raise ArgumentError(f"the tree and the network have no taxon in common: {unshared()}; {_INDIVIDUALS}")
+    if is_cut := len(shared) < len(leaf_of) or len(taxon_of) < len(labels):
+        warn("taxa", "the tree and the network are cut to the taxa that they share", unshared)
+    if not (is_unrooted or is_root_meant) and (sign := sign_of_no_root(tree)):
+        warn("unrooted", f"the tree {sign}, but is compared as a rooted tree; {WAYS_TO_ROOT}")
     leaves = [-1] * topology.size
     for leaf, taxon in taxon_of.items():
         leaves[leaf] = leaf_of[taxon]
@@ -74,11 +75,10 @@ def match_tree(network: Network[V], tree: Columns[Any], is_unrooted: bool, is_ro
     parents = np.full(topology.size, -1)
     parents[topology.heads] = topology.tails
     given = GivenTree(topology.order.tolist(), parents.tolist(), leaves)
-    match = Match(network, topology, given, len(shared), mixed, is_unrooted, remarks)
-    if "taxa" in remarks and not match.is_informative and not mixed:
-        remarks["few"] = (
-            f"only {count} {'are' if len(shared) > 1 else 'is'} shared, so any network would display the tree"
-        )
+    match = Match(network, topology, given, len(shared), mixed, is_unrooted)
+    if is_cut and not match.is_informative and not mixed:
+        count = f"{len(shared)} taxa are" if len(shared) > 1 else "one taxon is"
+        warn("few taxa", f"only {count} shared, so any network would display the tree")
     return match
 
 
@@ -126,7 +126,8 @@ def cut_to_shared(match: Match[V]) -> Match[V]:
     return match._replace(network=latest[1], tree=tree)
 
 
-def _sign_of_no_root(tree: Columns[Any]) -> str | None:
+def sign_of_no_root(tree: Columns[Any]) -> str | None:
+    """Say what suggests that a tree has no real root, if anything does."""
     if tree.vertices.get("is_unrooted") is not None:
         return "is marked [&U] as unrooted"
     return "has a three-way root, as unrooted trees do" if tree.topology.child_counts[tree.topology.root] == 3 else None
@@ -142,10 +143,15 @@ def leaf_labels(tree: Columns[Any]) -> dict[int, Hashable]:
     return labels
 
 
-def assign_species(tree: Columns[Any], species: Species, remarks: dict[str, str]) -> Columns[Any]:
-    """Give each leaf the attribute `species`. One that the mapping omits, or the function gives None, has none."""
+def check_species(species: object) -> None:
+    """Refuse a caller's argument that gives no leaf a species."""
     if not (isinstance(species, Mapping) or callable(species)):
         raise InputTypeError(f"species must be a mapping from leaf to species, or a function, not {cite(species)}")
+
+
+def assign_species(tree: Columns[Any], species: Species) -> Columns[Any]:
+    """Give each leaf the attribute `species`. One that the mapping omits, or the function gives None, has none."""
+    check_species(species)
     labels = leaf_labels(tree)
     column = np.full(tree.topology.size, None)
     individuals = Spellings(species if isinstance(species, Mapping) else ())
@@ -157,7 +163,7 @@ def assign_species(tree: Columns[Any], species: Species, remarks: dict[str, str]
         elif found:
             column[leaf] = found.pop()
     if all(each is None for each in column):
-        remarks["species"] = f"no leaf is given a species, so each keeps its name: {cite_few([*labels.values()], 3)}"
+        warn("species", "no leaf is given a species, so each keeps its name", lambda: cite_few([*labels.values()], 3))
     return replace(tree, vertices=tree.vertices.with_columns(species=column))
 
 
@@ -167,7 +173,7 @@ def lacks_supports(tree: Columns[Any]) -> bool:
     return bool(is_inner.any() and np.isnan(tree.arcs.floats("support")[is_inner]).all())
 
 
-def collapse_weak(tree: Columns[Any], least: float, is_root_an_edge: bool, remarks: dict[str, str]) -> Columns[Any]:
+def collapse_weak(tree: Columns[Any], least: float, *, is_root_an_edge: bool) -> Columns[Any]:
     """Contract the inner branches whose support is known and below `least`.
 
     With `is_root_an_edge`, the two branches at a root are one, of which a file may give the support on either half.
@@ -177,11 +183,10 @@ def collapse_weak(tree: Columns[Any], least: float, is_root_an_edge: bool, remar
     supports = np.full(topology.size, np.nan)
     supports[topology.heads] = tree.arcs.floats("support")
     supports[~topology.is_inner] = np.nan
-    if is_in_other_units(least, greatest := np.nanmax(supports, initial=0)):
-        remarks["units"] = (
-            f"branches are collapsed below {least:g}, and the greatest support is {greatest:g}; "
-            "a threshold is in the file's own units"
-        )
+    greatest = np.nanmax(supports, initial=0)
+    if is_in_other_units(least, greatest):
+        words = f"branches are collapsed below {least:g}, but a threshold is in the file's own units"
+        warn("collapse", words, lambda: f"the greatest support is {greatest:g}")
     halves = topology.heads[topology.tails == stems(topology)[1]]
     if is_root_an_edge and len(halves) == 2:
         supports[halves] = np.fmax(*supports[halves])

@@ -8,8 +8,8 @@ import maxcst
 from maxcst.formats.limits import DEFAULT_LIMITS
 from maxcst.formats.reading import parse_entry, scan
 from maxcst.formats.text.source import open_source
-from maxcst.formats.text.spelling import REPEATED_LEAVES
 from maxcst.network import columns_of
+from maxcst.notes import Note
 
 
 def trees_in(text, known_names=(), is_large=False):
@@ -18,8 +18,8 @@ def trees_in(text, known_names=(), is_large=False):
         source.known_names = frozenset(known_names)
         source.is_large = is_large
         entries = list(scan(source, None, "genes"))
-    assert not [note for note in entries if isinstance(note, str)]
-    return [parse_entry(entry, "genes", DEFAULT_LIMITS, False, False) for entry in entries]
+    assert not [note for note in entries if isinstance(note, Note)]
+    return [parse_entry(entry, "genes", DEFAULT_LIMITS) for entry in entries]
 
 
 def supports_of(network):
@@ -148,4 +148,4 @@ def test_supports(tree, supports, is_large):
 
 def test_the_note_on_repeated_leaves_can_be_told():
     (parsed,) = trees_in("((a #1,a #1),b);")
-    assert [REPEATED_LEAVES in note for note in parsed.notes] == [True]
+    assert [note.kind for note in parsed.notes] == ["repeated leaves"]

@@ -49,7 +49,7 @@ def test_a_table_of_edges_is_its_tree_sequence(seed, samples, spelling, tmp_path
 def test_a_table_of_edges_has_the_same_intervals():
     ts = history(3)
     with open_source(io.StringIO(table(ts, *SPELLINGS["SINGER"])), DEFAULT_LIMITS, None) as source:
-        parsed = parse_entry(next(scan(source, None, None)), None, DEFAULT_LIMITS, False, False)
+        parsed = parse_entry(next(scan(source, None, None)), None, DEFAULT_LIMITS)
     one, other = (whole.within(200, 450) for whole in (parsed.genealogy, Genealogy.of(ts)))
     assert (one.parents.tolist(), one.children.tolist()) == (other.parents.tolist(), other.children.tolist())
     assert one.sample_count == other.sample_count

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ from ...limits import Limits
 from ...text.spans import EACH_BYTE, MIXER, NINE, START, STOP, ZERO, Bytes, Spans, are_equal, bytes_of
 from ...text.spelling import distinct_names
 from ..reticulations import full_tag
-from ..supports import as_spelt
+from ..supports import as_spelt, with_semi_directed
 from .reader import shares_of, supports_of, translate
 from .scanner import CARRIED, COMMA, LABEL, LENGTH, OPEN, PARENT, POSTERIOR, SEGMENTS, SHARE, SUPPORT, TAG, scan
 
@@ -49,17 +50,11 @@ def read_stack(pieces: Sequence[Entry | Entries], limits: Limits) -> Stack | Non
     text = bytes_of(b"".join(each.content for each in texts).ljust(8))
     if (found := _read_plain_networks(text, bounds, taxa, limits)) is None:
         return None
-    columns, places, flags = found
+    columns, places, _ = found
     titles = [title for each in texts for title in each.titles]
     is_snaq = np.repeat([each.is_snaq for each in texts], [len(each.bounds) for each in texts])[places]
-    topology = columns.topology
-    if (is_like_snaq := flags & UNLIKE_SNAQ == 0).any():
-        is_like_snaq &= (topology.arc_counts >= topology.sizes) & (topology.child_counts[topology.roots] == 3)
-    if is_like_snaq.any() and (text == ord("[")).any():  # Empty lists of segments give no probability after all.
-        is_unknown = topology.enters_reticulation & np.isnan(columns.arcs.floats("probability"))
-        is_like_snaq &= ~topology.networks_with(topology.heads[is_unknown])
-    is_snaq |= is_like_snaq
-    return Stack(columns, list(map(titles.__getitem__, places.tolist())), places, is_snaq)
+    vertices = with_semi_directed(columns.topology, columns.arcs, columns.vertices, is_snaq)
+    return Stack(replace(columns, vertices=vertices), list(map(titles.__getitem__, places.tolist())), places)
 
 
 class _Texts(NamedTuple):

@@ -9,28 +9,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import date
-from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import click
-import numpy as np
 
-from ...batch.jobs import EachAlone
-from ...batch.rows import Finding
-from ...batch.trees import EachGiven, EachHost, GivenOnce, TreeEditing
-from ...errors import ArgumentError
-from ...formats.writing import ENDING_SIGNALS, replace_safely
-from ...measures.likelihood import likeliest_subtree
-from ...network import Network, columns_of
-from ...network.probabilities import has_probabilities
-from ...pictures.options import MAX_VERTICES, VERTICES_AROUND, Options, Scale
-from .. import options
-from ..output import refuse_overwriting
-from ..run import run_job
-
-if TYPE_CHECKING:
-    from ...pictures.drawing import Picture
+from ..batch.questions.draw import Draw
+from ..batch.questions.embed import GivenTrees
+from ..errors import ArgumentError
+from ..formats.writing import ENDING_SIGNALS
+from ..pictures.options import MAX_VERTICES, VERTICES_AROUND, Options, Scale
+from . import options
+from .console import console_run, take_reading
+from .help import Command
+from .options import flag
 
 
 def _inches(_context: click.Context, _option: click.Parameter, text: str | None) -> tuple[float, ...] | None:
@@ -51,17 +43,17 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
     raise click.BadParameter(f"{text!r} is neither a year, such as 2019.5, nor a date, such as 2019-02-12")
 
 
-@click.command("draw", cls=options.Grouped)
+@click.command(cls=Command)
 @click.argument("file", type=options.FILE_NAME)
 @click.option(
     "-o", "--output", type=options.FILE_NAME, metavar="OUT", required=True, help="A .svg, .png, .pdf or .dot file."
 )
-@click.option("--coverage", is_flag=True, help="Mark the vertices that maximum subtrees sometimes or never cover.")
-@click.option("--flow", is_flag=True, help="Show the paper's flow network, with its flow.")
-@click.option("--major", is_flag=True, help="Draw the major tree in black, in place of a maximum covering subtree.")
+@flag("--coverage", "Mark the vertices that maximum subtrees sometimes or never cover.")
+@flag("--flow", "Show the paper's flow network, with its flow.")
+@flag("--major", "Draw the major tree in black, in place of a maximum covering subtree.")
 @click.option("--given", type=options.FILE_NAME, metavar="TREE", help="Draw the tree in this file within the network.")
-@options.time_limit_option("the given tree")
-@click.option("--top-down", is_flag=True, help="Put the root at the top, and not on the left.")
+@options.time_limit("the given tree")
+@flag("--top-down", "Put the root at the top, and not on the left.")
 @click.option("--scale", type=click.Choice(get_args(Scale)), help="Draw branch lengths to scale, or add a time axis.")
 @click.option(
     "--latest",
@@ -79,7 +71,7 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
 )
 @click.option("--size", callback=_inches, metavar="WxH", help="The width and the height in inches, such as 7x4.5.")
 @click.option("--around", metavar="VERTEX", help="Draw only the neighbourhood of this vertex.")
-@options.likeliest_option
+@options.likeliest
 @click.option("--index", type=click.IntRange(1), metavar="N", help="Which of the file's networks, from 1.")
 @click.option(
     "--max-drawn",
@@ -88,18 +80,16 @@ def _year(_context: click.Context, _option: click.Parameter, text: str | None) -
     help=f"Most vertices to draw. By default it is {MAX_VERTICES['subtree']}, or {MAX_VERTICES['flow']} with --flow, "
     f"or {VERTICES_AROUND} with --around.",
 )
-@options.tree_options
-def command(
+@options.given_trees
+def draw(
     file: str,
     output: str,
     coverage: bool,
     flow: bool,
     given: str | None,
-    time_limit: float | None,
     likeliest: bool,
     index: int | None,
     max_drawn: int | None,
-    editing: TreeEditing,
     **style: Any,
 ) -> None:
     """Draw a network with a maximum covering subtree.
@@ -112,8 +102,11 @@ def command(
       maxcst draw network.nwk --given species.tre -o backbone.pdf
       maxcst draw huge.trees --around 4875 -o part.png
     """
-    from ...pictures.drawing import content_of, picture_format
+    from ..pictures.drawing import content_of, picture_format
 
+    reading = take_reading(style)
+    of_trees = {key: style.pop(key) for key in ("unrooted", "species", "species_pattern", "collapse", "time_limit")}
+    trees = GivenTrees(reading=replace(reading, burnin=0), **of_trees)
     if coverage and flow:
         raise click.UsageError("choose one of --coverage and --flow")
     if given is not None and (flow or style["major"]):
@@ -130,32 +123,20 @@ def command(
     options.warn_if_idle(
         given is None, "--unrooted --species --species-pattern --collapse --time-limit", "without --given"
     )
-    tree = None if given is None else _only_tree(given, editing, time_limit)
-    work = partial(_draw, chosen, likeliest, tree)
-    one = replace(editing.reading, only=index)
-    with run_job([file], EachHost(one, work, editing.is_unrooted) if tree else EachAlone(one, work)) as run:
-        refuse_overwriting(output, [*run.files, given or file, editing.species_file or file])
-        pictures = [picture for _, _, picture in islice(run.results, 2)]
-        if len(pictures) > 1:
+    question = Draw(reading=replace(reading, only=index), options=chosen, likeliest=likeliest, unrooted=trees.unrooted)
+    with console_run(reading.verbose) as run:
+        run.protect(trees.species_file)
+        has_all = given is None or question.take_tree(run, trees, given)
+        tables = list(islice(question.rows(run, file), 2)) if has_all else []
+        if len(tables) > 1:
             raise ArgumentError(f"{file}: there is more than one network; name a file, and choose with --index")
-        for picture, shows_any in pictures:
-            is_idle = bool(chosen.probabilities) and not flow and not shows_any
+        for table in tables:
+            is_idle = bool(chosen.probabilities) and not flow and not table.cells["has_probabilities"][0]
             options.warn_if_idle(is_idle, "--probabilities", "here, as no arc into a reticulation has a probability")
             # Graphviz's layout does not return to Python for Ctrl-C, and no file is open yet.
             with _stopped_outright() if flow else nullcontext():
-                content = content_of(picture, format)
-            with replace_safely(output) as emit:
-                emit(content)
-
-
-def _only_tree(file: str, editing: TreeEditing, time_limit: float | None) -> GivenOnce:
-    with run_job([file], EachGiven(replace(editing.reading, format=None, burnin=0)), is_last=False) as run:
-        trees = [tree for _, _, tree in islice(run.results, 2)]
-    if run.failures() or not trees:
-        raise click.exceptions.Exit(1)
-    if trees[1:]:
-        raise ArgumentError(f"{file}: there is more than one tree, and only one can be drawn")
-    return GivenOnce(trees[0], editing, time_limit)
+                content = content_of(table.cells["picture"][0], format)
+            run.bytes_to(output)(content)
 
 
 @contextmanager
@@ -167,21 +148,3 @@ def _stopped_outright() -> Iterator[None]:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-
-
-def _draw(
-    chosen: Options, likeliest: bool, tree: GivenOnce | None, network: Network[str]
-) -> Finding[tuple[Picture, bool]]:
-    """The picture, and whether the network has any probability to show."""
-    from ...pictures.drawing import picture_of
-    from ...pictures.sketch import Subject, backbone_of
-
-    subject: Subject[str] = network
-    if tree:
-        subject = tree.embedded_in(network)
-    elif likeliest and chosen.view != "coverage" and not chosen.major:
-        chosen.check_size(columns_of(network).topology)
-        subject = likeliest_subtree(network)
-    backbone = backbone_of(subject, chosen)
-    etas = np.array([backbone.best.eta]) if backbone.best else None
-    return Finding((picture_of(backbone, chosen), has_probabilities(columns_of(network))), etas)

@@ -1,0 +1,1 @@
+"""One question for each command. `maxcst.tables` and the command line both only ask these."""
