@@ -12,7 +12,7 @@ from unittest import mock
 from click.testing import CliRunner
 
 from maxcst.cli.group import cli
-from maxcst.formats.newick.compiled import stacking
+from maxcst.formats.newick.compiled import reader
 
 from .samples import sample_text
 
@@ -83,7 +83,7 @@ def compare(arguments, text=None):
         arguments = [arguments[0], "--format=jsonl", *arguments[1:]]  # A table cuts long lists short.
     read = []
 
-    def read_stack(*given, real=stacking.read_stack):
+    def read_stack(*given, real=reader.read_stack):
         read.append(real(*given))
         return read[-1]
 
@@ -91,7 +91,7 @@ def compare(arguments, text=None):
         words = [word.replace("=OUT/", f"={folder}/") for word in arguments]
         alone = _run(words, text, is_stacked=False)
         written_alone = _take_files(folder)
-        with mock.patch.object(stacking, "read_stack", read_stack):
+        with mock.patch.object(reader, "read_stack", read_stack):
             together = _run(words, text, is_stacked=True)
         assert together.exit_code != 2, together.stderr
         if "--proof=OUT/proof" in arguments:

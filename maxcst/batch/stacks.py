@@ -114,7 +114,7 @@ class StackQuestion(Question):
         if isinstance(tasks[0].piece, Network):
             work = sum(WORK_OF_A_ROW + task.size // CHARACTERS_AN_ARC for task in tasks)
             return Stack.of([columns_of(task.piece) for task in tasks]) if is_large_input(0, work) else None
-        from ..formats.newick.compiled.stacking import read_stack
+        from ..formats.newick.compiled.reader import read_stack
 
         return read_stack([task.piece for task in tasks], self.reading.limits)
 

@@ -22,7 +22,7 @@ from ..network.tidying import suppress_chains
 from ..network.validation import JOINING, Graph, describe_roots, valid_columns
 from ..notes import Note
 from .limits import Limits
-from .newick.supports import as_spelt, with_semi_directed
+from .newick.supports import as_spelt
 from .text.source import BLOCK, Source
 from .text.spelling import case_twins, distinct_names, unicode_twins
 from .text.statements import Statement, WholeLines
@@ -136,8 +136,10 @@ class Draft:
         vertices = Attributes(size, age=None if self.ages is None else np.array(self.ages, np.float64))
         if self.is_newick:
             topology = Topology(size, tails, heads)
-            arcs, vertices = as_spelt(topology, arcs, self._labels_as_spelt, lambda: self.tags, is_tree=self.is_tree)
-            vertices = with_semi_directed(topology, arcs, vertices, np.array([self.is_snaq]))
+            is_snaq = np.array([self.is_snaq])
+            arcs, vertices = as_spelt(
+                topology, arcs, self._labels_as_spelt, lambda: self.tags, is_snaq, is_tree=self.is_tree
+            )
         if repeated:
             renamed = zip(self.labels, names, occurs(tails, size), strict=True)
             labels = [None if label == name or is_inner else label for label, name, is_inner in renamed]

@@ -143,7 +143,7 @@ def test_the_choice_to_compile_counts_networks_and_arcs(tmp_path, files, network
     code = f"""
 import sys, maxcst
 print(len(maxcst.survey({str(tmp_path)!r})["eta"]))
-print("llvmlite" in sys.modules, "maxcst.formats.newick.compiled.stacking" in sys.modules)"""
+print("llvmlite" in sys.modules, "maxcst.formats.newick.compiled.reader" in sys.modules)"""
     assert python(code).split() == [str(files * networks), str(is_compiled), str(is_compiled)]
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from maxcst import Limits
 from maxcst.formats.draft import Entry, NewickText
-from maxcst.formats.newick.compiled.stacking import read_stack
+from maxcst.formats.newick.compiled.reader import read_stack
 from maxcst.network.names import Names
 from maxcst.network.rerooting import root_on_outgroups
 

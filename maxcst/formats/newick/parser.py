@@ -21,7 +21,6 @@ from ..limits import Limits
 from ..text.source import has_plain_blanks
 from ..text.statements import Statement
 from .reticulations import full_tag, reticulations
-from .supports import with_semi_directed
 from .syntax import WrittenTree, may_have_marks, written_tree
 
 _UNROOTED = re.compile(r"[^(]*?\[\s*&\s*U\s*\]", re.IGNORECASE)
@@ -46,11 +45,12 @@ def newick_entry(
     `dialect` is "bpp" or "snaq" where the file says so, and `taxa` is a NEXUS TRANSLATE table. `sites` is the length of
     all the loci of a Bacter run. `known_names` is given for a file of trees, and is as for `written_tree`.
     """
-    arguments = (statement, name, dialect, taxa, known_names)
     size = len(statement.text)
-    compiled = partial(_scan, *arguments) if dialect != "bpp" and size >= _WORTH_SCANNING else None
     newick = None if dialect == "bpp" else NewickText(statement.text, name, dialect == "snaq", taxa)
-    return Entry(partial(_parse, *arguments, sites), size, compiled, newick=newick, statement=statement)
+    is_tree = known_names is not None
+    compiled = partial(_scan, newick, statement.line, is_tree) if newick and size >= _WORTH_SCANNING else None
+    parse = partial(_parse, statement, name, dialect, taxa, known_names, sites)
+    return Entry(parse, size, compiled, newick=newick, statement=statement)
 
 
 def tree_entry(entry: Entry, known_names: frozenset[str]) -> Entry | ParseError:
@@ -78,29 +78,19 @@ def fits_a_stack(newick: NewickText) -> bool:
     return has_plain_blanks(newick.text) and not _UNROOTED.match(newick.text)
 
 
-def _scan(
-    statement: Statement,
-    name: str | None,
-    dialect: str,
-    taxa: Mapping[str, str] | None,
-    known_names: frozenset[str] | None,
-    limits: Limits,
-    _join: bool,
-) -> Parsed | None:
-    from .compiled.reader import to_columns
+def _scan(newick: NewickText, line: int, is_tree: bool, limits: Limits, _join_roots: bool) -> Parsed | None:
+    from .compiled.reader import read_network
 
-    is_tree = known_names is not None
-    if is_tree and may_have_marks(statement.text):
+    if not has_plain_blanks(newick.text) or (is_tree and may_have_marks(newick.text)):
         return None
-    if (columns := to_columns(statement.text, name, taxa, limits, is_tree)) is None:
+    if (columns := read_network(newick, limits, is_tree=is_tree)) is None:
         return None
-    topology = columns.topology
-    vertices = with_semi_directed(topology, columns.arcs, columns.vertices, np.array([dialect == "snaq"]))
-    if _UNROOTED.match(statement.text):
-        if len(topology.tails) >= topology.size:
+    if _UNROOTED.match(newick.text):
+        if len(columns.topology.tails) >= columns.topology.size:
             return None
-        vertices = vertices.with_columns(is_unrooted=np.ones(topology.size, np.bool_))
-    return Parsed(network_of(replace(columns, vertices=vertices)), [], statement.line)
+        marks = np.ones(columns.topology.size, np.bool_)
+        columns = replace(columns, vertices=columns.vertices.with_columns(is_unrooted=marks))
+    return Parsed(network_of(columns), [], line)
 
 
 def _parse(

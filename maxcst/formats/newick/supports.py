@@ -1,4 +1,4 @@
-"""Which labels of inner vertices are the supports of the arcs above them, as in `(a,b)95`, and which are names."""
+"""What the spelling of Newick shows: which labels are supports, as in `(a,b)95`, and whether a root is arbitrary."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...network import Topology
-from ...network.arrays import Floats, Mask
+from ...network.arrays import Floats, Mask, occurs
 from ...network.columns import IS_SUPPORT, Attributes
 
 Labels = Sequence[str | None]
@@ -22,13 +22,15 @@ def as_spelt(
     arcs: Attributes,
     labels: Callable[[], Labels],
     tags: Callable[[], Mapping[int, str]],
+    is_snaq: Mask,
+    *,
     has_numbers: Mask | None = None,
     is_tree: bool = False,
 ) -> tuple[Attributes, Attributes]:
     """The attributes of arcs and vertices that let Newick be written as it came. All are made when first needed.
 
-    In a stack, `has_numbers` says which networks have inner labels that may be supports. `is_tree` says that the
-    file is one of trees, where a number is presumed to be a support.
+    `is_snaq` says which networks come from a file of SNaQ's, and `has_numbers` which have inner labels that may be
+    supports. `is_tree` says that the file is one of trees, where a number is presumed to be a support.
     """
     found: list[list[int]] = []  # `functools.cache` takes longer to set up than all the rest of this function.
 
@@ -67,26 +69,20 @@ def as_spelt(
         column[list(given)] = list(given.values())
         return column
 
-    vertices = Attributes(topology.size, tag=tag_column, is_unnamed=is_unnamed)
-    return arcs.with_columns(support=supports, support_label=spellings), vertices
+    may_be_like_snaq = (topology.child_counts[topology.roots] == 3) & (topology.arc_counts >= topology.sizes) & ~is_snaq
 
-
-def with_semi_directed(topology: Topology, arcs: Attributes, vertices: Attributes, is_snaq: Mask) -> Attributes:
-    """Mark the networks whose root seems to be arbitrary, as their file is SNaQ's or they have its habits.
-
-    Those are a three-way root, and #H tags that all have gammas.
-    """
-    may_be_alike = (topology.child_counts[topology.roots] == 3) & (topology.arc_counts >= topology.sizes) & ~is_snaq
-
-    def marks() -> Mask:
-        is_alike = may_be_alike.copy()
+    def is_semi_directed() -> Mask:
+        """SNaQ's habits are a three-way root, and #H tags that all have gammas."""
+        is_alike = may_be_like_snaq.copy()
         if is_alike.any():
-            is_hybrid = np.array([tag is not None and tag[0] == "H" for tag in vertices.as_list("tag")])
+            is_hybrid = occurs(np.array([at for at, tag in tags().items() if tag[0] == "H"], np.int64), topology.size)
             is_usual = is_hybrid[topology.heads] & ~np.isnan(arcs.floats("probability"))
             is_alike &= ~topology.networks_with(topology.heads[topology.enters_reticulation & ~is_usual])
         return topology.spread(is_alike | is_snaq)
 
-    return vertices.with_columns(is_semi_directed=marks) if (may_be_alike | is_snaq).any() else vertices
+    marks = is_semi_directed if (may_be_like_snaq | is_snaq).any() else None
+    vertices = Attributes(topology.size, tag=tag_column, is_unnamed=is_unnamed, is_semi_directed=marks)
+    return arcs.with_columns(support=supports, support_label=spellings), vertices
 
 
 def support_labels(
