@@ -23,7 +23,7 @@ MOST_SWITCHINGS = 600
 # Each method answers alone: the lists of small parts, the joined tables, and the solver.
 NO_WHOLE_LIST = parts, "REPAID_CELLS", -1
 METHODS = {
-    "uncut lists": [],
+    "uncut lists": [(parts, "CELLS_A_SEARCH", math.inf)],
     "lists": [NO_WHOLE_LIST, (parts, "FEW_SWITCHINGS", 1024)],
     "long keys": [(parts, "BITWISE_TAXA", 0)],
     "tables": [NO_WHOLE_LIST, (parts, "FEW_SWITCHINGS", 1)],

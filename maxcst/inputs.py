@@ -223,6 +223,9 @@ def is_one_graph(source: object) -> bool:
     """Tell a network, many kinds of which can be iterated over, from an iterable of networks."""
     if isinstance(source, np.ndarray):
         return source.ndim != 1
+    if isinstance(source, list | tuple | set | frozenset):  # A network's first item is an arc, and holds names.
+        first = next(iter(source), None)
+        return isinstance(first, list | tuple) and len(first) == 2 and not isinstance(first[0], list | tuple)
     is_known = classes_of(source) & (FRAMES | TREES | GRAPHS)
     return bool(is_known) or isinstance(source, rx.PyDiGraph | rx.PyGraph) or not isinstance(source, Iterable)
 

@@ -20,6 +20,7 @@ from maxcst import generate, notes, tables
 from maxcst.batch.questions.grades import Classify
 from maxcst.batch.table import MEAN, Column
 from maxcst.cli.group import cli
+from maxcst.exact.trees.parts import Parts
 from maxcst.network.stack import Stack
 
 from .helpers import DIAMOND, EXAMPLE, ROOT, SEVEN, json_rows, run, sample
@@ -133,7 +134,8 @@ def test_one_source_may_mix_paths_and_any_kinds_of_network():
     assert table["file"].tolist() == [str(EXAMPLE), *[None] * 5, str(EXAMPLE)]
     assert table["index"].tolist() == [1, 2, 3, 4, 5, 6, 1]
     assert table["uncovered"].tolist()[1:6] == [("y",), ("y",), ("y",), (2,), ()]
-    assert [tables.solve(each)["eta"].tolist() for each in kinds] == [[1]] * 4
+    assert [tables.solve(each)["eta"].tolist() for each in [*kinds, DIAMOND]] == [[1]] * 5
+    assert tables.embed(np.array([[0, 1], [0, 2]]), [(0, 2), (0, 1)])["displayed"].tolist() == [True]
 
 
 def test_a_list_in_memory_is_stacked_only_if_that_repays_it(monkeypatch):
@@ -186,6 +188,8 @@ def test_a_tree_sequence_in_memory_is_cut_and_tidied_as_its_file_is(tmp_path):
         assert [held[key].tolist() for key in ("arcs", "eta")] == [read[key].tolist() for key in ("arcs", "eta")]
     with pytest.raises(maxcst.ArgumentError, match="needs a tree sequence"):
         tables.solve([SEVEN], interval=(2, 7))
+    with pytest.raises(maxcst.InputTypeError, match="tree sequence 2: expected a tskit"):
+        tables.windows([genome(), SEVEN])
 
 
 def test_a_column_has_its_type_and_a_blank_is_nan_or_none():
@@ -318,6 +322,28 @@ def test_the_network_is_not_cut_for_a_tree_that_it_does_not_display(monkeypatch)
     network, tree = maxcst.parse(HYBRID), maxcst.parse("((a,c),b);")
     assert tables.embed(network, tree, nearest=True, time_limit=60)["rf"].tolist() == [2]
     assert (maxcst.embed(network, tree).as_dict()["eta"], maxcst.nearest_tree(network, tree).rf) == (None, 2)
+
+
+@pytest.mark.filterwarnings("ignore::maxcst.MaxcstWarning")
+@pytest.mark.parametrize("taxa", [30, 25])
+def test_a_networks_trees_are_listed_only_for_a_loop_and_that_changes_no_answer(taxa, monkeypatch):
+    lists = []
+    monkeypatch.setattr(Parts, "list_all", lambda *given, real=Parts.list_all: lists.append(1) or real(*given))
+    arcs = generate.binary(30, 11, seed=1)
+    leaves = sorted(maxcst.as_network(arcs).leaves)
+    network = maxcst.as_network(arcs)
+
+    def answers(network, seed):
+        shape = maxcst.as_network(generate.binary(taxa, 0, seed))
+        name = dict(zip(shape.leaves, leaves, strict=False))
+        tree = [(f"v{parent}", name.get(child, f"v{child}")) for parent, child in shape.arcs]
+        near = maxcst.nearest_tree(network, tree)
+        return near.missing, near.rf, near.tree, maxcst.embed(network, tree).as_dict()
+
+    alone = [answers(arcs, seed) for seed in range(20)]
+    assert not lists
+    assert [answers(network, seed) for seed in range(20)] == alone
+    assert lists
 
 
 def test_no_note_is_known_by_its_words(tmp_path):

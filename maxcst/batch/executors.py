@@ -59,16 +59,16 @@ class Processes(Executor):
 @contextmanager
 def _signals_held() -> Iterator[None]:
     """Hold signals back while a worker starts, so that none finds it with the parent's handlers still in place."""
-    _hold_signals(True)
+    _set_signals(are_held=True)
     try:
         yield
     finally:
-        _hold_signals(False)
+        _set_signals(are_held=False)
 
 
-def _hold_signals(holds: bool) -> None:
+def _set_signals(*, are_held: bool) -> None:
     with suppress(AttributeError):  # Windows cannot hold signals back.
-        signal.pthread_sigmask(signal.SIG_BLOCK if holds else signal.SIG_UNBLOCK, (signal.SIGINT, *ENDING_SIGNALS))
+        signal.pthread_sigmask(signal.SIG_BLOCK if are_held else signal.SIG_UNBLOCK, (signal.SIGINT, *ENDING_SIGNALS))
 
 
 def _start_worker(show_warning: Callable[..., None]) -> None:
@@ -76,7 +76,7 @@ def _start_worker(show_warning: Callable[..., None]) -> None:
     for number in ENDING_SIGNALS:
         if callable(signal.getsignal(number)):
             signal.signal(number, signal.SIG_DFL)
-    _hold_signals(False)
+    _set_signals(are_held=False)
     warnings.showwarning = show_warning
     threading.Thread(target=_follow_parent, daemon=True).start()
 

@@ -81,7 +81,8 @@ def inputs_of(argument: str, on_error: Callable[[FileError], object], skipped: S
     outputs = []
     for stream in filter(None, (sys.stdout, sys.stderr)):  # As in `maxcst solve . > results.tsv`.
         with suppress(OSError, ValueError):
-            if stat.S_ISREG((status := os.fstat(stream.fileno())).st_mode):
+            status = os.fstat(stream.fileno())
+            if stat.S_ISREG(status.st_mode):
                 outputs.append(status)
     inputs = [Input(file, is_named=False) for file in taken if not (outputs and _is_among(file, outputs))]
     if not inputs:

@@ -40,12 +40,12 @@ class Task(NamedTuple):
     """A piece that waits for a worker: a network, a tree, a window, or many lines of networks."""
 
     file: str | None
-    is_named: bool
     place: int  # From 1.
     piece: Any
     size: int  # Roughly its characters, by which work is shared out.
     company: object = None  # Consecutive tasks of one company are worked on together.
     bytes_read: int = 0  # How far into all the files the reading was when it was found.
+    is_named: bool = True  # As for its `Input`.
 
 
 class Failure(NamedTuple):
@@ -79,9 +79,10 @@ def file_label(file: str | None) -> str | None:
 
 def file_size(file: str | None) -> int | None:
     """Count the bytes in a file. A stream's are not known yet."""
-    with suppress(OSError, ValueError):
-        if file not in (None, STANDARD_INPUT) and stat.S_ISREG((status := os.stat(str(file))).st_mode):
-            return status.st_size
+    if file is not None and file != STANDARD_INPUT:
+        with suppress(OSError, ValueError):
+            status = os.stat(file)
+            return status.st_size if stat.S_ISREG(status.st_mode) else None
     return None
 
 
@@ -94,7 +95,7 @@ def readable(file: str) -> Readable:
     return sys.stdin.buffer
 
 
-def are_large(files: list[str], limits: Limits, counts_networks: bool) -> bool:
+def are_large(files: list[str], limits: Limits, *, counts_networks: bool) -> bool:
     """Tell whether some files repay the compiled readers. Many small networks do so in fewer bytes."""
     sizes = {file: file_size(file) or 0 for file in files}
     if is_large_input(sum(map(sizes.__getitem__, files)), WORK_OF_A_ROW * len(files) * counts_networks):
@@ -116,7 +117,7 @@ def work_in(source: Source) -> int:
     return 0
 
 
-def entries_of(file: str, is_named: bool, source: Source, reading: Reading, unit: str) -> Iterator[Task | Note]:
+def entries_of(file: str, source: Source, reading: Reading, unit: str) -> Iterator[Task | Note]:
     """Yield the networks of a file that are wanted, unparsed, and its reader's notes."""
     skipped = _burn_in_count(source, reading)
     place = 0
@@ -130,15 +131,13 @@ def entries_of(file: str, is_named: bool, source: Source, reading: Reading, unit
             if len(lines.bounds):
                 size = int(lines.bounds[-1, 2] - lines.bounds[0, 0])
                 company = ("Newick", found.taxa or None)
-                yield Task(
-                    file, is_named, place + burnt + 1, found._replace(lines=lines), size, company, source.position
-                )
+                yield Task(file, place + burnt + 1, found._replace(lines=lines), size, company, source.position)
             place += len(found.lines.bounds)
         else:
             place += 1
             if place == reading.only or (place > skipped and reading.only is None):
                 size = found.size if isinstance(found, Entry) else 0
-                yield Task(file, is_named, place, found, size, _company_of(found, source), source.position)
+                yield Task(file, place, found, size, _company_of(found, source), source.position)
             if place == reading.only:
                 return
     if reading.only is not None:

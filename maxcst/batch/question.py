@@ -51,6 +51,7 @@ class Question:
     """What a command asks of each piece of its input."""
 
     UNIT: ClassVar[str] = "network"  # What messages call a piece.
+    HELD: ClassVar[str | None] = None  # What they call a thing in memory, if that has many pieces.
     LACKING: ClassVar[str] = "no network or no run's main result"  # What a folder's skipped files hold.
     COLUMNS: ClassVar[tuple[Column, ...]] = ()
     COUNTS: ClassVar[tuple[Column, ...]] = (NETWORKS, FAILURES)  # A summary's columns that pool no other.
@@ -130,19 +131,19 @@ class Question:
         """Whether the small networks of a large input are worked on together."""
         return False
 
-    def tasks_in(self, file: str, is_named: bool, source: Source) -> Iterator[Task | Note]:
+    def tasks_in(self, file: str, source: Source) -> Iterator[Task | Note]:
         """Find the pieces of a file, and notes on it."""
-        return pieces.entries_of(file, is_named, source, self.reading, self.UNIT)
+        return pieces.entries_of(file, source, self.reading, self.UNIT)
 
     def tasks_for(self, held: Any, place: int) -> Iterable[Task | Note]:
         """Make a piece of what a caller holds. That is done at once, as its owner may go on to change it."""
         if genealogy := genealogy_of(held):
-            return [Task(None, True, place, genealogy, CHARACTERS_AN_ARC * len(genealogy.parents))]
+            return [Task(None, place, genealogy, CHARACTERS_AN_ARC * len(genealogy.parents))]
         with collected_notes(place=f"{self.UNIT} {place}") as notes:
             network = as_network(held, join_roots=self.reading.join_roots)
         arcs = len(columns_of(network).topology.tails)
         company = "in memory" if self.uses_stacks and 0 < arcs <= MOST_STACKED_ARCS else None
-        return [*notes, Task(None, True, place, network, CHARACTERS_AN_ARC * arcs, company)]
+        return [*notes, Task(None, place, network, CHARACTERS_AN_ARC * arcs, company)]
 
     def answer(self, parcel: Parcel) -> Iterable[Outcome]:
         """Work on a parcel, which has one task unless the question uses stacks."""
@@ -154,7 +155,7 @@ class Question:
             return note._replace(place=f"{self.UNIT} {task.place}")
         return note._replace(file=file_label(task.file))
 
-    def failure(self, task: Task, error: MaxcstError | MemoryError) -> Message:
+    def failure(self, task: Task, error: MaxcstError | MemoryError, unit: str | None = None) -> Message:
         """Say that a piece could not be worked on. Place 0 stands for a whole file."""
         if isinstance(error, NoNetworkError) and not task.is_named:
             return Note("skipped", "", task.file)
@@ -162,7 +163,7 @@ class Question:
             error = MaxcstError("there is not enough memory for it")
         if isinstance(error, ParseError | FileError) and task.file is not None:  # These name their files.
             return Failure(task.file, error)
-        where = filter(None, (file_label(task.file), task.place and f"{self.UNIT} {task.place}"))
+        where = filter(None, (file_label(task.file), task.place and f"{unit or self.UNIT} {task.place}"))
         placed = type(error)(": ".join([*map(str, where), str(error)]))
         if isinstance(error, NetworkError):
             vars(placed)["vertices"] = error.vertices
@@ -173,7 +174,7 @@ class Question:
         reading = self.reading
         ahead = inputs if isinstance(inputs, list) else []
         files = [each.file for each in ahead if each.file is not None]
-        is_large = pieces.are_large(files, reading.limits, self.uses_stacks)
+        is_large = pieces.are_large(files, reading.limits, counts_networks=self.uses_stacks)
         skipped = reading.skipped_of(len(ahead) - len(files))
         start = 0
         held = 0
@@ -184,23 +185,25 @@ class Question:
             try:
                 if file is not None:
                     is_large = is_large or is_large_input(start, WORK_OF_A_ROW * number * self.uses_stacks)
-                    yield from self._tasks_in_file(file, is_named, start, is_large)
+                    yield from self._tasks_in_file(file, start, is_named=is_named, is_large=is_large)
                 elif held > skipped:
                     yield from self.tasks_for(thing, place)
             except (MaxcstError, MemoryError) as error:
-                yield self.failure(Task(file, is_named, place, None, 0), error)
+                yield self.failure(Task(file, place, None, 0, is_named=is_named), error, self.HELD)
             start += file_size(file) or 0
         if 0 < held <= skipped:
             yield Failure(None, ArgumentError(f"a burn-in of {skipped:,} leaves none of the {held:,} {self.UNIT}s"))
 
-    def _tasks_in_file(self, file: str, is_named: bool, start: int, is_large: bool) -> Iterator[Task | Note]:
+    def _tasks_in_file(self, file: str, start: int, *, is_named: bool, is_large: bool) -> Iterator[Task | Note]:
         with open_source(pieces.readable(file), self.reading.limits, file_label(file)) as source:
             source.is_large |= is_large
             if self.uses_stacks and not source.is_large:
                 source.is_large = is_large_input(0, pieces.work_in(source))  # A stream has not been counted.
             source.is_in_bulk = self.uses_stacks and source.is_large
-            for found in self.tasks_in(file, is_named, source):
-                yield found._replace(bytes_read=start + found.bytes_read) if isinstance(found, Task) else found
+            for found in self.tasks_in(file, source):
+                if isinstance(found, Task):
+                    found = found._replace(bytes_read=start + found.bytes_read, is_named=is_named)
+                yield found
 
     @staticmethod
     def _as_parcel(run: Run, found: list[Task] | Message) -> Parcel | Message:

@@ -94,7 +94,8 @@ class Reading:
 
     def recorded_cut(self) -> dict[str, Any]:
         """Give the cutting options that are set. The proof of a whole network has none of these keys."""
-        given = {key: getattr(self, key) for key in _RECORDED_CUT} | {"taxa": self.taxa and list(map(str, self.taxa))}
+        thresholds = {f"min_{attribute}": float(least) for attribute, least in self.cut.thresholds().items()}
+        given = {"taxa": self.taxa and list(map(str, self.taxa)), **thresholds, "interval": self.interval}
         return {key: value for key, value in given.items() if value is not None}
 
     def as_stated_in(self, claim: Claim) -> Reading:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .. import __version__
+from ..batch.pieces import STANDARD_INPUT
 from ..batch.questions.copies import Convert, Verify
 from ..batch.questions.embed import Embed
 from ..batch.questions.grades import Classify, Measures
@@ -81,6 +82,8 @@ def embed(network: str, trees: tuple[str, ...], **given: Any) -> None:
       maxcst embed network.nwk genes/ --outgroup fern --summary
       maxcst embed network.nwk genes.nwk --species map.tsv --collapse 70
     """
+    if network == STANDARD_INPUT and STANDARD_INPUT in trees:
+        raise click.UsageError("standard input can hold the network or the trees, but not both")
     print_answer(Embed, (network, trees), **given)
 
 

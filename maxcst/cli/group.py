@@ -29,7 +29,8 @@ class _Commands(click.Group):
         except BrokenPipeError:
             ctx.exit(CLOSED_PIPE)
         except (KeyboardInterrupt, Exception) as error:
-            if isinstance(ending := _ending_behind(error), SystemExit):
+            ending = _ending_behind(error)
+            if isinstance(ending, SystemExit):
                 raise ending from None
             if ending is not None:
                 tell("error", "interrupted")

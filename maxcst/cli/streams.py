@@ -83,12 +83,13 @@ class Progress:
         done, count = self._so_far()
         done = min(done, self.total or 0)
         words = f"{count:,} {self.unit}"
-        return str(tqdm.format_meter(done, self.total or 0, seconds, width - 1, words, True, bar_format=style))
+        return str(tqdm.format_meter(done, self.total or 0, seconds, width - 1, words, ascii=True, bar_format=style))
 
 
 def prepare_output() -> None:
     """Make standard output write all that it is given, in an encoding that the readers expect back."""
-    if not isinstance(output := sys.stdout, io.TextIOWrapper):
+    output = sys.stdout
+    if not isinstance(output, io.TextIOWrapper):
         return
     if isinstance(output.buffer, io.RawIOBase):  # With PYTHONUNBUFFERED, Python drops the rest of a short write.
         sys.stdout = output = io.TextIOWrapper(io.BufferedWriter(output.buffer), output.encoding, line_buffering=True)

@@ -51,7 +51,7 @@ class Parsed(NamedTuple):
 class Unfinished(Protocol):
     """The result of parsing, which becomes a network by `finish`."""
 
-    def finish(self, join_roots: bool, tidy: bool, /) -> Parsed: ...
+    def finish(self, join_roots: bool, tidy: bool) -> Parsed: ...
 
 
 class Draft:

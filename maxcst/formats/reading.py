@@ -191,7 +191,7 @@ def parse_graph(entry: Entry | ParseError, name: str | None, limits: Limits) -> 
         if isinstance(draft, Draft) and draft.is_newick:
             draft.refusal = None  # The mark [&U] does not change which vertices are the leaves.
         try:
-            parsed = draft.finish(False, False)
+            parsed = draft.finish(join_roots=False, tidy=False)
         except ParseError:
             if not isinstance(draft, Draft):
                 raise

@@ -52,7 +52,8 @@ class Spacing(NamedTuple):
                 left, right = ts.edges_left.min(), ts.edges_right.max()
             return _spans_of(ts, _even_spans(left, right, self.size, self.step))
         spans = _spans_of(ts, ends.split(",") if isinstance(ends, str) and "," in ends else ends).clip(left, right)
-        if not len(inside := spans[spans[:, 0] < spans[:, 1]]):
+        inside = spans[spans[:, 0] < spans[:, 1]]
+        if not len(inside):
             raise ArgumentError("no window of --breakpoints overlaps --interval")
         return inside
 
@@ -100,7 +101,8 @@ def lengths_with_edges(ts: Any, spans: Floats, consequence: str) -> tuple[Floats
     ends = np.append(0, edges.stretches())  # Gaps and stretches alternate between these.
     so_far = np.cumsum(np.diff(ends, prepend=0) * (np.arange(len(ends)) % 2 == 0))
     lengths = np.diff(np.interp(spans, ends, so_far)).ravel()
-    if not len(empty := spans[lengths == 0]):
+    empty = spans[lengths == 0]
+    if not len(empty):
         return lengths, None
     where = f"{len(empty):,} of the {len(spans):,} windows, first at {empty[0, 0]:,.15g}"
     return lengths, f"there are no edges in {where}, so {consequence}; {edges.note_on_nearest(empty[0, 0])}"

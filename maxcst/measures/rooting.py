@@ -129,7 +129,8 @@ def _eta_on(columns: Columns[Any], arc: int, engine: Engine) -> int:
 def _range_by_outgroup(columns: Columns[Any], engine: Engine) -> EtaRange | None:
     """The range in two solves, or None if no leaf could be an outgroup."""
     topology = columns.topology
-    if not len(outgroups := np.flatnonzero(root_component(topology) & ~topology.is_inner)):
+    outgroups = np.flatnonzero(root_component(topology) & ~topology.is_inner)
+    if not len(outgroups):
         return None
     engine = choose_engine(engine, len(topology.tails), solves=2)
     # Moving the root from an outgroup to below v covers the path to v for free, as a new leaf under v would.

@@ -152,7 +152,8 @@ def subgraph(columns: Columns[Any], graph: rx.PyDiGraph[Node, Edge]) -> rx.PyDiG
         raise InputTypeError(f"subgraph_of takes the PyDiGraph that the network came from, not {cite(graph)}")
     nodes = columns.vertices.indices()
     edges = columns.arcs.indices()
-    if len(changed := np.flatnonzero(edges == NO_INDEX)):
+    changed = np.flatnonzero(edges == NO_INDEX)
+    if len(changed):
         raise ArgumentError(
             f"the network is no subgraph, as these arcs were added, merged or turned round: "
             f"{cite_few(columns.named_arcs(changed), 3)}; node_indices and edge_indices give the rest"
@@ -192,11 +193,13 @@ def _copy_only(graph: rx.PyDiGraph[Node, Edge], nodes: Ints, edges: Ints, ends: 
 
 
 def _check_shape(graph: rx.PyDiGraph[Any, Any], nodes: Ints, edges: Ints, ends: Ints) -> None:
-    if len(absent := np.setdiff1d(nodes, graph.node_indices(), assume_unique=True)):
+    absent = np.setdiff1d(nodes, graph.node_indices(), assume_unique=True)
+    if len(absent):
         raise ArgumentError(f"{_MISMATCH}: it has no node {absent[0]}")
     present = np.asarray(graph.edge_indices(), np.int64)
     ends_of = np.full((max(present.max(initial=0), edges.max(initial=0)) + 1, 2), NO_INDEX)
     ends_of[present] = edge_array(graph)
-    if len(wrong := np.flatnonzero((ends_of[edges] != ends).any(axis=1))):
+    wrong = np.flatnonzero((ends_of[edges] != ends).any(axis=1))
+    if len(wrong):
         tail, head = ends[wrong[0]]
         raise ArgumentError(f"{_MISMATCH}: it has no edge {edges[wrong[0]]} from node {tail} to node {head}")

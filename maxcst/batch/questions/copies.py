@@ -104,7 +104,7 @@ class Verify(StackQuestion):
                 begun.add(claim.file)
                 yield Table.of({"file": file, "index": place, "eta": checked_eta(columns_of(network), claim), **how})
             except MaxcstError as error:
-                run.report(self.failure(Task(file, True, place, None, 0), error))
+                run.report(self.failure(Task(file, place, None, 0), error))
         left = [claim for fitting in waiting.values() for claim in fitting]
         if left and not run.failures:
             if lost := next((claim for claim in left if claim.file in begun), None):

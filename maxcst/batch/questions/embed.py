@@ -25,7 +25,7 @@ from ...network.names import Names, Spellings, loosely
 from ...network.rerooting import root_on_outgroups
 from ...network.tidying import bare_tree
 from ...notes import Note, collected_notes, warn
-from ..pieces import STANDARD_INPUT, Task, file_label
+from ..pieces import Task, file_label
 from ..question import FAILURES, PLACE, Outcome, Parcel, Question
 from ..run import STANDARD_OUTPUT, FilePath, Run
 from ..table import MEAN, SHARE, UNKNOWN, Column, Table, statistics_of
@@ -73,10 +73,10 @@ class GivenTrees(Question):
         mapped = self.species if isinstance(self.species, Mapping) else ()
         self._known_names = frozenset(map(str, chain(leaves, mapped, *self._maps)))
 
-    def tasks_in(self, file: str, is_named: bool, source: Source) -> Iterator[Task | Note]:
+    def tasks_in(self, file: str, source: Source) -> Iterator[Task | Note]:
         source.prefers_trees = True
         source.known_names = self._known_names
-        return super().tasks_in(file, is_named, source)
+        return super().tasks_in(file, source)
 
     def tasks_for(self, held: Any, place: int) -> Iterable[Task | Note]:
         return filter(concerns_a_tree, super().tasks_for(held, place))
@@ -195,8 +195,6 @@ class Embed(GivenTrees):
 
     def tables(self, run: Run, source: Any) -> Iterator[Table]:
         networks, trees = source
-        if networks == STANDARD_INPUT and isinstance(trees, tuple) and STANDARD_INPUT in trees:
-            raise UsageError("standard input can hold the network or the trees, but not both")
         self.warn_if_idle(run, not self.tree, "--suppress --plain", "without --tree")
         self._writer = writer_for(check_output_path(self.tree), None, self.plain) if self.tree else None
         self.reading = replace(self.reading, spares_lone_entries=True)
@@ -217,11 +215,12 @@ class Embed(GivenTrees):
         written = 0
         unwritten = 0
         for table in tables if self.collapse is None else _once_supported(tables):
-            for text in table.cells["tree"] if add_trees else ():
-                if add_trees and text:
-                    add_trees([text])
-                written += bool(text)
-                unwritten += not text
+            if add_trees:
+                texts = [text for text in table.cells["tree"] if text]
+                written += len(texts)
+                unwritten += table.length - len(texts)
+                if texts:
+                    add_trees(texts)
             yield table
         if add_trees and unwritten and not written and self.tree != STANDARD_OUTPUT:
             add_trees(["\n"])  # An earlier run's trees must not pass for this one's.
@@ -259,12 +258,10 @@ class Embed(GivenTrees):
                 errors.append(type(error)(f"{pair}{error}"))
                 continue
             for kind, words, *_ in notes:
-                is_of_network = kind == "guess"
-                yield (
-                    Note(kind, words, file_label(file))
-                    if is_of_network
-                    else Note(kind, pair + words, name, f"tree {task.place}")
-                )
+                if kind == "guess":  # That is about the network.
+                    yield Note(kind, words, file_label(file))
+                else:
+                    yield Note(kind, pair + words, name, f"tree {task.place}")
             weight = 1 if parsed.weight is None else parsed.weight
             row |= {"network": place, "network_file": file, "weight": weight if match.is_informative else None}
             rows.append(common | row)

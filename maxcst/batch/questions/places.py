@@ -101,6 +101,7 @@ class Windows(Question):
     """`windows`. The cell `genome` tells a file's tree sequences apart, for the plot."""
 
     UNIT = "window"
+    HELD = "tree sequence"
     LACKING = "no tree sequence"
     COLUMNS = (
         PLACE[0],
@@ -136,7 +137,7 @@ class Windows(Question):
         if save and genomes:
             save(eta_along_genome(genomes))
 
-    def tasks_in(self, file: str, is_named: bool, source: Source) -> Iterator[Task | Note]:
+    def tasks_in(self, file: str, source: Source) -> Iterator[Task | Note]:
         name = file_label(file)
         place = 0
         for number, ts in enumerate(tree_sequences(source), 1):
@@ -151,7 +152,7 @@ class Windows(Question):
     def tasks_for(self, held: Any, place: int) -> Iterable[Task | Note]:
         if not is_tree_sequence(held):
             raise InputTypeError(f"expected a tskit TreeSequence, not {cite(held)}")
-        return self._windows(held, f"tree sequence {place}", 0)
+        return self._windows(held, f"{self.HELD} {place}", 0)
 
     def _windows(self, ts: Any, genome: str, bytes_read: int) -> Iterator[Task | Note]:
         reading = self.reading
@@ -165,7 +166,7 @@ class Windows(Question):
         for place, window in enumerate(windows_of(ts, whole, spans, self.max_time, taxa), 1):
             size = CHARACTERS_AN_ARC * len(window.genealogy.parents)
             piece = genome, window, lengths.item(place - 1)
-            yield Task(None, True, place, piece, size, bytes_read=bytes_read * place // len(spans))
+            yield Task(None, place, piece, size, bytes_read=bytes_read * place // len(spans))
 
     def answer(self, parcel: Parcel) -> Iterator[Outcome]:
         (task,) = parcel.tasks

@@ -178,14 +178,14 @@ class SolveUndirected(Solve):
             raise UsageError(f"{flags[0]} is for rooted networks, and cannot be combined with --undirected")
         super().__post_init__()
 
-    def tasks_in(self, file: str, is_named: bool, source: Source) -> Iterator[Task | Note]:
+    def tasks_in(self, file: str, source: Source) -> Iterator[Task | Note]:
         source.is_undirected = True
-        return super().tasks_in(file, is_named, source)
+        return super().tasks_in(file, source)
 
     def tasks_for(self, held: Any, place: int) -> Iterable[Task | Note]:
         with collected_notes(place=f"network {place}") as notes:
             graph = replace(as_graph(held), arcs=None, vertices=None)
-        return [*notes, Task(None, True, place, graph, CHARACTERS_AN_ARC * len(graph.tails))]
+        return [*notes, Task(None, place, graph, CHARACTERS_AN_ARC * len(graph.tails))]
 
     def answer(self, parcel: Parcel) -> Iterator[Outcome]:
         (task,) = parcel.tasks
@@ -223,4 +223,4 @@ def _directed_tree(subtree: UndirectedSubtree[str], *, is_plain: bool) -> Column
     # A plain tree names only its leaves, so a taxon that has children hangs from a new vertex in its place.
     moved = {tail: (tail,) for tail, _ in arcs if is_plain and tail in taxa}
     arcs = [(moved.get(tail, tail), moved.get(head, head)) for tail, head in arcs]
-    return from_pairs([*arcs, *zip(moved.values(), moved, strict=True)], names, {}, False)
+    return from_pairs([*arcs, *zip(moved.values(), moved, strict=True)], names, {}, join_roots=False)

@@ -36,8 +36,8 @@ class _Outcome(NamedTuple):
     doubt: str | None = None
 
 
-def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
-    """Score each small or listed part's trees, and give the rest to MaxSAT. After `list_all`, taxa may be absent."""
+def nearest(network: Parts, tree: GivenTree, deadline: float, *, is_listed: bool = False) -> Nearest:
+    """Score each small part's trees, and give the rest to MaxSAT. If all are listed, taxa may be absent."""
     keys_by_vertex = network.keys_by_vertex(tree)
     taxa = keys_by_vertex[tree.order[0]]
     fixed = network.canonical(network.fixed, taxa)
@@ -46,7 +46,7 @@ def nearest(network: Parts, tree: GivenTree, deadline: float) -> Nearest:
     outcomes: dict[Part, _Outcome] = {}
     for part, turn in take_turns(sorted(network.parts, key=lambda part: part.bits), deadline):
         try:
-            if part.options or part.is_small or not is_installed("pysat"):
+            if is_listed or part.is_small or not is_installed("pysat"):
                 options = network.options(part, turn)
                 trees, most = _fullest_trees(part, sides, -1 if taxa == network.total else taxa, turn)
                 best = next(trees)

@@ -26,6 +26,7 @@ KEY_BITS = 128
 BITWISE_TAXA = 512
 FEW_SWITCHINGS = 256  # Up to here, listing a part's trees is quicker than a search.
 REPAID_CELLS = 1_000_000  # Switchings times arcs. Up to here, a file of trees repays the listing.
+CELLS_A_SEARCH = 20_000  # Listing so many takes about as long as the search for one tree.
 MOST_CELLS = 8_000_000  # Partial trees times their exits. These take under a gigabyte.
 _SHIFT = 32
 
@@ -100,10 +101,13 @@ class Parts:
         self.fixed = self._divide()  # The keys of the clades that every displayed tree has.
         surplus = np.maximum(topology.child_counts - 2, 0)
         self.is_resolved = surplus.sum() <= (self.is_unrooted and surplus[topology.root] == 1)  # Trees are all binary.
+        self._cells = sum(2 ** min(part.bits, 64) * len(part.arcs) for part in self.parts)
+        self._searches = 0
+        self._was_too_slow = False
         # With taxa absent, two parts at one gate could make the same split.
         self._is_listable = (
             len(self.leaves) <= BITWISE_TAXA
-            and sum(2 ** min(part.bits, 64) * len(part.arcs) for part in self.parts) <= REPAID_CELLS
+            and self._cells <= REPAID_CELLS
             and not (self.is_unrooted and len({self.tails[part.arcs[0]] for part in self.parts}) < len(self.parts))
         )
 
@@ -154,13 +158,20 @@ class Parts:
             vertex = self.heads[arc]
         return vertex
 
+    def repays_listing(self) -> bool:
+        """Count one more tree that is looked for, and tell whether the searches have cost as much as the list."""
+        self._searches += 1
+        return self._searches * CELLS_A_SEARCH >= self._cells
+
     def list_all(self, deadline: float) -> bool:
         """List every part so that it serves trees which lack taxa, or else return False with half of the time left."""
+        if not self._is_listable or (self._was_too_slow and deadline < math.inf):
+            return False
         halfway = part_way(deadline, 1 / 2)
         try:
-            return self._is_listable and all(self.options(part, halfway) for part in self.parts)
+            return all(self.options(part, halfway) for part in self.parts)
         except UnsettledError:
-            self._is_listable = False
+            self._was_too_slow = True
             return False
 
     @collector_paused()

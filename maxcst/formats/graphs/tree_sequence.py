@@ -63,7 +63,7 @@ class _Found:
         self._genealogy = genealogy
         self._limits = limits
 
-    def finish(self, _join_roots: bool, tidy: bool) -> Parsed:
+    def finish(self, join_roots: bool, tidy: bool) -> Parsed:
         try:
             parsed = Parsed.of(self._genealogy, tidy)
         except NetworkError as error:

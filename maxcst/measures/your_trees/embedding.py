@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Generic
 
@@ -16,6 +16,7 @@ from ...exact.checks import check_claim, compared_trees
 from ...exact.deadline import collector_paused, deadline_after, in_words, proved_value
 from ...exact.trees.display import display
 from ...exact.trees.nearest import nearest
+from ...exact.trees.parts import Parts
 from ...flow.engines import eta_of
 from ...inputs import NetworkLike, as_network, as_tree
 from ...network import Network, V, columns_of, network_of
@@ -181,7 +182,8 @@ def embed(
     """
     deadline = deadline_after(time_limit)
     match = _match(network, tree, bool(unrooted), species, collapse)
-    fit = embedding_of(match, deadline, listed_nearest(match, deadline))
+    near = listed_nearest(match, deadline, Parts.repays_listing)
+    fit = embedding_of(match, deadline, near)
     warn_if_guessed(fit)
     return fit
 
@@ -207,7 +209,9 @@ def nearest_tree(
     """
     deadline = deadline_after(time_limit)
     match = _match(network, tree, bool(unrooted), species, collapse)
-    return listed_nearest(match, deadline) or nearest_of(match, deadline)
+    # Among binary trees `missing` fixes `rf`, so the list changes only the speed. Otherwise it finds the least `rf`.
+    near = listed_nearest(match, deadline, lambda parts: not parts.is_resolved or parts.repays_listing())
+    return near or nearest_of(match, deadline)
 
 
 def _match(
@@ -237,21 +241,22 @@ def warn_if_guessed(fit: Embedding[V]) -> None:
 def embedding_of(match: Match[V], deadline: float, near: NearestTree[V] | None = None) -> Embedding[V]:
     """Search for an embedding, check it, and warn of whatever stays unknown. The nearest tree may spare the search."""
     if near and near.rf:
-        return Embedding(near.network, match.shared, False, 0.0, -math.inf)
+        return Embedding(near.network, match.shared, displayed=False, probability=0.0, log_probability=-math.inf)
     match = cut_to_shared(match)
     columns = columns_of(match.network)
     try:
-        found = None if match.mixed else display(parts_of(columns, match.is_unrooted), match.tree, deadline)
+        found = None if match.mixed else display(_parts(match), match.tree, deadline)
     except UnsettledError as error:
         warn("blank displayed", f"it is not known whether the tree is displayed, as {error}")
-        return Embedding(match.network, match.shared, None)
+        return Embedding(match.network, match.shared, displayed=None)
     if found is None:
-        return Embedding(match.network, match.shared, False, 0.0, -math.inf)
+        return Embedding(match.network, match.shared, displayed=False, probability=0.0, log_probability=-math.inf)
     check_claim((0, 0), _compare(match, found.arcs), "the number of missing and extra clades")
     lower = columns.topology.size - found.most_arcs - 1
     if found.factors is None:
         lower = max(lower, eta_of(columns.topology, "auto"))
-        fit = Embedding(match.network, match.shared, True, None, None, lower, found.arcs)
+    fit = Embedding(match.network, match.shared, displayed=True, eta_lower=lower, _arcs_used=found.arcs)
+    if found.factors is None:
         cause = "summing its switchings needs too much memory or time"
         warn("blank probability", f"the tree's probability is not known, as {cause}")
         if fit.eta is None:
@@ -262,7 +267,7 @@ def embedding_of(match: Match[V], deadline: float, near: NearestTree[V] | None =
     if not probability and logarithm > -math.inf:
         words = "the tree's probability is given as 0, as it is too small for a float"
         warn("tiny probability", words, lambda: f"it is 10^{logarithm / math.log(10):.1f}")
-    return Embedding(match.network, match.shared, True, probability, logarithm, lower, found.arcs)
+    return replace(fit, probability=probability, log_probability=logarithm)
 
 
 @collector_paused()
@@ -271,7 +276,7 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
     match = cut_to_shared(match)
     if fit is not None and fit._arcs_used is not None:
         return NearestTree(match.network, match.shared, 0, 0, 0, fit._arcs_used)
-    parts = parts_of(columns_of(match.network), match.is_unrooted)
+    parts = _parts(match)
     arcs, lower, doubt = nearest(parts, match.tree, deadline)
     missing, extra = _compare(match, arcs)
     check_claim(lower, missing if doubt is None else min(lower, missing), "the number of missing clades")
@@ -287,30 +292,38 @@ def nearest_of(match: Match[V], deadline: float, fit: Embedding[V] | None = None
     return NearestTree(match.network, match.shared, lower, missing + match.mixed, missing + match.mixed + extra, arcs)
 
 
-def listed_nearest(match: Match[V], deadline: float) -> NearestTree[V] | None:
+def listed_nearest(
+    match: Match[V], deadline: float, is_worth_listing: Callable[[Parts], bool] = lambda _: True
+) -> NearestTree[V] | None:
     """Find and check the nearest tree among those of the uncut network, unless they are too many to list.
 
     The list serves every tree, whichever taxa it lacks. The network is cut only if somebody asks for it.
     """
-    parts = parts_of(columns_of(match.network), match.is_unrooted)
-    if not parts.list_all(deadline):
+    if not columns_of(match.network).topology.is_ordinary:  # It is quicker to cut first.
         return None
-    arcs, lower, _ = nearest(parts, match.tree, math.inf)
+    parts = _parts(match)
+    if not (is_worth_listing(parts) and parts.list_all(deadline)):
+        return None
+    arcs, lower, _ = nearest(parts, match.tree, math.inf, is_listed=True)
     missing, extra = _compare(match, arcs)
     check_claim(lower, missing, "the number of missing clades")
     missing += match.mixed
-    if match.shared == len(parts.leaves):
-        return NearestTree(match.network, match.shared, missing, missing, missing + extra, arcs)
-    cut = promised_network(lambda: cut_to_shared(match).network)
-    embedding = cache(lambda: _embedding_in(cut, tree_of(match.network, arcs), match.is_unrooted))
-    return NearestTree(cut, match.shared, missing, missing, missing + extra, embedding)
+    is_whole = match.shared == len(parts.leaves)
+    cut = match.network if is_whole else promised_network(lambda: cut_to_shared(match).network)
+
+    @cache
+    def arcs_in_cut() -> Sequence[int]:
+        if parts.is_resolved:  # Of equally near trees, take the one that a call without the list would.
+            return _made(nearest_of(match, math.inf)._arcs_used)
+        with collected_notes():  # They would be about a tree that the user did not give.
+            own = match_tree(cut, columns_of(tree_of(match.network, arcs)), is_unrooted=match.is_unrooted)
+            return embedding_of(own, math.inf)._arcs_used or ()
+
+    return NearestTree(cut, match.shared, missing, missing, missing + extra, arcs_in_cut)
 
 
-def _embedding_in(network: Network[V], tree: Network[V], is_unrooted: bool) -> Sequence[int]:
-    with collected_notes():  # They would be about a tree that the user did not give.
-        arcs = embedding_of(match_tree(network, columns_of(tree), is_unrooted=is_unrooted), math.inf)._arcs_used
-    assert arcs is not None, "a displayed tree is still displayed on fewer taxa"
-    return arcs
+def _parts(match: Match[Any]) -> Parts:
+    return parts_of(columns_of(match.network), match.is_unrooted)
 
 
 def _compare(match: Match[Any], arcs: list[int]) -> tuple[int, int]:

@@ -62,7 +62,8 @@ def match_tree(network: Network[V], tree: Columns[Any], *, is_unrooted: bool, is
 
     if not shared:
         raise ArgumentError(f"the tree and the network have no taxon in common: {unshared()}; {_INDIVIDUALS}")
-    if is_cut := len(shared) < len(leaf_of) or len(taxon_of) < len(labels):
+    is_cut = len(shared) < len(leaf_of) or len(taxon_of) < len(labels)
+    if is_cut:
         warn("taxa", "the tree and the network are cut to the taxa that they share", unshared)
     if not (is_unrooted or is_root_meant) and (sign := sign_of_no_root(tree)):
         warn("unrooted", f"the tree {sign}, but is compared as a rooted tree; {WAYS_TO_ROOT}")
@@ -115,7 +116,8 @@ def _taxa_of(labels: dict[int, Hashable], taxa: Spellings[Hashable]) -> dict[int
 def cut_to_shared(match: Match[V]) -> Match[V]:
     """Cut the network down to the tree's taxa. Trees often lack the same ones, so the latest cut is kept."""
     columns = columns_of(match.network)
-    if match.shared == len(leaf_of := leaves_by_name(columns)):
+    leaf_of = leaves_by_name(columns)
+    if match.shared == len(leaf_of):
         return match
     leaves = frozenset(match.tree.leaves)
     if (latest := columns.workings.get("cut")) is None or latest[0] != leaves:
