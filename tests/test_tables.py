@@ -186,6 +186,7 @@ def test_a_tree_sequence_in_memory_is_cut_and_tidied_as_its_file_is(tmp_path):
     for ask, options in ((tables.solve, {"interval": (2, 7)}), (tables.windows, {"breakpoints": [0, 3, 10]})):
         held, read = (ask(source, tidy=True, **options) for source in (genome(), path))
         assert [held[key].tolist() for key in ("arcs", "eta")] == [read[key].tolist() for key in ("arcs", "eta")]
+    assert set(map(type, tables.solve(genome(), interval=(2, 7), coverage=True)["always"][0])) == {int}
     with pytest.raises(maxcst.ArgumentError, match="needs a tree sequence"):
         tables.solve([SEVEN], interval=(2, 7))
     with pytest.raises(maxcst.InputTypeError, match="tree sequence 2: expected a tskit"):
@@ -200,7 +201,9 @@ def test_a_column_has_its_type_and_a_blank_is_nan_or_none():
         counts = tables.measures(map(maxcst.parse, ["(a,b,c);", f"{ladder};"]))
         logs = tables.measures(map(maxcst.parse, ["(a,b,c);", "(a,b);"]), log10=True)
     assert counts["support_networks"][0] is None
-    assert counts["support_networks"][1] > 2**64
+    assert (
+        tables.measures(maxcst.parse(f"{ladder};"))["support_networks"].item() == counts["support_networks"][1] > 2**64
+    )
     assert math.isnan(logs["log10_minimal"][0])
     empty = tables.where([])
     assert [(empty[key].dtype.kind, len(empty[key])) for key in ("index", "age", "taxa")] == [
@@ -272,6 +275,18 @@ def test_warnings_come_in_classes_and_once():
     assert all(issubclass(each, maxcst.MaxcstWarning) for each in classes)
     assert said(lambda: (maxcst.solve(snaq), maxcst.classify(snaq)))[1] == []
     assert maxcst.RootWarning not in [each.category for each in said(lambda: tables.solve(maxcst.reroot(snaq, "o")))[1]]
+
+
+def test_a_root_that_was_asked_for_is_not_doubted_even_if_it_stays():
+    snaq = maxcst.parse("(o,(((c)#H1),(#H1))); -Ploglik = 1.5")
+    with pytest.raises(maxcst.RootWarning), warnings.catch_warnings(action="error", category=maxcst.RootWarning):
+        tables.solve(snaq)
+    assert tables.solve(snaq, outgroups="o")["eta"].tolist() == [1]
+
+
+def test_a_new_root_among_numbers_gets_a_number_in_a_stack_too():
+    always = tables.solve([[(0, 1), (0, 2), (0, 3)]] * 200, outgroups=[1], coverage=True)["always"]
+    assert set(always) == {(0, 1, 2, 3, 4)}
 
 
 def test_a_loop_over_trees_shows_each_warning_once():
