@@ -32,7 +32,7 @@ def _prepared():
     os.environ.pop("PYTHONUNBUFFERED", None)  # It would cost the commands a write for every row.
     # glibc keeps freed memory once it has seen a large block. Without this, whoever runs first pays for new pages.
     bytearray(30 * 2**20)
-    for family in ("band", "rivals"):  # Compiling is timed apart.
+    for family in ("band", "dense", "pedigree", "rivals"):  # Compiling is timed apart.
         arcs = arcs_of(family, 30_000)
         for call in (maxcst.eta, maxcst.solve, maxcst.coverage, maxcst.is_tree_based):
             call(arcs)

@@ -29,6 +29,31 @@ def arg(size, seed, is_full=True, tidy=False):
         return arcs_in(maxcst.as_network(history, tidy=tidy), seed)
 
 
+def human_history(length, seed, is_full):
+    rates = {"recombination_rate": 1e-8, "population_size": 1e4}
+    return msprime.sim_ancestry(10, sequence_length=length, record_full_arg=is_full, random_seed=seed + 1, **rates)
+
+
+def genome(size, seed, is_full):
+    """Ten diploids at human rates, with as much genome as gives roughly this size."""
+    history = human_history(round(11_000 * size**0.5 if is_full else 1350 * size), seed, is_full)
+    with warnings.catch_warnings(action="ignore"):
+        return arcs_in(maxcst.as_network(history), seed)
+
+
+def pedigree(size, seed, sample=100, generations=50):
+    """A sample's ancestors under random mating, below one root. About three quarters of a generation are ancestors."""
+    couples = max(sample // 2, size * 2 // (3 * generations))
+    random = np.random.default_rng(seed)
+    people = np.arange(sample)
+    parts = []
+    for generation in range(1, generations + 1):
+        mothers, fathers = 2 * (generation * couples + random.integers(couples, size=(2, len(people)))) + [[0], [1]]
+        parts += [(mothers, people), (fathers, people)]
+        people = np.union1d(mothers, fathers)
+    return generate.shuffled(_joined(*parts, (people[-1] + 1, people)), seed)
+
+
 @cache
 def real_networks(folder):
     """The arcs of each file that holds one network of 5,000 arcs or more."""
@@ -50,6 +75,12 @@ FAMILIES = STANDARD | {
     "tidied": partial(arg, tidy=True),
     "simplified": partial(arg, is_full=False),
     "rivals": generate.rivals,
+}
+# Few samples under a long history, as studies have them. Each is timed at this size and at a tenth of it.
+FEW_LEAVES = {
+    "genome": (partial(genome, is_full=False), 21_000),
+    "full_genome": (partial(genome, is_full=True), 200_000),
+    "pedigree": (pedigree, 100_000),
 }
 
 
@@ -83,7 +114,10 @@ HOSTILE = {
 
 @cache
 def arcs_of(family, size, seed=0):
-    return generate.shuffled(HOSTILE[family](size), seed) if family in HOSTILE else FAMILIES[family](size, seed)
+    if family in HOSTILE:
+        return generate.shuffled(HOSTILE[family](size), seed)
+    make = FEW_LEAVES[family][0] if family in FEW_LEAVES else FAMILIES[family]
+    return make(size, seed)
 
 
 @cache

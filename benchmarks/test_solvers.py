@@ -10,11 +10,26 @@ import maxcst
 from maxcst.jit import COMPILED_FROM_ARCS
 
 from . import peers
-from .families import FAMILIES, HOSTILE, STANDARD, arcs_of, real_networks, with_arcs
+from .families import FAMILIES, FEW_LEAVES, HOSTILE, STANDARD, arcs_of, real_networks, with_arcs
 from .ratios import Row
 
 _row = partial(Row, mean_of=STANDARD)
 PLAIN = ("large[{}-hungarian]", "large[{}-primal_dual]")
+SCALES = {"full": 1, "tenth": 10}
+
+
+def _rows_for_few_leaves(scale):
+    eta, proven, library, *plain = (
+        f"few[{{}}-{scale}-{solver}]" for solver in ("eta", "proven", "library", "hungarian", "primal_dual")
+    )
+    return [
+        Row(f"`eta`, few leaves, {scale} size: times faster than the strongest library", library, eta),
+        Row(f"`eta`, few leaves, {scale} size: times faster than the faster plain C++", tuple(plain), eta),
+        Row(f"`eta`, few leaves, {scale} size: milliseconds", eta, scale=1000),
+        Row(f"Proven answer, few leaves, {scale} size: milliseconds", proven, scale=1000),
+    ]
+
+
 RATIOS = [
     _row("`eta`, 100,000: times faster than the strongest library", "large[{}-library]", "large[{}-eta]"),
     _row("Proven answer, 100,000: times faster than that library", "large[{}-library]", "large[{}-proven]"),
@@ -25,6 +40,8 @@ RATIOS = [
     _row("`rustworkx`, 2,500 arcs: times slower than that library", "ordinary[{}-rustworkx]", "ordinary[{}-library]"),
     _row("`rustworkx`, 2,500 arcs: milliseconds", "ordinary[{}-rustworkx]", scale=1000),
     _row("`eta`: time at 1,000,000 over time at 100,000", "million[{}-1000000]", "million[{}-100000]"),
+    *(row for scale in SCALES for row in _rows_for_few_leaves(scale)),
+    Row("`eta`, few leaves: time at the full size over time at a tenth", "few[{}-full-eta]", "few[{}-tenth-eta]"),
     Row("`eta`, 100,000: times faster than the strongest library", "hostile[{}-library]", "hostile[{}-eta]"),
     Row("`eta`: times faster than the strongest library", "real[{}-library]", "real[{}-eta]"),
 ]
@@ -77,6 +94,14 @@ def race(benchmark, cache):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_large(race, family, solver):
     race(f"{family}, 100,000 vertices", solver, arcs_of(family, 10**5))
+
+
+@pytest.mark.parametrize("solver", ["library", "proven", "eta", "hungarian", "primal_dual"])
+@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("shape", FEW_LEAVES)
+def test_few(race, shape, scale, solver):
+    _, size = FEW_LEAVES[shape]
+    race(f"{shape}, {scale} size", solver, arcs_of(shape, size // SCALES[scale]))
 
 
 @pytest.mark.parametrize("solver", ["library", "rustworkx", "compiled"])

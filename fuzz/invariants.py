@@ -1,4 +1,4 @@
-"""What the paper proves, asserted of both engines, and of the compiled one's search alone."""
+"""What the paper proves, asserted of both engines, and of each of the compiled one's methods alone."""
 
 from collections import Counter
 from itertools import pairwise
@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import maxcst
-from maxcst.flow import shortest_paths
+from maxcst.flow import few_leaves, shortest_paths
 from maxcst.flow.compiled import LEVEL, NOBODY, Auction
 from maxcst.flow.encoding import flow_network
 from maxcst.flow.engines import minimum_cost_flow
 from maxcst.flow.first import first_flow
-from maxcst.flow.problem import Flow
+from maxcst.flow.problem import Flow, etas_in
 from maxcst.network import columns_of
 from maxcst.subtree import build_tree
 
@@ -35,13 +35,35 @@ def flow_by_search_alone(topology, steps_a_round):
     return assignment.flow(topology.size)
 
 
+def flow_by_auction(topology):
+    """The engine would not hold one where leaves are few."""
+    auction = Auction(topology.layout, None)
+    auction.run()
+    return auction.flow(topology.size)
+
+
+def flow_leaf_by_leaf(topology, steps_a_round):
+    """The method for few leaves, whatever their number. It also counts eta as it goes, which must be the flow's."""
+    searches = few_leaves.Searches(topology.layout)
+    while len(searches.waiting):
+        searches.serve(steps_a_round)
+    flow = searches.flow(topology.size)
+    assert searches.eta == etas_in(topology, flow).sum()
+    return flow
+
+
+def flows_by_each_compiled_method(topology, steps_a_round):
+    flows = [flow_by_auction(topology), flow_by_search_alone(topology, steps_a_round)]
+    return [*flows, flow_leaf_by_leaf(topology, steps_a_round)] if len(topology.tails) else flows
+
+
 def check_solutions(case, trees):
     """Check every way to solve. Returns one answer."""
     network = network_of(case)
     topology = columns_of(network).topology
     encoded = _encoded_arcs(network)
     flows = [minimum_cost_flow(topology, engine) for engine in ENGINES]
-    flows.append(flow_by_search_alone(topology, 3))
+    flows += flows_by_each_compiled_method(topology, 3)
     answer = maxcst.solve(network)
     ties.check_the_rule(case, trees, answer)
     for flow in flows:
@@ -195,6 +217,14 @@ def reduced_costs_stay_non_negative(case, bids_between_repricings):
         sale.place_one()
         assert len(sale.waiting) < before, "exact prices lead one bidder to a free lot"
 
+    if case.arcs:
+        searches = few_leaves.Searches(topology.layout)
+        _forks_hold_a_cheapest_offer(searches)
+        while before := len(searches.waiting):
+            searches.serve(0)
+            assert len(searches.waiting) < before, "a round serves one leaf at least"
+            _forks_hold_a_cheapest_offer(searches)
+
 
 def _the_flow_is_cheapest_so_far(residual):
     encoded, potentials = residual.network, residual.potentials.tolist()
@@ -204,7 +234,7 @@ def _the_flow_is_cheapest_so_far(residual):
 
 
 def _owners_hold_a_cheapest_lot(sale):
-    first_child, children, _ = sale.layout
+    first_child, children, *_ = sale.layout
     level = sale.prices[:, LEVEL]
     is_taken = sale.owners != NOBODY
     assert level.min() >= 0
@@ -215,6 +245,21 @@ def _owners_hold_a_cheapest_lot(sale):
         bidder = sale.owners[lot]
         cheapest = min(level[bidder] + 1, level[children[first_child[bidder] : first_child[bidder + 1]]].min())
         assert level[lot] + (lot == bidder) == cheapest
+
+
+def _forks_hold_a_cheapest_offer(searches):
+    level, held, gain, first, top = (
+        searches.forks[:, column]
+        for column in (few_leaves.LEVEL, few_leaves.HELD, few_leaves.GAIN, few_leaves.FIRST, few_leaves.TOP)
+    )
+    forks = range(len(level) - 1)  # The last row is spare.
+    holdings = [held[fork] for fork in forks if held[fork] >= 0]
+    assert len(holdings) == len(set(holdings)), "no fork is held twice"
+    for fork in forks:
+        assert level[fork] >= top[fork]
+        assert level[fork] == top[fork] or fork in holdings or fork in searches.waiting
+        for bidder, offered_gain in searches.offers[first[fork] : first[fork + 1]]:
+            assert level[held[bidder]] - gain[bidder] <= level[fork] - offered_gain
 
 
 def verify_rejects_what_is_spoiled(case, trees, best, pick):

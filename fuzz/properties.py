@@ -13,6 +13,8 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
 from maxcst.jit import COMPILED_FROM_ARCS
+from maxcst.network import columns_of
+from maxcst.subtree import build_tree
 
 from . import (
     cutting,
@@ -69,6 +71,7 @@ def large(arcs, draw, _tally):
     for best in answers:
         assert best.eta == expected
         maxcst.verify(network, best.arcs, best.certificate)
+    _each_compiled_method_proves(network, expected, draw)
     if len(arcs) < COMPILED_FROM_ARCS:
         assert ties.all_of(answers[0]) == ties.all_of(answers[1])
         assert measures.witnesses(network, "rustworkx") == measures.witnesses(network, "compiled")
@@ -79,8 +82,15 @@ def large(arcs, draw, _tally):
     assert maxcst.eta(changed[change], "rustworkx") == expected, change
 
 
+def _each_compiled_method_proves(network, eta, draw):
+    for flow in invariants.flows_by_each_compiled_method(columns_of(network).topology, draw(st.integers(1, 1000))):
+        found = build_tree(network, flow)
+        assert found.eta == eta
+        found.verify()
+
+
 def long_chains(case, draw, _tally):
-    """With most vertices on chains, bidding is slow, and the compiled engine must search and reprice."""
+    """With most vertices on chains, the auction must search and reprice, and the searches skip most vertices."""
     arcs, size = [], max(case.vertices) + 1
     for parent, child in case.arcs:
         added = range(size, size := size + draw(st.integers(0, 14)))
@@ -88,7 +98,8 @@ def long_chains(case, draw, _tally):
     if arcs:
         best = maxcst.solve(arcs, "compiled")
         best.verify()
-        assert best.eta == maxcst.eta(np.array(arcs), "compiled")
+        assert best.eta == maxcst.eta(np.array(arcs), "compiled") == scipy_eta(np.array(arcs))
+        _each_compiled_method_proves(best.network, best.eta, draw)
         assert maxcst.coverage(arcs, "compiled") == maxcst.coverage(arcs, "rustworkx")
 
 

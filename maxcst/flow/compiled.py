@@ -1,5 +1,7 @@
 """The `compiled` engine, which loads LLVM: an auction, with searches or a backward Dijkstra for stuck bidders.
 
+Where leaves are few, `few_leaves` takes its place.
+
 A vertex has two roles. As a *bidder* it wants a child, or itself. As a *lot* it can be taken, at the price of (level,
 hops), compared in that order. The level is the certificate's. Hops estimate how many owners must move before a free lot
 is reached. They only break ties, so the result is exact.
@@ -22,6 +24,7 @@ from ..jit.kernels import Indices, bit_length, kernel, prefetch, step
 from ..network import Topology
 from ..network.arrays import IntegerArray, Ints, group_by, renumber
 from ..network.child_lists import ChildLists, topological_layout
+from .few_leaves import LONGEST_ROUND, searches_for
 from .problem import Costs, Flow
 
 Table = NDArray[np.signedinteger[Any]]
@@ -32,7 +35,6 @@ BIDDER, NEXT = range(2)  # Columns of the radix heap's entries.
 NOBODY = np.uint32(2**32 - 1)
 DONE = -1
 SEEN = 1 << 30  # Added to a lot's level while a search has it.
-LONGEST_ROUND = 1 << 22  # Python answers Ctrl-C between rounds.
 AHEAD = 12
 ONE_LEVEL = 1 << 32  # With the usual costs, level and hops make one number, which compares without a branch.
 HOPS_WRAP = ~(1 << 31)  # Keeps hops from ever carrying into the level.
@@ -41,6 +43,8 @@ ENDLESS = 1 << 62
 
 def minimum_cost_flow(topology: Topology, costs: Costs | None = None) -> Flow:
     """Find the flow of an acyclic graph. O(m) a phase; with costs, times their number of bits."""
+    if costs is None and (searches := searches_for(topology.layout)):
+        return searches.flow(topology.size)
     auction = Auction(topology.layout, None) if costs is None else Auction(*_with_costs(topology, costs))
     auction.run()
     return auction.flow(topology.size)
@@ -48,6 +52,8 @@ def minimum_cost_flow(topology: Topology, costs: Costs | None = None) -> Flow:
 
 def eta_of_layout(layout: ChildLists) -> int:
     """Compute eta from child lists in topological order, without building the flow."""
+    if searches := searches_for(layout):
+        return searches.eta
     auction = Auction(layout, None)
     auction.run()
     return int(np.count_nonzero(auction.owners == np.arange(len(auction.owners), dtype=np.uint32)))
@@ -140,7 +146,7 @@ class Auction:
 
     def search(self, steps: int) -> None:
         """Place the waiting bidders, the last first, for about so many steps. Only for the usual costs."""
-        first_child, children, _ = self.layout
+        first_child, children, *_ = self.layout
         work = np.empty((2, len(self.owners) + 1), np.uint32)
         left = _search(first_child, children, self.prices, self.owners, self.waiting, steps, *work)
         self.waiting = self.waiting[:left]
@@ -152,7 +158,7 @@ class Auction:
         return flow
 
     def _bid_among(self, queue: Indices, steps: int) -> Indices:
-        first_child, children, _ = self.layout
+        first_child, children, *_ = self.layout
         if self.own_cost is None:
             count = _bid(first_child, children, self.prices.view(np.int64).ravel(), self.owners, queue, steps)
         else:
@@ -162,7 +168,7 @@ class Auction:
 
     @cached_property
     def _workspace(self) -> tuple[Indices, Indices, Ints | None, Indices, Indices, Table]:
-        first_child, children, _ = self.layout
+        first_child, children, *_ = self.layout
         size = len(self.owners)
         first_parent, arcs = group_by(children.astype(np.int64), size)
         parents = np.repeat(np.arange(size, dtype=np.uint32), np.diff(first_child))[arcs]

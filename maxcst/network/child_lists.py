@@ -25,6 +25,8 @@ class ChildLists(NamedTuple):
     first_child: Indices
     children: Indices
     original: Indices  # What each vertex was called before.
+    layers: Indices  # Where the vertices start whose longest paths have one vertex, then two, and so on.
+    leaves: int
 
 
 def topological_layout(size: int, tails: Ints, heads: Ints) -> tuple[ChildLists, int] | None:
@@ -33,17 +35,23 @@ def topological_layout(size: int, tails: Ints, heads: Ints) -> tuple[ChildLists,
         raise ArgumentError(f"a network may have at most {MOST_ARCS:,} arcs, not {len(tails):,}")
     fields, next_arc, rank = aligned_zeros(4 * size, len(tails), size)
     records = fields.reshape(size, 4)
-    _link(tails, heads, records, next_arc)
+    inner = _link(tails, heads, records, next_arc)
     first_child, children, original = aligned_zeros(size + 1, len(tails) + 1, size + 1)
-    placed, roots = _sort(records, next_arc, heads, first_child, children, original, rank)
+    layers = np.empty(size, np.uint32)
+    placed, roots, depth = _sort(records, next_arc, heads, first_child, children, original, rank, layers)
     if first_child[placed] < len(tails):
         return None
-    return ChildLists(first_child[: placed + 1], rank.take(children[:-1]), original[:placed]), roots
+    ranked = rank.take(children[:-1])
+    return ChildLists(first_child[: placed + 1], ranked, original[:placed], layers[:depth], placed - inner), roots
 
 
 @kernel
-def _link(tails: Ints, heads: Ints, records: Indices, next_arc: Indices) -> None:
-    """Count parents and note children. Children and links are stored plus one, so that zero means none."""
+def _link(tails: Ints, heads: Ints, records: Indices, next_arc: Indices) -> int:
+    """Count parents, note children, and return how many vertices have any.
+
+    Children and links are stored plus one, so that zero means none.
+    """
+    inner = 0
     for arc in range(len(tails)):
         if arc + AHEAD < len(tails):
             prefetch(records, tails[arc + AHEAD])
@@ -54,8 +62,10 @@ def _link(tails: Ints, heads: Ints, records: Indices, next_arc: Indices) -> None
             next_arc[arc] = records[tail, MORE]
             records[tail, MORE] = arc + 1
         else:
+            inner += records[tail, FIRST] == 0
             records[tail, SECOND] = records[tail, FIRST]
             records[tail, FIRST] = head + 1
+    return inner
 
 
 @kernel
@@ -67,18 +77,24 @@ def _sort(
     children: Indices,
     order: Indices,
     rank: Indices,
-) -> tuple[int, int]:
-    """Kahn's algorithm, copying out each vertex's children as it goes. Returns vertices placed, and roots."""
+    layers: Indices,
+) -> tuple[int, int, int]:
+    """Kahn's algorithm, copying out each vertex's children as it goes. Returns vertices placed, roots and layers."""
     queued = np.uint32(0)
     for number in range(len(records)):
         if records[number, PARENTS] == 0 and records[number, FIRST]:
             order[queued] = number
             queued = np.uint32(queued + 1)
     roots = queued
+    layer_end = depth = np.uint32(0)
     placed = np.uint32(0)
     written = np.uint32(0)
     # Invariant: order[:queued] holds the vertices whose parents are all in order[:placed].
     while placed < queued:
+        if placed == layer_end:
+            layers[depth] = placed
+            depth = np.uint32(depth + 1)
+            layer_end = queued
         if placed + 2 * AHEAD < queued:
             prefetch(records, order[placed + 2 * AHEAD])
             soon = order[placed + AHEAD]
@@ -111,4 +127,4 @@ def _sort(
             written = np.uint32(written + 1)
             queued = np.uint32(queued + (records[child, PARENTS] == 0))
     first_child[placed] = written
-    return int(placed), int(roots)
+    return int(placed), int(roots), int(depth)

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import maxcst
-from fuzz.invariants import flow_by_search_alone
+from fuzz.invariants import flows_by_each_compiled_method
 from maxcst import generate
 from maxcst.flow import compiled
 from maxcst.flow.compiled import Auction
@@ -33,12 +33,12 @@ def least_cost(topology, costs):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("seed", range(3))
-def test_the_engine_and_the_search_alone_agree_with_scipy(family, seed):
+def test_the_engine_and_each_of_its_methods_agree_with_scipy(family, seed):
     network = maxcst.as_network(np.unique(family(2000, seed), axis=0))
     topology = columns_of(network).topology
     expected = least_cost(topology, Costs(np.ones(topology.size, int), np.zeros(len(topology.tails), int)))
     assert compiled.eta_of_layout(topology.layout) == expected
-    for flow in (compiled.minimum_cost_flow(topology), flow_by_search_alone(topology, 100)):
+    for flow in (compiled.minimum_cost_flow(topology), *flows_by_each_compiled_method(topology, 100)):
         assert etas_in(topology, flow).sum() == expected
         build_tree(network, flow).verify()
 
