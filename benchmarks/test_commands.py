@@ -55,6 +55,14 @@ def write_genome(path):
     msprime.sim_ancestry(20, **history).dump(path)
 
 
+def write_with_folder(path):
+    """The networks of `simulated`, and the same again with one in each file."""
+    write("simulated", path)
+    (folder := path.with_name("folder")).mkdir()
+    for number, line in enumerate(path.read_text().splitlines(keepends=True)):
+        (folder / f"run{number}.nwk").write_text(line)
+
+
 def _write_first_few(path):
     lines = path.read_text().splitlines(keepends=True)
     for count in FEW:
@@ -64,6 +72,7 @@ def _write_first_few(path):
 # Each function is given the path of `networks`.
 INPUTS = {name: partial(write, name) for name in WORKLOADS} | {"bootstrap": write_bootstraps, "tiny": write_tiny}
 INPUTS |= {"bare": write_bare, "no_outgroup": write_without_outgroup, "genome": write_genome}
+INPUTS |= {"simulated": write_with_folder}
 
 # These are timed on every workload.
 COMMANDS = (
@@ -89,6 +98,7 @@ RACES = [
             "convert networks --major",
         )
     ),
+    ("solve folder", "solve networks", ["simulated"]),
     # The default should take little longer than the compiled engine, however the small solves arrive.
     *((f"solve {count}", f"solve {count} --engine compiled", ["bootstrap", "tiny"]) for count in FEW),
     ("measures networks --rootings", "measures networks --rootings --engine compiled", ["no_outgroup"]),
@@ -157,7 +167,11 @@ def test_command(benchmark, written, tmp_path_factory, name, command):
     def in_a_new_folder():
         folders.append(folder := tmp_path_factory.mktemp("command"))
         for path in inputs:
-            (folder / path.name).hardlink_to(path)
+            link = folder / path.name
+            if path.is_dir():
+                link.symlink_to(path)
+            else:
+                link.hardlink_to(path)
         # In about half of the bootstraps the outgroup lies below a reticulation, which is an error.
         return ([*MAXCST, *shlex.split(command)],), {"cwd": folder, "check": "--outgroup" not in command}
 

@@ -4,14 +4,16 @@ import io
 import random
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from itertools import cycle, pairwise
+from unittest import mock
 
 from hypothesis import strategies as st
 
 from maxcst import MaxcstError, generate, to_text
 from maxcst.formats.draft import Entry
 from maxcst.formats.limits import Limits
-from maxcst.formats.newick import parser
+from maxcst.formats.newick import files, parser
 from maxcst.formats.reading import scan
 from maxcst.formats.text.source import open_source
 from maxcst.network import columns_of
@@ -42,6 +44,7 @@ DAMAGE += ["[&phi=1]", "[&maxcst_name=~a]", "[&gamma =1]", "[&U]", "[&support=x]
 def compare(data, tally=None, join_roots=False):
     """Whatever a compiled reader takes, the plain one takes too, and to the same effect."""
     tally = Counter() if tally is None else tally
+    the_shortcut_for_one_line_changes_nothing(data, tally)
     try:
         with open_source(io.BytesIO(data), LIMITS, None) as source:
             source.is_large = True
@@ -60,6 +63,22 @@ def compare(data, tally=None, join_roots=False):
         assert compiled in (None, plain), data
         tally["taken by a compiled reader"] += compiled is not None
         tally["handed back"] += compiled is None
+
+
+def the_shortcut_for_one_line_changes_nothing(data, tally):
+    def found_in(source):
+        return [(each.statement, each.newick) if isinstance(each, Entry) else each for each in scan(source, None, None)]
+
+    with suppress(MaxcstError), open_source(io.BytesIO(data), LIMITS, None) as source:
+        if not files.is_one_bare_network(source):
+            return
+        quick = found_in(source)
+        with mock.patch.object(files, "is_one_bare_network", return_value=False):
+            try:
+                assert found_in(source) == quick, data
+            except MaxcstError as error:
+                raise AssertionError(data) from error
+        tally["files of one bare line"] += 1
 
 
 def _observe(parsed):

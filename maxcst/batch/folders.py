@@ -28,7 +28,7 @@ _BESIDE_MAIN_OUTPUT = re.compile(r"(.+)\.(?:log|err|networks)(?:\.gz)?", re.IGNO
 _BEAST_STATE = re.compile(r"(.+?)(?:\.xml)?\.state(?:\.new)?", re.IGNORECASE)
 _BPP_OUTPUT = re.compile(r"(jobname|outfile)\s*=\s*(\S+)", re.IGNORECASE)
 # The files of IQ-TREE, RAxML-NG and RAxML. Each name has a run's prefix and a kind.
-_OF_TREE_SEARCH = (
+_NAMES_OF_TREE_SEARCH = (
     r"(?P<run>.+)(?P<kind>\.(?:treefile|contree|bionj|parstree|ufboot|boottrees|runtrees|treels|iqtree|mldist"
     r"|ckp|model(?=\.gz)))(?:\.gz)?",
     r"(?P<run>.+)(?P<kind>\.raxml\.(?:[a-z]+(?:Trees?|Model)\w*|(?:support|consensus|ancestral)\w*|bootstraps"
@@ -37,6 +37,7 @@ _OF_TREE_SEARCH = (
     r"(?P<kind>RAxML_(?:\w+Tree\w*|bipartition\w+|bootstrap|info|log|result|distances|[a-z]+[A-Z]\w+))"
     r"\.(?P<run>.+?)(?:\.(?:RUN|PARTITION)\.\d+)*(?:\.gz)?",
 )
+_OF_TREE_SEARCH = tuple(map(re.compile, _NAMES_OF_TREE_SEARCH))
 _BEST_TREES = re.compile(r"\.treefile|\.raxml\.bestTree|RAxML_bestTree")
 _STAND_INS = re.compile(r"\.contree|\.raxml\.support\w*|RAxML_(?:bipartitions\w*|result|fastTree)")
 # Other programs use these endings too, so they tell nothing unless the folder has a search for trees.
@@ -116,7 +117,7 @@ def _beside_best_trees(paths: list[str], skipped: Skipped) -> dict[str, str]:
     runs = defaultdict[str, dict[str, str]](dict)
     for path in paths:
         folder, name = os.path.split(path)
-        if found := next(filter(None, (re.fullmatch(pattern, name) for pattern in _OF_TREE_SEARCH)), None):
+        if found := next(filter(None, (pattern.fullmatch(name) for pattern in _OF_TREE_SEARCH)), None):
             runs[os.path.join(folder, found["run"])][path] = found["kind"]
     kinds: dict[str, str] = {}
     for path in paths if runs else ():

@@ -99,7 +99,7 @@ _TEXT = (
     Refusal(ANY_LINE + r"""\{?\s*"?(?:demes"?\s*:|time_units"?\s*:)""", "a demes model", _LIST_ARCS),
     Refusal(ANY_LINE + r"(?:segment\s+\S+\s+t\s*=|(?:time|twoN)\s+(?:fixed|free)\s)", "a Legofit model", _LIST_ARCS),
     Refusal(
-        r"(?:.*[,\t;])?\W?(?:string_tree|no_admixes)\b",
+        r"(?!\()(?:.*[,\t;])?\W?(?:string_tree|no_admixes)\b",
         "a sample from AdmixtureBayes, in a notation of its own",
         "give one graph as DOT, or as a table of arcs",
     ),
@@ -190,6 +190,8 @@ def reader_for(source: Source, format: InputFormat | None) -> Reader:
             _refuse(_DISGUISED, source.head[:5])
             _refuse(_TEXT, source.head[:40])
         return READERS[format]
+    if files.is_one_bare_network(source):
+        return files.read_one_bare_network
     if tree_sequence.recognises(source):  # A tszip file is a zip archive, and others are refused.
         return tree_sequence.read
     _refuse(_BINARY, [source.start.decode("latin-1")], flags=0)

@@ -15,7 +15,17 @@ from ...errors import NoNetworkError, ParseError, cite
 from ...notes import Note
 from ..draft import Entries, Entry
 from ..text.source import ANY_CASE_BY_LINE, ANY_LINE, Source
-from ..text.statements import COMMENT, PADDING, QUOTED, Statement, WholeLines, lines_in_bulk, statements, unquote
+from ..text.statements import (
+    COMMENT,
+    PADDING,
+    QUOTED,
+    Statement,
+    WholeLines,
+    end_of_content,
+    lines_in_bulk,
+    statements,
+    unquote,
+)
 from .parser import newick_entry
 
 Found = Iterator[Entry | Entries | ParseError]
@@ -154,6 +164,21 @@ def is_cut_off(last: Statement, source: Source) -> bool:
 def recognises(source: Source) -> bool:
     """Whether the file is plain Newick, or a tool's report that holds Newick."""
     return is_report(source) or _is_list(source)
+
+
+def is_one_bare_network(source: Source) -> bool:
+    """Whether the file is one network on one line and nothing else, as each of a simulation's thousands is."""
+    line = source.only_line or ""
+    if not (line.startswith("(") and line.endswith(";")) or _SNAQ_SCORE.search(line):
+        return False
+    end = end_of_content(line, 0) if "[" in line else line.find(";")
+    return end == len(line) - 1
+
+
+def read_one_bare_network(source: Source) -> Found:
+    """Yield what `read` would for such a file, without the search for titles and reports."""
+    assert source.only_line
+    yield newick_entry(Statement(source.only_line[:-1], 1, 1, "semicolon"))
 
 
 def is_report(source: Source) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from array import array
 from collections.abc import Hashable, Iterable, Iterator
@@ -88,7 +87,7 @@ def read(source: Source, needs_evidence: bool = False) -> Iterator[Entry | Entri
 
 
 def _lines_of(content: bytes) -> Iterator[str]:
-    return Source(lambda: io.BytesIO(content), 0, DEFAULT_LIMITS).lines()
+    return Source(content, 0, DEFAULT_LIMITS).lines()
 
 
 def _parse_bytes(content: bytes, needs_evidence: bool, limits: Limits) -> Draft:

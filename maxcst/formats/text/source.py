@@ -32,6 +32,7 @@ WHOLE_HEAD_LINES = 10
 ANY_LINE = r"(?:.*+\n)*?"
 ANY_CASE_BY_LINE = int(re.IGNORECASE | re.MULTILINE)
 GZIP_BEST_RATIO = 1032
+_GZIP = b"\x1f\x8b"
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""", re.IGNORECASE)
 _ODD_BLANK = re.compile(r"[^\S\x00-\x7f]|[\ufeff\ud800-\udfff]")
 
@@ -39,7 +40,10 @@ _ODD_BLANK = re.compile(r"[^\S\x00-\x7f]|[\ufeff\ud800-\udfff]")
 class Source:
     """One input, which can be read from its start any number of times."""
 
-    def __init__(self, reopen: Callable[[], IO[bytes]], size: int, limits: Limits, path: Path | None = None) -> None:
+    def __init__(
+        self, content: bytes | Callable[[], IO[bytes]], size: int, limits: Limits, path: Path | None = None
+    ) -> None:
+        """`content` is all of a small input, or else a function that opens it."""
         self.limits = limits
         self.path = path
         self.notes: list[Note] = []
@@ -47,12 +51,18 @@ class Source:
         self.is_undirected = False  # Whether whoever reads it needs no root.
         self.prefers_trees = False  # Whether its trees are wanted where it holds networks too.
         self.known_names: frozenset[str] = frozenset()  # In a file of trees, these are names whatever marks they hold.
-        self._reopen = reopen
         self._has_noted_encoding = False
         self._size = size
         self._raw: IO[bytes] | None = None
-        with reopen() as raw:
-            self.is_gzipped = raw.read(2) == b"\x1f\x8b"
+        self.only_line = None  # Of a small input that is one line of ASCII, without its end.
+        if isinstance(content, bytes):
+            self._reopen: Callable[[], IO[bytes]] = partial(io.BytesIO, content)
+            self.is_gzipped = content.startswith(_GZIP)
+            self.only_line = _only_line(content)
+        else:
+            self._reopen = content
+            with content() as raw:
+                self.is_gzipped = raw.read(2) == _GZIP
         limits.check("max_bytes", size, "bytes")
         if self.is_gzipped and size * GZIP_BEST_RATIO > limits.max_bytes:
             limits.check("max_bytes", self._size_up_to(limits.max_bytes), "bytes after decompression")
@@ -180,6 +190,13 @@ class Source:
         return size
 
 
+def _only_line(content: bytes) -> str | None:
+    if len(content) > SMALL_FILE or not content.isascii():
+        return None
+    line = content.rstrip(b"\r\n").decode()
+    return None if "\n" in line or "\r" in line or "\0" in line else line
+
+
 def _whole_lines(content: IO[bytes]) -> bytes:
     """Read a block and the rest of its last line. Measuring that rest first spares a copy of the block."""
     start = content.tell()
@@ -253,8 +270,9 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
         status = path.stat()
         if stat.S_ISREG(status.st_mode):
             if status.st_size <= SMALL_FILE:  # Opening it for each pass would cost more than reading it.
-                content = path.read_bytes()
-                return Source(lambda: io.BytesIO(content), len(content), limits, path)
+                with path.open("rb", buffering=0) as small:
+                    content = small.read()
+                return Source(content, len(content), limits, path)
             return Source(partial(reopen, path), status.st_size, limits, path)
         readable = stack.enter_context(path.open("rb"))
     if not hasattr(readable, "read"):
@@ -262,7 +280,7 @@ def _source(readable: Readable, limits: Limits, stack: ExitStack) -> Source:
     blocks = _blocks(readable, limits)
     first, second = next(blocks, b""), next(blocks, b"")
     if not second:
-        return Source(lambda: io.BytesIO(first), len(first), limits)
+        return Source(first, len(first), limits)
     # A long stream goes to disk, so that memory stays bounded and it can be read twice.
     from tempfile import TemporaryDirectory
 

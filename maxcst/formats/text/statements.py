@@ -159,7 +159,7 @@ def statements(
             if comment_depth:
                 at, comment_depth = _skip_comment(line, at, comment_depth)
             elif is_open:
-                at = _end_of_content(line, at)
+                at = end_of_content(line, at)
                 if line.startswith(";", at):
                     yield Statement("".join((*pieces, line[start:at])), first_line, first_column, "semicolon")
                     pieces = []
@@ -186,7 +186,7 @@ def statements(
         raise ParseError("this comment's '[' is never closed", first_line, first_column)
 
 
-def _end_of_content(line: str, at: int) -> int:
+def end_of_content(line: str, at: int) -> int:
     """Find where a statement's text ends on this line.
 
     A long line is nearly always one network, which is quick to check.
