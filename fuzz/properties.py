@@ -50,6 +50,7 @@ def paper(case, draw, tally):
 
 
 def scipy_eta(arcs):
+    arcs = np.unique(arcs, axis=0)  # SciPy would add up the prices of parallel arcs.
     inner, rows = np.unique(arcs[:, 0], return_inverse=True)
     places = np.append(rows, np.arange(len(inner))).astype(np.int32), np.append(arcs[:, 1], inner).astype(np.int32)
     prices = np.repeat([1.0, 2.0], [len(arcs), len(inner)])

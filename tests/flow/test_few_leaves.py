@@ -52,7 +52,7 @@ def test_windows_of_a_long_history_need_no_auction():
     with spy_on(Searches, "serve") as serve, spy_on(Auction, "run") as auction:
         (eta,) = maxcst.eta_windows(history, None)
     assert (serve.called, auction.called) == (True, False)
-    assert eta == scipy_eta(np.unique(families.genome(4e6 / 1350, 0, is_full=False), axis=0))
+    assert eta == scipy_eta(families.genome(4e6 / 1350, 0, is_full=False))
 
 
 @pytest.mark.parametrize("arcs", [generate.reticulate(5000), BROOM], ids=["many", "broom"])
